@@ -1,0 +1,38 @@
+/** The longest number, and the largest exponent, that is read at all. */
+const MAX_DIGITS = 200;
+
+/** A number in plain notation with no needless zeros or sign, or `undefined` if the input is not a number. */
+export function normalDecimal(input: unknown): string | undefined {
+  if (typeof input !== "string" && typeof input !== "number") return undefined;
+  const text = String(input);
+  const match = text.length <= MAX_DIGITS && /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(text);
+  if (!match) return undefined;
+  const [, sign, whole = "", fraction = "", exponent = "0"] = match;
+  const digits = whole + fraction;
+  if (digits === "" || Math.abs(Number(exponent)) > MAX_DIGITS) return undefined;
+  const point = whole.length + Number(exponent);
+  const padded = "0".repeat(Math.max(0, -point)) + digits.padEnd(point, "0");
+  const before = padded.slice(0, Math.max(0, point)).replace(/^0+/, "") || "0";
+  const after = padded.slice(Math.max(0, point)).replace(/0+$/, "");
+  const magnitude = after ? `${before}.${after}` : before;
+  return sign === "-" && magnitude !== "0" ? `-${magnitude}` : magnitude;
+}
+
+/** How many digits a plain decimal has before and after its point. A lone zero before it counts as none. */
+export function countDigits(decimal: string): [whole: number, fraction: number] {
+  const [whole = "", fraction = ""] = decimal.replace(/^-?0*/, "").split(".");
+  return [whole.length, fraction.length];
+}
+
+/** Pads a plain decimal with zeros to at least `scale` digits after the point. */
+export function withScale(decimal: string, scale: number): string {
+  const [whole = "", fraction = ""] = decimal.split(".");
+  return scale > 0 || fraction ? `${whole}.${fraction.padEnd(scale, "0")}` : whole;
+}
+
+/** Compares two plain decimals exactly. */
+export function compareDecimals(left: string, right: string): number {
+  const scale = Math.max(countDigits(left)[1], countDigits(right)[1]);
+  const units = (decimal: string): bigint => BigInt(withScale(decimal, scale).replace(".", ""));
+  return Math.sign(Number(units(left) - units(right)));
+}

@@ -1,0 +1,146 @@
+import { buildAttribute, buildComputed, buildId } from "./attributes.ts";
+import { type Field, fieldLabel, leading, operations, type Resource } from "./graph.ts";
+import { defaultPath, isMemberName, pascalCase, quote } from "./names.ts";
+import { optionNames } from "./options.ts";
+import { linkSides, type Side } from "./relationships.ts";
+import { type Declaration, declared } from "./resource.ts";
+import { demand, demandKnown, demandOptions } from "./schema-error.ts";
+import type { Graph, LinkFaults, ResourceInfo } from "./types.ts";
+
+/** Resources linked into a graph. */
+export interface Schema<G = Graph> {
+  /** Exists only in types. */
+  readonly "~graph": G;
+  readonly resources: ReadonlyMap<string, Resource>;
+}
+
+interface Declared {
+  readonly "~info": ResourceInfo;
+}
+
+/** The graph that some builders make. */
+export type GraphOf<R extends Declared> = { [Each in R as Each["~info"]["type"]]: Each["~info"] };
+
+type FaultsOf<G, R> = R extends Declared ? LinkFaults<G, R["~info"]> : never;
+
+/** Puts a sentence in the place of each faulty resource, so that the compiler underlines that argument. */
+type Flagged<G, R> = { [I in keyof R]: [FaultsOf<G, R[I]>] extends [never] ? unknown : FaultsOf<G, R[I]> };
+
+type Linkable<R extends readonly Declared[]> = [FaultsOf<GraphOf<R[number]>, R[number]>] extends [never]
+  ? R
+  : Flagged<GraphOf<R[number]>, R>;
+
+type Draft = { -readonly [K in keyof Resource]: Resource[K] } & { fields: Map<string, Field> };
+
+/** `type` and `id` are JSON:API's, `relationships` is a route, and the other three combine filters. */
+const reservedFields = ["type", "id", "relationships", "and", "or", "not"];
+
+/** A client has `atomic` beside its types, and a `then` would make it look like a promise. */
+const reservedTypes = ["atomic", "then"];
+
+function demandName(name: unknown, reserved: readonly string[], what: string): void {
+  demand(
+    isMemberName(name),
+    `${quote(name)} cannot name ${what}: start with a letter, end with a letter or digit, and put only those, "-" and "_" between.`,
+  );
+  demand(!reserved.includes(name) && !(name in Object.prototype), `"${name}" is reserved, and cannot name ${what}.`);
+}
+
+function demandDistinct(entries: readonly (readonly [name: string, owner: string])[], what: string): void {
+  const owners = new Map<string, string>();
+  for (const [name, owner] of entries) {
+    demand(typeof name === "string" && /^\P{Cc}+$/u.test(name), `${owner} cannot have the ${what} ${quote(name)}.`);
+    // SQLite does not tell names apart by case.
+    const first = owners.get(name.toLowerCase());
+    demand(first === undefined, `${first} and ${owner} both have the ${what} "${name}".`);
+    owners.set(name.toLowerCase(), owner);
+  }
+}
+
+function draftResource({ type, options, id, fields }: Declaration): Draft {
+  demandName(type, reservedTypes, "a resource");
+  demandOptions(options, optionNames.resource, type);
+  for (const operation of options.operations ?? []) demandKnown(operation, operations, `an operation, in ${type}`);
+  const path = options.path?.replace(/^\/|\/$/g, "") ?? defaultPath(type);
+  demand(/^[\w~-][\w.~-]*$/.test(path), `The path of ${type} must be one URL segment, such as "${defaultPath(type)}".`);
+  const draft = {
+    type,
+    path,
+    table: options.table ?? pascalCase(type),
+    description: options.description,
+    external: options.external ?? false,
+    fields: new Map(),
+    operations: new Set(options.operations ?? operations),
+    bulkDelete: options.bulkDelete ?? false,
+    defaultSort: options.defaultSort ?? [],
+    paging: options.paging,
+  } as Partial<Draft> as Draft;
+  demand(!draft.bulkDelete || draft.operations.has("delete"), `${type} has bulkDelete without the delete operation.`);
+  draft.id = buildId(draft, id);
+  const names = new Set<string>();
+  for (const field of fields) {
+    demandName(field.name, reservedFields, `a field of ${type}`);
+    demand(!names.has(field.name), `${type} declares "${field.name}" twice.`);
+    demandOptions(field.options, optionNames[field.kind], `${type}.${field.name}`);
+    names.add(field.name);
+    if (field.kind === "attribute") draft.fields.set(field.name, buildAttribute(draft, field));
+    if (field.kind === "computed") draft.fields.set(field.name, buildComputed(draft, field));
+  }
+  return draft;
+}
+
+function checkStorage(resources: readonly Resource[]): void {
+  const joins = resources
+    .flatMap((resource) => resource.relationships)
+    .filter((link) => link.kind === "manyToMany")
+    .filter((link) => link === leading(link));
+  demandDistinct(
+    resources.map(({ path, type }) => [path, type]),
+    "path",
+  );
+  demandDistinct(
+    [
+      ...resources.map(({ table, type }) => [table, type] as const),
+      ...joins.map((link) => [link.table, fieldLabel(link)] as const),
+    ],
+    "table",
+  );
+  for (const link of joins) {
+    demandDistinct(
+      [link, link.inverse].map((side) => [side.joinColumn, fieldLabel(side)]),
+      "join column",
+    );
+  }
+  for (const { id, columns } of resources) {
+    const label = (field: Field | typeof id): string =>
+      fieldLabel(field.kind === "belongsTo" && !field.declared ? field.inverse : field);
+    demandDistinct(
+      [id, ...columns].map((field) => [field.column, label(field)]),
+      "column",
+    );
+  }
+}
+
+/** Links resources into a graph, and checks it. A mistake throws a `SchemaError` that names it. */
+export function schema<const R extends readonly Declared[]>(...builders: Linkable<R>): Schema<GraphOf<R[number]>> {
+  const drafts = new Map<string, Draft>();
+  const sides: Side[] = [];
+  for (const [index, builder] of (builders as readonly { [declared]?: Declaration }[]).entries()) {
+    const declaration = builder?.[declared];
+    demand(declaration, `Argument ${index + 1} of schema() is not a resource. Make it with resource("type").`);
+    demand(!drafts.has(declaration.type), `The schema has two resources of type "${declaration.type}".`);
+    const resource = draftResource(declaration);
+    drafts.set(resource.type, resource);
+    for (const field of declaration.fields) if ("target" in field) sides.push({ ...field, resource, declared: true });
+  }
+  const links = Map.groupBy(linkSides(sides, drafts), (link) => link.resource);
+  for (const draft of drafts.values()) {
+    draft.relationships = links.get(draft) ?? [];
+    draft.columns = [...draft.fields.values(), ...draft.relationships].filter(
+      (field) => field.kind === "attribute" || field.kind === "belongsTo",
+    );
+    for (const link of draft.relationships) if (link.declared) draft.fields.set(link.name, link);
+  }
+  checkStorage([...drafts.values()]);
+  return Object.freeze({ resources: drafts }) as never;
+}

@@ -1,0 +1,44 @@
+// Free of imports: the client uses this module too.
+
+/** The kinds whose value in code is not their JSON form. */
+export type Leaf = "dateTime" | "date" | "bigint";
+
+/** Where in a value the dates and bigints are. `"*"` stands for every element or member. */
+export type Shape = Leaf | { readonly [key: string]: Shape };
+
+/** Copies a value, with `convert` applied at each place that the shape names. */
+export function convertLeaves(
+  shape: Shape | undefined,
+  value: unknown,
+  convert: (leaf: Leaf, value: unknown) => unknown,
+): unknown {
+  if (!shape || value === null || value === undefined) return value;
+  if (typeof shape === "string") return convert(shape, value);
+  if (typeof value !== "object") return value;
+  const entries = Object.entries(value).map(([key, member]) => [
+    key,
+    convertLeaves(Object.hasOwn(shape, key) ? shape[key] : shape["*"], member, convert),
+  ]);
+  return Array.isArray(value) ? entries.map((entry) => entry[1]) : Object.fromEntries(entries);
+}
+
+function leafToJson(leaf: Leaf, value: unknown): unknown {
+  if (value instanceof Date && !Number.isNaN(+value)) {
+    return value.toISOString().slice(0, leaf === "date" ? -14 : undefined);
+  }
+  return typeof value === "bigint" ? String(value) : value;
+}
+
+const leafFromJson = (leaf: Leaf, value: unknown): unknown =>
+  leaf === "bigint" ? BigInt(value as string) : new Date(value as string);
+
+/** The JSON form of a value. */
+export const toJson = (shape: Shape | undefined, value: unknown): unknown => convertLeaves(shape, value, leafToJson);
+
+/** The value in code of a JSON form that is known to be valid. */
+export const fromJson = (shape: Shape | undefined, value: unknown): unknown =>
+  convertLeaves(shape, value, leafFromJson);
+
+/** True for what JSON calls an object. */
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date);

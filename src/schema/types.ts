@@ -1,0 +1,129 @@
+import type { Kind } from "@sinclair/typebox";
+import type { Operation } from "./graph.ts";
+
+/** What types know about an attribute. `Inputs` names what a computed one is made from. */
+export interface AttributeInfo<Value = unknown, Kind = string, Flags = string, Inputs = never> {
+  value: Value;
+  kind: Kind;
+  flags: Flags;
+  inputs: Inputs;
+}
+
+/** What types know about a relationship. */
+export interface RelationshipInfo<Kind = string, Target = string, Flags = string, Inverse = unknown> {
+  relation: Kind;
+  target: Target;
+  flags: Flags;
+  inverse: Inverse;
+}
+
+/** What types know about a resource. `Traits` holds its operations and how it gets ids. */
+export interface ResourceInfo<Type extends string = string, Fields = unknown, Traits = string> {
+  type: Type;
+  fields: Fields;
+  traits: Traits;
+}
+
+/** Resources by type. Relationships name their target, so nothing here is recursive. */
+export type Graph = { [type: string]: ResourceInfo };
+
+/** Makes a hover show a plain object. */
+export type Plain<T> = { [K in keyof T]: T[K] } & {};
+
+interface TypeBoxKinds {
+  String: "string";
+  TemplateLiteral: "string";
+  Integer: "integer";
+  Number: "number";
+  Boolean: "boolean";
+  Array: "array";
+  Tuple: "array";
+  Null: never;
+}
+
+/** The attribute kind of a schema; a union has the kinds of its members. */
+export type KindOf<Schema> = Schema extends { "~kind": infer Own extends string }
+  ? Own
+  : Schema extends { [Kind]: "Union"; anyOf: (infer Member)[] }
+    ? KindOf<Member>
+    : Schema extends { [Kind]: infer Name extends keyof TypeBoxKinds }
+      ? TypeBoxKinds[Name]
+      : Schema extends { const: string }
+        ? "enum"
+        : "json";
+
+/** The flag that one option raises, if any. */
+type FlagOf<Name, Setting> = Name extends "default"
+  ? "optional"
+  : Name extends "timestamp"
+    ? "readOnly" | "optional"
+    : Name extends "filterable" | "sortable"
+      ? Setting extends false
+        ? `un${Name}`
+        : never
+      : Name extends "optional" | "readOnly" | "writeOnly" | "immutable" | "external" | "bulkDelete" | "clientGenerated"
+        ? Setting extends true
+          ? Name
+          : never
+        : never;
+
+/** The options that matter to types, as a union of words. */
+export type FlagsOf<Options> = { [Name in keyof Options]-?: FlagOf<Name, Options[Name]> }[keyof Options];
+
+export type TraitsOf<Options> =
+  FlagsOf<Options> | (Options extends { operations: readonly (infer Enabled)[] } ? Enabled : Operation);
+
+/** A string id that nothing generates has to come from the client. */
+export type IdTraitsOf<Kind, Options> =
+  FlagsOf<Options> | (Kind extends "string" ? (Options extends { generate: unknown } ? never : "idRequired") : never);
+
+export type InverseOf<Options> = Options extends { inverse: infer Name extends string } ? Name : never;
+
+/** The names of the stored attributes among some fields. */
+export type StoredAttributeName<Fields> = {
+  [Name in keyof Fields]: Fields[Name] extends { kind: unknown; flags: infer Flags }
+    ? "computed" extends Flags
+      ? never
+      : Name
+    : never;
+}[keyof Fields];
+
+export type ValueOf<Field> = Field extends { value: infer Value } ? Value : never;
+
+interface InverseKinds {
+  belongsTo: "hasOne" | "hasMany";
+  hasOne: "belongsTo";
+  hasMany: "belongsTo";
+  manyToMany: "manyToMany";
+}
+
+/** A sentence if the named inverse is not a relationship of a fitting kind that points back. */
+type InverseFault<
+  Label extends string,
+  Type,
+  Relation extends keyof InverseKinds,
+  Target,
+  Inverse,
+> = Inverse extends string
+  ? Target extends { fields: { [Name in Inverse]: { relation: InverseKinds[Relation]; target: Type } } }
+    ? never
+    : `${Label} names the inverse "${Inverse}", but its target has no fitting relationship of that name`
+  : never;
+
+/** A sentence for each relationship of a resource whose target or inverse is not in the graph. */
+export type LinkFaults<G, R extends ResourceInfo> = {
+  [Name in keyof R["fields"] & string]: R["fields"][Name] extends {
+    relation: infer Relation extends keyof InverseKinds;
+    target: infer Target extends string;
+    inverse: infer Inverse;
+  }
+    ? Target extends keyof G
+      ? InverseFault<`${R["type"]}.${Name}`, R["type"], Relation, G[Target], Inverse>
+      : `${R["type"]}.${Name} points at "${Target}", which is not a resource of this schema`
+    : never;
+}[keyof R["fields"] & string];
+
+export type Awaitable<T> = T | Promise<T>;
+
+/** An object with no keys. */
+export type None = Record<never, never>;
