@@ -1,0 +1,66 @@
+import type { Operation } from "../schema/graph.ts";
+import type { Shape } from "../schema/shape.ts";
+import type { AttributeKind } from "../schema/value-type.ts";
+
+export interface AttributeDescription {
+  kind: AttributeKind;
+  nullable: boolean;
+  /** Where the value has dates or bigints. */
+  shape?: Shape;
+  /** The members of an enum. */
+  values?: readonly string[];
+  /** Whether a create must send it. */
+  required: boolean;
+  readOnly: boolean;
+  writeOnly: boolean;
+  immutable: boolean;
+  filterable: boolean;
+  sortable: boolean;
+  description?: string;
+}
+
+export interface RelationshipDescription {
+  kind: "belongsTo" | "hasOne" | "hasMany" | "manyToMany";
+  type: string;
+  many: boolean;
+  inverse?: string;
+  /** For a `belongsTo`. */
+  onDelete?: "restrict" | "cascade" | "setNull";
+  required: boolean;
+  readOnly: boolean;
+  description?: string;
+}
+
+export interface ActionDescription {
+  on: "item" | "collection";
+  method: "GET" | "POST";
+  /** Where the input and the output have dates or bigints. */
+  input?: Shape;
+  output?: Shape;
+  /** The names of the files that it takes. */
+  files: string[];
+  /** The type of the records that it returns, where it says. */
+  returns?: string;
+  description?: string;
+}
+
+export interface TypeDescription {
+  /** Relative to the API's root. */
+  path: string;
+  description?: string;
+  id: { kind: "integer" | "uuid" | "string"; clientGenerated: boolean };
+  attributes: Record<string, AttributeDescription>;
+  relationships: Record<string, RelationshipDescription>;
+  operations: (Operation | "bulkDelete")[];
+  actions: Record<string, ActionDescription>;
+  /** The named filters and sorts. */
+  filters: string[];
+  sorts: string[];
+}
+
+/** The `meta` of the document at an API's root: all that a client needs at run time. */
+export interface Description {
+  types: Record<string, TypeDescription>;
+  /** Where atomic operations go, relative to the API's root. */
+  atomicPath?: string;
+}

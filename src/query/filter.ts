@@ -1,0 +1,125 @@
+import type { Relationship, Resource, StoredField } from "../schema/graph.ts";
+import { t } from "../schema/t.ts";
+import { type ValueType, valueType } from "../schema/value-type.ts";
+import type { Sql } from "./sql.ts";
+
+/** A value that a row has, to compare or to sort by. */
+export type Operand =
+  | { readonly kind: "field"; readonly field: StoredField }
+  /** How many related rows pass `where`. */
+  | { readonly kind: "count"; readonly relationship: Relationship; readonly where: Filter }
+  /** A value of a to-one's target; null if there is none that passes `where`. */
+  | { readonly kind: "through"; readonly relationship: Relationship; readonly where: Filter; readonly operand: Operand }
+  /** The value for rows that pass `where`, and null for the others. */
+  | { readonly kind: "when"; readonly where: Filter; readonly operand: Operand }
+  | { readonly kind: "sql"; readonly sql: Sql; readonly value: ValueType };
+
+export type Comparison = "eq" | "lt" | "le" | "gt" | "ge";
+
+/** Literal text, any run of characters, or exactly one character. */
+export type PatternPart = { readonly text: string } | "any" | "one";
+
+/**
+ * A condition on a row. It is always true or false: a test of a null value is false, and `not` is the exact
+ * complement. An empty `and` is true, and an empty `or` is false.
+ */
+export type Filter =
+  | { readonly kind: "and" | "or"; readonly filters: readonly Filter[] }
+  | { readonly kind: "not"; readonly filter: Filter }
+  /** At least one related row passes. It serves to-one relationships too. */
+  | { readonly kind: "some"; readonly relationship: Relationship; readonly filter: Filter }
+  /** The value is not null. */
+  | { readonly kind: "present"; readonly operand: Operand }
+  | { readonly kind: "compare"; readonly operand: Operand; readonly op: Comparison; readonly value: unknown }
+  | { readonly kind: "compareFields"; readonly operand: Operand; readonly op: Comparison; readonly other: Operand }
+  | { readonly kind: "in"; readonly operand: Operand; readonly values: readonly unknown[] }
+  | {
+      readonly kind: "like";
+      readonly operand: Operand;
+      readonly pattern: readonly PatternPart[];
+      readonly anyCase: boolean;
+    }
+  /** An array shares an element with `values`, which are in their JSON form. */
+  | { readonly kind: "overlaps"; readonly operand: Operand; readonly values: readonly unknown[] }
+  /** A JSON value contains an object or array, as PostgreSQL's `@>` defines it. */
+  | { readonly kind: "containsJson"; readonly operand: Operand; readonly value: object }
+  | { readonly kind: "sql"; readonly sql: Sql };
+
+/** One step of an order. Null is greater than every value. */
+export interface SortTerm {
+  readonly operand: Operand;
+  readonly descending: boolean;
+}
+
+export const ALL: Filter = { kind: "and", filters: [] };
+export const NONE: Filter = { kind: "or", filters: [] };
+
+/** Folds constants away, so that comparing a result with `ALL` or `NONE` is enough to recognise them. */
+function combine(kind: "and" | "or", given: readonly Filter[], neutral: Filter, decisive: Filter): Filter {
+  const filters: Filter[] = [];
+  for (const filter of given) {
+    if (filter === decisive) return decisive;
+    if (filter.kind === kind) filters.push(...filter.filters);
+    else filters.push(filter);
+  }
+  return filters.length > 1 ? { kind, filters } : (filters[0] ?? neutral);
+}
+
+export const and = (...filters: Filter[]): Filter => combine("and", filters, ALL, NONE);
+
+export const or = (...filters: Filter[]): Filter => combine("or", filters, NONE, ALL);
+
+export function not(filter: Filter): Filter {
+  if (filter === ALL) return NONE;
+  if (filter === NONE) return ALL;
+  return filter.kind === "not" ? filter.filter : { kind: "not", filter };
+}
+
+export const some = (relationship: Relationship, filter: Filter): Filter =>
+  filter === NONE ? NONE : { kind: "some", relationship, filter };
+
+export const fieldValue = (field: StoredField): Operand => ({ kind: "field", field });
+
+export const present = (operand: Operand): Filter => ({ kind: "present", operand });
+
+export const compare = (operand: Operand, op: Comparison, value: unknown): Filter => ({
+  kind: "compare",
+  operand,
+  op,
+  value,
+});
+
+export function oneOf(operand: Operand, values: readonly unknown[]): Filter {
+  if (values.length === 0) return NONE;
+  return values.length === 1 ? compare(operand, "eq", values[0]) : { kind: "in", operand, values };
+}
+
+export const withIds = (resource: Resource, ids: readonly string[]): Filter => oneOf(fieldValue(resource.id), ids);
+
+/** The target rows that one record's relationship holds. */
+export function relatedTo({ inverse, resource }: Relationship, id: string): Filter {
+  return inverse.kind === "belongsTo" ? compare(fieldValue(inverse), "eq", id) : some(inverse, withIds(resource, [id]));
+}
+
+const countType = valueType(t.Integer());
+
+export function typeOf(operand: Operand): ValueType {
+  switch (operand.kind) {
+    case "field":
+      return operand.field.value;
+    case "count":
+      return countType;
+    case "sql":
+      return { ...operand.value, nullable: true };
+    default:
+      return { ...typeOf(operand.operand), nullable: true };
+  }
+}
+
+/** The only ids that can pass a filter, if it says so outright. */
+export function idsIn(filter: Filter): readonly string[] | undefined {
+  if (filter.kind === "and") return filter.filters.map(idsIn).find(Boolean);
+  if (filter.kind !== "in" && !(filter.kind === "compare" && filter.op === "eq")) return undefined;
+  if (filter.operand.kind !== "field" || filter.operand.field.kind !== "id") return undefined;
+  return (filter.kind === "in" ? filter.values : [filter.value]) as string[];
+}

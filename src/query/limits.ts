@@ -1,0 +1,90 @@
+import type { JsonApiError } from "./api-error.ts";
+import { refusal, type Source } from "./errors.ts";
+
+/** Bounds on what one request may ask for. Passing one is an error that names it. */
+export interface Limits {
+  /** Bytes in a JSON body. */
+  bodyBytes: number;
+  /** Nesting of JSON, in a body or a filter. */
+  jsonDepth: number;
+  /** Bytes in a multipart body. */
+  uploadBytes: number;
+  /** Resources on a page. */
+  pageSize: number;
+  /** Relationships in one include or sort path. */
+  includeDepth: number;
+  /** Relationships included or counted, over all paths. */
+  includeEdges: number;
+  /** Different resources in one response. */
+  documentResources: number;
+  /** Links that includes load for one response. Many-to-many relationships have more links than resources. */
+  documentLinks: number;
+  /** Conditions in all filters of a request. */
+  filterNodes: number;
+  /** Nesting of conditions. Each relationship in a path counts. */
+  filterDepth: number;
+  /** Values in one list. */
+  filterValues: number;
+  /** Characters in a text to search for. */
+  filterText: number;
+  /** Fields in one sort. */
+  sortFields: number;
+  /** Operations in an atomic request. */
+  atomicOperations: number;
+  /** Rows that one bulk delete removes. */
+  bulkDeleteRows: number;
+}
+
+const MiB = 1024 * 1024;
+
+export const defaultLimits: Readonly<Limits> = {
+  bodyBytes: 5 * MiB,
+  jsonDepth: 64,
+  uploadBytes: 25 * MiB,
+  pageSize: 1000,
+  includeDepth: 5,
+  includeEdges: 32,
+  documentResources: 20_000,
+  documentLinks: 200_000,
+  filterNodes: 200,
+  filterDepth: 16,
+  filterValues: 5000,
+  filterText: 500,
+  sortFields: 10,
+  atomicOperations: 1000,
+  bulkDeleteRows: 10_000,
+};
+
+/** For the server's own queries. */
+export const noLimits = Object.fromEntries(
+  Object.keys(defaultLimits).map((name) => [name, Number.POSITIVE_INFINITY]),
+) as unknown as Readonly<Limits>;
+
+const subjects: Readonly<Record<keyof Limits, string>> = {
+  bodyBytes: "bytes in the body",
+  jsonDepth: "levels of nested JSON",
+  uploadBytes: "bytes in the upload",
+  pageSize: "resources on the page",
+  includeDepth: "relationships in one path",
+  includeEdges: "included or counted relationships",
+  documentResources: "resources in the response",
+  documentLinks: "included links in the response",
+  filterNodes: "filter conditions",
+  filterDepth: "levels of nested conditions",
+  filterValues: "values in a list",
+  filterText: "characters in a text to search for",
+  sortFields: "sort fields",
+  atomicOperations: "operations",
+  bulkDeleteRows: "rows to delete",
+};
+
+export function overLimit(limits: Limits, name: keyof Limits, source?: Source): JsonApiError {
+  const code = name === "pageSize" ? "page_too_large" : name.endsWith("Bytes") ? "body_too_large" : "limit_exceeded";
+  const error = refusal(code, `There are more than ${limits[name]} ${subjects[name]} (the limit ${name}).`, source);
+  for (const each of error.errors) each.meta = { limit: name, maximum: limits[name] };
+  return error;
+}
+
+export function enforce(limits: Limits, name: keyof Limits, amount: number, source?: Source): void {
+  if (amount > limits[name]) throw overLimit(limits, name, source);
+}

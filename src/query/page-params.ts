@@ -1,0 +1,21 @@
+// Free of imports: the client uses this module too.
+
+/** The `page[…]` parameters of a typed `page`, which is an object or a link from an earlier result. */
+export function pageParams(page: unknown): Record<string, string> {
+  const entries =
+    typeof page === "string"
+      ? [...new URLSearchParams(page.slice(page.indexOf("?") + 1))].map(([key, value]) => [
+          /^page\[(.*)]$/.exec(key)?.[1],
+          value,
+        ])
+      : Object.entries(page ?? {});
+  return Object.fromEntries(
+    entries.flatMap(([name, value]) => (name && value !== undefined ? [[name, String(value ?? "")]] : [])),
+  );
+}
+
+/** Writes `page[…]` parameters as parts of a query string. */
+export const pageQuery = (params: Record<string, string | number | undefined>): string[] =>
+  Object.entries(params).flatMap(([name, value]) =>
+    value === undefined ? [] : [`page%5B${encodeURIComponent(name)}%5D=${encodeURIComponent(value)}`],
+  );

@@ -1,0 +1,77 @@
+import { type Field, fieldLabel, isReadable, type Relationship, type Resource, type Row } from "../schema/graph.ts";
+import { refusal, type Source } from "./errors.ts";
+import type { Filter, SortTerm } from "./filter.ts";
+import { unknownName } from "./scope.ts";
+
+/** What to load for each record of a result. */
+export interface Selection {
+  readonly resource: Resource;
+  readonly fields: readonly Field[];
+  readonly includes: readonly Include[];
+  /** True if the request named fields or includes, and so counts on getting them. */
+  readonly explicit?: boolean;
+}
+
+/** A relationship to load, to count, or both. `where`, `sort` and `limit` apply to each parent. */
+export interface Include {
+  readonly relationship: Relationship;
+  /** Absent if the relationship is only counted. */
+  selection?: Selection;
+  count?: boolean;
+  where?: Filter;
+  sort?: readonly SortTerm[];
+  limit?: number;
+}
+
+export interface ListQuery {
+  readonly selection: Selection;
+  readonly where: Filter;
+  /** Empty for the resource's default order. */
+  readonly sort: readonly SortTerm[];
+  /** The `page[…]` parameters. Absent for the whole list. */
+  readonly page?: Readonly<Record<string, string>>;
+}
+
+/** A record with what was selected for it. The row has no value for a field that the caller may not read. */
+export interface Loaded {
+  readonly row: Row;
+  related?: Record<string, Loaded | Loaded[] | null>;
+  counts?: Record<string, number>;
+  /** The relationships that a rule hides on this record. */
+  hidden?: Field[];
+  cursor?: string;
+}
+
+const defaults = new WeakMap<Resource, Selection>();
+
+/** Every readable field, and no includes. */
+export function defaultSelection(resource: Resource): Selection {
+  let selection = defaults.get(resource);
+  if (!selection) {
+    selection = { resource, fields: [...resource.fields.values()].filter(isReadable), includes: [] };
+    defaults.set(resource, selection);
+  }
+  return selection;
+}
+
+/** The type and id alone. */
+export const emptySelection = (resource: Resource): Selection => ({ resource, fields: [], includes: [] });
+
+/** A field that a request asks to see. */
+export function selectableField(resource: Resource, name: string, source: Source): Field {
+  const field = resource.fields.get(name);
+  if (!field) throw unknownName(resource, name, source);
+  if (!isReadable(field)) throw refusal("invalid_parameter", `${fieldLabel(field)} is write-only.`, source);
+  return field;
+}
+
+export function demandToMany(relationship: Relationship, source: Source): void {
+  if (relationship.many) return;
+  const detail = `${fieldLabel(relationship)} is to-one, so it cannot be filtered, sorted, limited or counted.`;
+  throw refusal("invalid_parameter", detail, source);
+}
+
+export function readIncludeLimit(given: unknown, source: Source): number {
+  if (/^\d{1,9}$/.test(String(given))) return Number(given);
+  throw refusal("invalid_parameter", "The limit of an include must be a whole number.", source);
+}

@@ -1,0 +1,225 @@
+import type { Operation } from "../../schema/graph.ts";
+import type { None } from "../../schema/types.ts";
+import type { CreateInput, Reference, UpdateInput, Written } from "./input.ts";
+import type {
+  ActionExtra,
+  At,
+  FieldName,
+  FieldsOf,
+  IsOpen,
+  Knows,
+  Model,
+  Only,
+  PagingExtra,
+  RelationshipName,
+  TargetOf,
+  ToMany,
+  TraitsIn,
+  TypeName,
+} from "./model.ts";
+import type { ResultOf, Select } from "./select.ts";
+import type { Sort } from "./sort.ts";
+import type { Where } from "./where.ts";
+
+type CustomPage<Extras> =
+  Extras extends PagingExtra<infer Name extends string> ? { [K in Name]?: string | number } : never;
+
+/** A page by number, by offset, by cursor (`""` starts a walk), or as a link from an earlier result. */
+export type PageChoice<M extends Model> =
+  | { number?: number; size?: number; offset?: never; limit?: never; after?: never; before?: never }
+  | { offset?: number; limit?: number; number?: never; size?: never; after?: never; before?: never }
+  | { after?: string; before?: string; size?: number; number?: never; offset?: never; limit?: never }
+  | CustomPage<M["extras"]>
+  | string;
+
+interface RecordOptions<M extends Model, T extends string, Given> {
+  /** The fields to return. Default: every attribute. */
+  select: Select<M, T, At<Given, "select">>;
+}
+
+interface ListOptions<M extends Model, T extends string, Given> extends RecordOptions<M, T, Given> {
+  where: Where<M, T, At<Given, "where">>;
+  sort: Sort<M, T, At<Given, "sort">>;
+  page: PageChoice<M>;
+}
+
+/** `Extra` holds the options of a transport, such as `signal`. */
+export type RecordQuery<M extends Model, T extends string, Extra, Given = never> = Only<
+  RecordOptions<M, T, Given> & Extra,
+  Given,
+  "is not an option of this call"
+>;
+
+export type ListQuery<M extends Model, T extends string, Extra, Given = never> = Only<
+  ListOptions<M, T, Given> & Extra,
+  Given,
+  "is not an option of a list"
+>;
+
+export interface ListResult<Item> {
+  data: Item[];
+  /** `count` and `totalPages` come with numbered and offset pages, unless the API does not count. */
+  meta: { count?: number; totalPages?: number; [name: string]: unknown };
+  /** Each can be passed as `page`. */
+  links: { first?: string | null; prev?: string | null; next?: string | null; last?: string | null };
+}
+
+/** A promise that knows which fields its error can name. */
+export interface Call<Value, Names = string> extends Promise<Value> {
+  /** Exists only in types. */
+  readonly "~fields"?: Names;
+}
+
+type Target<M extends Model, T extends string, K extends FieldName<M, T>> = TargetOf<FieldsOf<M, T>[K]>;
+
+/** The `belongsTo` relationships of `Child` that point at `Parent` and could be the inverse of its `K`. */
+type KeysTo<M extends Model, Child extends string, Parent, K> = {
+  [Back in FieldName<M, Child>]: FieldsOf<M, Child>[Back] extends { relation: "belongsTo"; target: Parent; inverse: K }
+    ? Back
+    : never;
+}[FieldName<M, Child>];
+
+/** The relationship that a record created under a parent need not be given. */
+type BackReference<M extends Model, T extends string, K extends FieldName<M, T>> = FieldsOf<M, T>[K] extends {
+  inverse: infer Named;
+}
+  ? [Named] extends [never]
+    ? KeysTo<M, Target<M, T, K>, T, K>
+    : Named
+  : never;
+
+export interface Methods<M extends Model, T extends string, Extra> {
+  /** One page of records. */
+  list<const Q extends ListQuery<M, T, Extra, Q> = never>(query?: Q): Promise<ListResult<ResultOf<M, T, Q>>>;
+  /** Every page in turn, for `for await`. */
+  pages<const Q extends ListQuery<M, T, Extra, Q> = never>(query?: Q): AsyncIterable<ListResult<ResultOf<M, T, Q>>>;
+  /** Every record in turn, fetched a page at a time, for `for await`. */
+  all<const Q extends ListQuery<M, T, Extra, Q> = never>(query?: Q): AsyncIterable<ResultOf<M, T, Q>>;
+  get<const Q extends RecordQuery<M, T, Extra, Q> = never>(id: Reference<M, T>, query?: Q): Promise<ResultOf<M, T, Q>>;
+  create<const Q extends RecordQuery<M, T, Extra, Q> = never>(
+    data: CreateInput<M, T>,
+    query?: Q,
+  ): Call<ResultOf<M, T, Q>, FieldName<M, T>>;
+  /** Changes the fields that `data` has, and keeps the others. */
+  update<const Q extends RecordQuery<M, T, Extra, Q> = never>(
+    id: Reference<M, T>,
+    data: UpdateInput<M, T>,
+    query?: Q,
+  ): Call<ResultOf<M, T, Q>, FieldName<M, T>>;
+  delete(id: Reference<M, T>, options?: Partial<Extra>): Promise<void>;
+  /** Deletes every record that passes `where`, or none. */
+  deleteMany<const W extends Where<M, T, W>>(query: { where: W } & Partial<Extra>): Promise<void>;
+  /** A page of a to-many's records, or a to-one's record or null. */
+  related<K extends RelationshipName<M, T>, const Q extends RelatedQuery<M, FieldsOf<M, T>[K], Extra, Q> = never>(
+    id: Reference<M, T>,
+    relationship: K,
+    query?: Q,
+  ): Promise<RelatedResult<M, FieldsOf<M, T>[K], Q>>;
+  /** Creates a record as a member of a to-many. */
+  createRelated<
+    K extends RelationshipName<M, T, ToMany>,
+    const Q extends RecordQuery<M, Target<M, T, K>, Extra, Q> = never,
+  >(
+    id: Reference<M, T>,
+    relationship: K,
+    data: Omit<CreateInput<M, Target<M, T, K>>, BackReference<M, T, K> & string>,
+    query?: Q,
+  ): Call<ResultOf<M, Target<M, T, K>, Q>, FieldName<M, Target<M, T, K>>>;
+  /** Adds members to a to-many. */
+  link: Relink<M, T, RelationshipName<M, T, ToMany>, Extra, Promise<void>>;
+  /** Removes members from a to-many. The records stay. */
+  unlink: Relink<M, T, RelationshipName<M, T, ToMany>, Extra, Promise<void>>;
+  /** Replaces the members of a to-many, or the target of a to-one. */
+  relink: Relink<M, T, RelationshipName<M, T>, Extra, Promise<void>>;
+}
+
+export type RelatedQuery<M extends Model, Field, Extra, Given> = Field extends { relation: ToMany }
+  ? ListQuery<M, TargetOf<Field>, Extra, Given>
+  : RecordQuery<M, TargetOf<Field>, Extra, Given>;
+
+export type RelatedResult<M extends Model, Field, Q> = Field extends { relation: ToMany }
+  ? ListResult<ResultOf<M, TargetOf<Field>, Q>>
+  : ResultOf<M, TargetOf<Field>, Q> | null;
+
+export type Relink<M extends Model, T extends string, Names extends FieldName<M, T>, Extra, Outcome> = <
+  K extends Names,
+>(
+  id: Reference<M, T>,
+  relationship: K,
+  linkage: Written<M, FieldsOf<M, T>[K]>,
+  options?: Partial<Extra>,
+) => Outcome;
+
+interface MethodsByOperation {
+  list: "list" | "pages" | "all";
+  get: "get" | "related" | "createRelated";
+  create: "create";
+  update: "update" | "link" | "unlink" | "relink";
+  delete: "delete";
+  bulkDelete: "deleteMany";
+}
+
+/** An external resource without a store has only the operations that it has handlers for. */
+type IsServed<M extends Model, T extends string, Op> =
+  "external" extends TraitsIn<M, T>
+    ? Knows<M, `stored:${T}` | `handled:${T}.${Op extends "bulkDelete" ? "delete" : Op & string}`>
+    : true;
+
+/** The methods that a type has. Server code also has those of disabled operations. */
+export type MethodName<M extends Model, T extends string> = {
+  [Op in Operation | "bulkDelete"]: true extends Knows<M, "server"> | IsOpen<M>
+    ? MethodsByOperation[Op]
+    : Op extends TraitsIn<M, T>
+      ? IsServed<M, T, Op> extends true
+        ? MethodsByOperation[Op]
+        : never
+      : never;
+}[Operation | "bulkDelete"];
+
+/** What an action returns: a value, nothing, or records of a type. Only a type that it declares can be selected from. */
+export interface Records<Type = string, Form = unknown, Selectable = boolean> {
+  "~records": Type;
+  form: Form;
+  selectable: Selectable;
+}
+
+type InForm<Form, Item> = Form extends "many" ? Item[] : Form extends "one" ? Item : Form;
+
+export type ActionResult<M extends Model, Outcome, Q = never> =
+  Outcome extends Records<infer Type extends string, infer Form> ? InForm<Form, ResultOf<M, Type, Q>> : Outcome;
+
+export type ActionQuery<M extends Model, Outcome, Extra, Given> = [Outcome] extends [
+  Records<infer Type extends string, unknown, true>,
+]
+  ? RecordQuery<M, Type, Extra, Given>
+  : Only<Extra, Given, "is not an option of this action. To select fields, give the action a `returns`">;
+
+/** An action's arguments: the id if it is on an item, then its input if it needs one, then options. */
+export type ActionArguments<M extends Model, A extends ActionExtra, Q> = [
+  ...(A["on"] extends "item" ? [id: Reference<M, A["of"]>] : []),
+  ...(None extends A["input"] ? [input?: A["input"], query?: Q] : [input: A["input"], query?: Q]),
+];
+
+export type ActionsOf<M extends Model, T extends string> = Extract<M["extras"], ActionExtra<T>>;
+
+type Actions<M extends Model, T extends string, Extra> = {
+  [A in ActionsOf<M, T> as A["action"]]: <const Q extends ActionQuery<M, A["result"], Extra, Q> = never>(
+    ...args: ActionArguments<M, A, Q>
+  ) => Call<ActionResult<M, A["result"], Q>, keyof A["input"] & string>;
+};
+
+/** The operations and actions of one type. */
+export type Endpoint<M extends Model, T extends string, Extra> = Pick<Methods<M, T, Extra>, MethodName<M, T>> &
+  Actions<M, T, Extra>;
+
+export interface DatabaseTools<M extends Model> {
+  /** The same, with no policies or scopes, and with the rights of server code. It is the only way around them. */
+  $bypassPolicies(): Database<
+    Model<M["graph"], "server" | Exclude<M["facts"], `${"rows" | "hidden"}:${string}`>, M["extras"]>
+  >;
+  /** Runs `work` in one transaction, which is rolled back if it throws. */
+  $transaction<T>(work: (db: Database<M>) => Promise<T>): Promise<T>;
+}
+
+/** Every operation of an API, in process: what `api.caller()` returns, and the `db` of hooks. */
+export type Database<M extends Model> = { readonly [T in TypeName<M>]: Endpoint<M, T, None> } & DatabaseTools<M>;

@@ -1,0 +1,141 @@
+import type { JsonValue } from "../../schema/t.ts";
+import type { None } from "../../schema/types.ts";
+import type {
+  At,
+  ElementOf,
+  FieldName,
+  FieldsOf,
+  FilterExtra,
+  Flagged,
+  IsOpen,
+  KeysOf,
+  Knows,
+  Model,
+  Only,
+  OperatorExtra,
+  TargetOf,
+  ToMany,
+} from "./model.ts";
+
+/** Another field of the same record, to compare with. */
+interface OtherField<Names> {
+  readonly $field: Names;
+}
+
+/** `Value` includes null where the field is nullable. */
+interface Equality<Value, Names> {
+  eq: Value | OtherField<Names>;
+  /** Includes the records where the field is null. */
+  ne: Value | OtherField<Names>;
+  in: readonly Value[];
+  notin: readonly Value[];
+}
+
+interface Ordering<Value, Names> {
+  lt: Value | OtherField<Names>;
+  le: Value | OtherField<Names>;
+  gt: Value | OtherField<Names>;
+  ge: Value | OtherField<Names>;
+  /** The same as `le`. */
+  lte: Value | OtherField<Names>;
+  /** The same as `ge`. */
+  gte: Value | OtherField<Names>;
+  /** Both ends are included. */
+  between: readonly [Value, Value];
+}
+
+/** Those that start with `i` ignore case. `%` and `_` are wildcards only in the `like` family. */
+type Searching = Record<
+  `${"" | "i"}${"contains" | "startswith" | "endswith"}` | `${"" | "not"}${"like" | "ilike"}` | "iequals" | "match",
+  string
+>;
+
+interface Containment<Value> {
+  eq: Value & null;
+  ne: Value & null;
+  /** The value contains this object or array, at any depth. */
+  jsonb_contains: { readonly [key: string]: JsonValue | undefined } | readonly JsonValue[];
+}
+
+interface Membership<Element> {
+  /** The array has this element, or one of these. */
+  in: Element | readonly Element[];
+  notin: Element | readonly Element[];
+}
+
+type BuiltIn<Kind, Value, Names> = [Kind] extends ["boolean" | "enum"]
+  ? Equality<Value, Names>
+  : [Kind] extends ["string"]
+    ? Equality<Value, Names> & Ordering<string, Names> & Searching
+    : [Kind] extends ["array"]
+      ? Containment<Value> &
+          (ElementOf<Value> extends Date | string | number | boolean | bigint ? Membership<ElementOf<Value>> : None)
+      : "json" extends Kind
+        ? Containment<Value>
+        : Equality<Value, Names> & Ordering<NonNullable<Value>, Names>;
+
+/** A decimal is a string, but a number is a fair way to write a bound. */
+type Compared<Kind, Value> = [Kind] extends ["decimal"] ? Value | number : Value;
+
+type Custom<M extends Model, Kind> = {
+  [Each in Extract<M["extras"], OperatorExtra> as Kind extends Each["kinds"] ? Each["operator"] : never]: Each["value"];
+};
+
+/** A value to equal, or operators that must all hold. */
+type AttributeWhere<M extends Model, T extends string, Name extends string, Kind, Value, Given> =
+  | ([Kind] extends ["json" | "array"] ? Value & null : Compared<Kind, Value>)
+  | Only<
+      BuiltIn<Kind, Compared<Kind, Value>, FieldName<M, T> | "id" | `${FieldName<M, T>}.${string}`> & Custom<M, Kind>,
+      Given,
+      `is not an operator for the ${Kind & string} field ${T}.${Name}`
+    >;
+
+type ToManyWhere<M extends Model, Label extends string, Target extends string, Given> = {
+  readonly [K in "some" | "every" | "none" | KeysOf<Given>]?: K extends "some" | "every" | "none"
+    ? Where<M, Target, At<Given, K>>
+    : `${Label} is to-many, so it takes some, every or none`;
+};
+
+type IsClosed<M extends Model, Field> = Flagged<
+  Field,
+  Knows<M, "server"> extends true ? "computed" : "computed" | "writeOnly" | "unfilterable"
+>;
+
+type FieldWhere<M extends Model, T extends string, Name extends string, Field, Given> =
+  IsClosed<M, Field> extends true
+    ? `${T}.${Name} cannot be filtered by`
+    : Field extends { kind: infer Kind; value: infer Value }
+      ? AttributeWhere<M, T, Name, Kind, Value, Given>
+      : Field extends { relation: ToMany }
+        ? ToManyWhere<M, `${T}.${Name}`, TargetOf<Field>, Given>
+        : Where<M, TargetOf<Field>, Given> | null;
+
+type NamedFilters<M extends Model, T> = Extract<M["extras"], FilterExtra<T>>;
+
+type IdWhere<Names, Given> =
+  string | Only<Equality<string, Names> & Ordering<string, Names>, Given, "is not an operator for an id">;
+
+/** A filter on records of type `T`. All of its keys must hold. */
+export type Where<M extends Model, T extends string, Given = never> =
+  IsOpen<M> extends true
+    ? { readonly [name: string]: unknown }
+    : {
+        readonly [K in
+          | FieldName<M, T>
+          | NamedFilters<M, T>["filter"]
+          | "id"
+          | "and"
+          | "or"
+          | "not"
+          | KeysOf<Given>]?: K extends FieldName<M, T>
+          ? FieldWhere<M, T, K, FieldsOf<M, T>[K], At<Given, K>>
+          : K extends "and" | "or"
+            ? readonly Where<M, T, ElementOf<At<Given, K>>>[]
+            : K extends "not"
+              ? Where<M, T, At<Given, K>>
+              : K extends "id"
+                ? IdWhere<FieldName<M, T>, At<Given, K>>
+                : K extends NamedFilters<M, T>["filter"]
+                  ? Extract<NamedFilters<M, T>, { filter: K }>["value"]
+                  : `${T} has no field "${K}"`;
+      };

@@ -1,0 +1,51 @@
+// The client uses this module too, so it imports only what is free of dependencies.
+import { isObject } from "../schema/shape.ts";
+
+/** A filter in its JSON form, as the `filter` parameter carries it. */
+export type Condition =
+  | { and: Condition[] }
+  | { or: Condition[] }
+  | { not: Condition }
+  | { name: string; op: string; val?: unknown; field?: string };
+
+/** What a key of a `where` names: a relationship with its target, a named filter, or else an attribute. */
+export type Lookup<Type> = (type: Type, name: string) => { type: Type; many: boolean } | "filter" | undefined;
+
+const quantifiers: Record<string, string> = { some: "any", every: "all", none: "none" };
+
+const allOf = (conditions: Condition[]): Condition =>
+  conditions.length === 1 ? (conditions[0] as Condition) : { and: conditions };
+
+/** A condition that is dropped would widen a query, a policy or a delete, so `undefined` is an error. */
+function entriesOf(value: unknown, place: string, mayBeEmpty?: boolean): [string, unknown][] {
+  const entries = isObject(value) && !value.then && Object.entries(value);
+  if (!entries || !(mayBeEmpty || entries.length)) throw new TypeError(`${place} must be an object with a condition.`);
+  for (const [key, member] of entries) {
+    if (member === undefined) throw new TypeError(`${place}.${key} is undefined. Leave it out, or pass null.`);
+  }
+  return entries;
+}
+
+/** Translates a typed `where` into the JSON form, so that one reader checks every filter. */
+export function whereToCondition<Type>(lookup: Lookup<Type>, type: Type, where: unknown, place = "where"): Condition {
+  return allOf(
+    entriesOf(where, place, true).flatMap(([name, value]): Condition[] => {
+      const here = `${place}.${name}`;
+      const nested = (inner: unknown, innerType = type): Condition => whereToCondition(lookup, innerType, inner, here);
+      if (name === "not") return [{ not: nested(value) }];
+      if (name === "and" || name === "or") {
+        if (!Array.isArray(value)) throw new TypeError(`${here} must be an array.`);
+        return [{ [name]: Array.from(value, (inner) => nested(inner)) } as Condition];
+      }
+      const link = lookup(type, name);
+      if (link === "filter" || !isObject(value)) return [{ name, op: "eq", val: value }];
+      if (link && !link.many) return [{ name, op: "has", val: nested(value, link.type) }];
+      return entriesOf(value, here).map(([op, val]) => {
+        if (link) return { name, op: quantifiers[op] ?? op, val: nested(val, link.type) };
+        if (op !== "jsonb_contains" && isObject(val) && val.$field) return { name, op, field: val.$field as string };
+        if (Array.isArray(val) && val.includes(undefined)) throw new TypeError(`${here}.${op} holds undefined.`);
+        return { name, op, val };
+      });
+    }),
+  );
+}

@@ -1,0 +1,23 @@
+export { Evaluator, type RowAccess } from "../query/evaluate.ts";
+export type { Comparison, Filter, Operand, PatternPart, SortTerm } from "../query/filter.ts";
+export type {
+  Attribute,
+  BelongsTo,
+  Has,
+  IdField,
+  ManyToMany,
+  Relationship,
+  Resource,
+  Row,
+  StoredField,
+} from "../schema/graph.ts";
+export type { ValueType } from "../schema/value-type.ts";
+export {
+  type FindQuery,
+  type FoundRow,
+  type RelatedCountQuery,
+  type RelatedQuery,
+  type Store,
+  type Values,
+  violations,
+} from "./store.ts";

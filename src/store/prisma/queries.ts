@@ -1,0 +1,140 @@
+import { type Filter, typeOf } from "../../query/filter.ts";
+import type { ManyToMany, Resource, StoredField } from "../../schema/graph.ts";
+import type { ValueType } from "../../schema/value-type.ts";
+import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
+import { type Decoder, decoderFor } from "./decode.ts";
+import { type Compiled, type Database, type Place, Statement } from "./statement.ts";
+
+/** A row as the driver returns it. */
+export type RawRow = Record<string, unknown>;
+
+export interface Reading<Result> extends Compiled {
+  read(rows: RawRow[]): Result;
+}
+
+/** The columns of a `SELECT`, and the way back from the driver's rows to ours. */
+class Projection {
+  private readonly columns: { name: string; alias: string; decode: Decoder }[] = [];
+  private readonly expressions: string[] = [];
+
+  constructor(private readonly statement: Statement) {}
+
+  add(name: string, sql: string, type: ValueType): this {
+    const alias = `c${this.columns.length}`;
+    this.columns.push({ name, alias, decode: decoderFor(type) });
+    this.expressions.push(`${this.statement.dialect.select(sql, type)} AS ${alias}`);
+    return this;
+  }
+
+  addFields(fields: readonly StoredField[], place: Place): this {
+    for (const field of fields) this.add(field.name, this.statement.column(field, place), field.value);
+    return this;
+  }
+
+  get sql(): string {
+    return this.expressions.join(", ");
+  }
+
+  readonly read = (rows: RawRow[]): FoundRow[] =>
+    rows.map((raw) => {
+      const row = {} as FoundRow;
+      for (const { name, alias, decode } of this.columns) {
+        const selected = raw[alias];
+        if (name === "$keys") row.$keys = [...(row.$keys ?? []), selected === null ? null : decode(selected as never)];
+        else row[name] = selected === null ? null : decode(selected as never);
+      }
+      return row;
+    });
+}
+
+function stretch(statement: Statement, limit: number | undefined, offset = 0): string {
+  if (limit === undefined && offset === 0) return "";
+  // SQLite has no OFFSET without a LIMIT.
+  const most = ` LIMIT ${statement.bind(Math.min(limit ?? Number.POSITIVE_INFINITY, Number.MAX_SAFE_INTEGER))}`;
+  return offset > 0 ? `${most} OFFSET ${statement.bind(offset)}` : most;
+}
+
+export function findQuery(database: Database, query: FindQuery): Reading<FoundRow[]> {
+  const { resource, sort } = query;
+  const statement = new Statement(database);
+  const place = { alias: statement.alias(), depth: 0 };
+  const projection = new Projection(statement).addFields([resource.id, ...query.fields], place);
+  for (const { operand } of query.withKeys ? sort : [])
+    projection.add("$keys", statement.operand(operand, place), typeOf(operand));
+  const text =
+    `SELECT ${projection.sql} FROM ${statement.table(resource.table)} ${place.alias}` +
+    statement.where(query.where, place) +
+    statement.orderBy(sort, place) +
+    stretch(statement, query.limit, query.offset) +
+    (query.lock ? database.dialect.lock(place.alias) : "");
+  return { ...statement.finish(text), read: projection.read };
+}
+
+export function countQuery(database: Database, resource: Resource, where: Filter): Reading<number> {
+  const statement = new Statement(database);
+  const place = { alias: statement.alias(), depth: 0 };
+  const text = `SELECT COUNT(*) AS n FROM ${statement.table(resource.table)} ${place.alias}${statement.where(where, place)}`;
+  return { ...statement.finish(text), read: (rows) => Number(rows[0]?.n) };
+}
+
+function relatedRows(
+  statement: Statement,
+  { relationship, parentIds, where }: RelatedCountQuery,
+): { from: string; place: Place; key: string } {
+  const { from, place, key } = statement.targets(relationship, 0);
+  const ofParents = statement.dialect.oneOf(statement, key, relationship.resource.id.value, parentIds);
+  return { from: from + statement.where(where, place, ofParents), place, key };
+}
+
+export function relatedQuery(database: Database, query: RelatedQuery): Reading<FoundRow[]> {
+  const { resource, target } = query.relationship;
+  const statement = new Statement(database);
+  const { from, place, key } = relatedRows(statement, query);
+  const projection = new Projection(statement)
+    .addFields([target.id, ...query.fields], place)
+    .add("$parent", key, resource.id.value);
+  const order = statement.orderBy(query.sort, place);
+  const text =
+    query.limitPerParent === undefined
+      ? `SELECT ${projection.sql} FROM ${from}${order}`
+      : `SELECT * FROM (SELECT ${projection.sql}, ROW_NUMBER() OVER (PARTITION BY ${key}${order}) AS n FROM ${from}) ranked` +
+        ` WHERE n <= ${statement.bind(query.limitPerParent)} ORDER BY n`;
+  return { ...statement.finish(text + stretch(statement, query.limit)), read: projection.read };
+}
+
+export function relatedCountQuery(database: Database, query: RelatedCountQuery): Reading<Map<string, number>> {
+  const statement = new Statement(database);
+  const { from, key } = relatedRows(statement, query);
+  return {
+    ...statement.finish(`SELECT ${key} AS k, COUNT(*) AS n FROM ${from} GROUP BY ${key}`),
+    read: (rows) => new Map(rows.map((row) => [String(row.k), Number(row.n)])),
+  };
+}
+
+/** Links are written as SQL: Prisma cannot skip existing pairs on SQLite, and binds each id on its own. */
+export function linkStatement(
+  database: Database,
+  change: "link" | "unlink",
+  link: ManyToMany,
+  id: string,
+  targetIds: readonly string[],
+): Compiled {
+  const { dialect } = database;
+  const statement = new Statement(database);
+  const table = statement.table(link.table);
+  const [own, other] = [dialect.quote(link.joinColumn), dialect.quote(link.inverse.joinColumn)];
+  const ownId = dialect.value(statement, link.resource.id.value, id);
+  const type = link.target.id.value;
+  return statement.finish(
+    change === "link"
+      ? dialect.insertLinks(statement, `${table} (${own}, ${other})`, ownId, type, targetIds)
+      : `DELETE FROM ${table} WHERE ${own} = ${ownId} AND ${dialect.oneOf(statement, other, type, targetIds)}`,
+  );
+}
+
+/** Keeps the database from giving a later row the id that a client chose for this one. */
+export function passIdStatement(database: Database, resource: Resource, id: string): Compiled | undefined {
+  const statement = new Statement(database);
+  const text = database.dialect.passId?.(statement, statement.table(resource.table), resource.id.column, id);
+  return text === undefined ? undefined : statement.finish(text);
+}

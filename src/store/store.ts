@@ -1,0 +1,85 @@
+import type { JsonApiError } from "../query/api-error.ts";
+import { refusal, sourceOf } from "../query/errors.ts";
+import type { Filter, SortTerm } from "../query/filter.ts";
+import type { Attribute, BelongsTo, Has, ManyToMany, Resource, Row, StoredField } from "../schema/graph.ts";
+
+interface RowQuery {
+  /** The columns to return, besides the id. */
+  readonly fields: readonly (Attribute | BelongsTo)[];
+  readonly where: Filter;
+  /** Empty where the order does not matter. */
+  readonly sort: readonly SortTerm[];
+  /** The most rows to return, in all. */
+  readonly limit?: number;
+}
+
+export interface FindQuery extends RowQuery {
+  readonly resource: Resource;
+  readonly offset?: number;
+  /** Asks for each row's sort values, as `$keys`. */
+  readonly withKeys?: boolean;
+  /** Asks that no other transaction change these rows until this one ends. */
+  readonly lock?: boolean;
+}
+
+export interface RelatedCountQuery {
+  readonly relationship: Has | ManyToMany;
+  readonly parentIds: readonly string[];
+  /** A filter on the related rows. */
+  readonly where: Filter;
+}
+
+export interface RelatedQuery extends RowQuery, RelatedCountQuery {
+  readonly limitPerParent?: number;
+}
+
+/** A row that a store found. It is the caller's to change. */
+export interface FoundRow extends Row {
+  $keys?: unknown[];
+  $parent?: string;
+}
+
+/** Valid values by field name. A foreign key is a string id or null, under its relationship's name. */
+export type Values = Readonly<Record<string, unknown>>;
+
+/**
+ * Where records live. The engine validates values, applies defaults and policies, and walks includes; a store
+ * filters, sorts and keeps constraints. Every id that it is given is well-formed for its resource.
+ */
+export interface Store {
+  /** Called at start-up with the resources that this store is to hold. Throw if it cannot. */
+  attach?(resources: readonly Resource[]): void;
+  find(query: FindQuery): Promise<FoundRow[]>;
+  count(resource: Resource, where: Filter): Promise<number>;
+  /** One row for each link, with its parent's id as `$parent`. The rows of one parent are in order. */
+  findRelated(query: RelatedQuery): Promise<FoundRow[]>;
+  /** Counts by parent id. Parents with none may be left out. */
+  countRelated(query: RelatedCountQuery): Promise<Map<string, number>>;
+  /** Returns the id. A column that `values` lacks is null; without an `id`, the store numbers the row. */
+  create(resource: Resource, values: Values): Promise<string>;
+  /** Gives the same values to each of the rows. */
+  update(resource: Resource, ids: readonly string[], values: Values): Promise<void>;
+  /** Applies each foreign key's `onDelete`, and removes many-to-many links. */
+  delete(resource: Resource, ids: readonly string[]): Promise<void>;
+  /** Links that exist are left as they are. */
+  link(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void>;
+  unlink(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void>;
+  /**
+   * Runs `work` with a store whose changes nobody else sees until `work` resolves, and that are undone if it
+   * rejects. On that store, `transaction` makes a savepoint.
+   */
+  transaction<T>(work: (store: Store) => Promise<T>): Promise<T>;
+}
+
+/** The errors that a store throws when a write would break a constraint. */
+export const violations = {
+  /** `field` is absent if the database did not say which one it was. */
+  unique(resource: Resource, field?: StoredField): JsonApiError {
+    const source = field?.kind === "id" ? { pointer: "/data/id" } : field ? sourceOf(field) : { pointer: "/data" };
+    return refusal("unique_violation", `Another ${resource.type} has the same ${field?.name ?? "values"}.`, source);
+  },
+  referenced: (resource: Resource): JsonApiError =>
+    refusal("still_referenced", `This ${resource.type} cannot be deleted while other resources require it.`),
+  missingTarget: (resource: Resource): JsonApiError =>
+    refusal("related_not_found", `A resource that this ${resource.type} refers to does not exist.`),
+};
