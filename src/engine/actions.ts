@@ -1,0 +1,139 @@
+import { Value } from "@sinclair/typebox/value";
+import type { ErrorObject } from "../query/api-error.ts";
+import { pointerStep, problem, refusal, type Source } from "../query/errors.ts";
+import { ALL } from "../query/filter.ts";
+import { storedRecord } from "../query/records.ts";
+import type { Loaded, Selection } from "../query/selection.ts";
+import type { Resource } from "../schema/graph.ts";
+import { quote, suggest } from "../schema/names.ts";
+import { isObject, toJson } from "../schema/shape.ts";
+import { validate, validateLoosely } from "../schema/validate.ts";
+import { checkFile } from "./files.ts";
+import { adopt, rowOf } from "./handlers.ts";
+import { type Data, throwFaults } from "./input.ts";
+import { Loader } from "./load.ts";
+import { plan } from "./plan.ts";
+import type { Action } from "./runtime.ts";
+import type { Session } from "./session.ts";
+import { Tally } from "./tally.ts";
+
+export interface ActionCall {
+  readonly id?: string;
+  /** The members of the input, and the files. */
+  readonly input: Readonly<Data>;
+  /** Where the input came from. In a URL or a form, every value is text. */
+  readonly from: "json" | "form" | "url";
+  /** What to load of the records that the action returns, once their type is known. */
+  select(resource: Resource): Selection;
+}
+
+export type ActionResult =
+  | { readonly kind: "nothing" }
+  | { readonly kind: "value"; readonly value: unknown }
+  | { readonly kind: "records"; readonly selection?: Selection; readonly data: Loaded | Loaded[] | null };
+
+const MAX_UNKNOWN = 100;
+
+async function readActionInput(
+  action: Action,
+  { input: given, from }: ActionCall,
+): Promise<{ input: Data; files: Data }> {
+  const at = (name: string, path = ""): Source =>
+    from === "url" ? { parameter: name } : { pointer: `/meta/${pointerStep(name)}${path}` };
+  const names = [...action.input.keys(), ...action.files.keys()];
+  const faults: ErrorObject[] = Object.keys(given)
+    .filter((name) => !names.includes(name))
+    .slice(0, MAX_UNKNOWN)
+    .map((name) =>
+      problem("unknown_field", `${action.name} takes no ${quote(name)}.${suggest(name, names)}`, at(name)),
+    );
+  const required = (name: string): ErrorObject => problem("missing_field", `"${name}" is required.`, at(name));
+  const [input, files]: [Data, Data] = [{}, {}];
+  for (const [name, member] of action.input) {
+    // A URL or a form has no way to say null but to leave the member out.
+    const absent = from !== "json" && member.value.nullable && !member.optional ? null : undefined;
+    const value = given[name] === undefined ? (member.default ?? absent) : given[name];
+    if (value === undefined) {
+      if (!member.optional) faults.push(required(name));
+      continue;
+    }
+    const result = (from === "json" ? validate : validateLoosely)(member.value, value);
+    if (!result.faults) input[name] = result.value;
+    for (const { path, message, missing } of result.faults ?? []) {
+      faults.push(
+        problem(missing ? "missing_field" : "invalid_value", `${quote(name + path)} ${message}.`, at(name, path)),
+      );
+    }
+  }
+  for (const [name, rule] of action.files) {
+    if (given[name] !== undefined) files[name] = await checkFile(name, given[name], rule, at(name));
+    else if (!rule.optional) faults.push(required(name));
+  }
+  throwFaults(faults);
+  return { input, files };
+}
+
+/** Keeps only what the output schema declares, so that a spread record cannot carry more out. */
+function readOutput({ output, name }: Action, result: unknown): ActionResult {
+  if (!output) return { kind: "nothing" };
+  const checked = validate(output, Value.Clean(output.schema, Value.Clone(toJson(output.shape, result ?? null))));
+  if (checked.faults)
+    throw new TypeError(`The output${checked.faults[0]?.path} of the action ${name} ${checked.faults[0]?.message}.`);
+  return { kind: "value", value: checked.value };
+}
+
+async function readRecords(session: Session, action: Action, call: ActionCall, result: unknown): Promise<ActionResult> {
+  const many = Array.isArray(result);
+  const records: unknown[] = many ? result : [result];
+  const [first] = records;
+  if (result === null || records.length === 0) return { kind: "records", data: many ? [] : null };
+  const resource =
+    action.returns ?? (isObject(first) ? session.runtime.resources.get(first.type as string) : undefined);
+  if (!resource || records.some((record) => isObject(record) && (record.type ?? resource.type) !== resource.type)) {
+    throw new TypeError(
+      `The action ${action.name} must return nothing or records of one type, or else declare an \`output\`.`,
+    );
+  }
+  const selection = call.select(resource);
+  const rule = await session.access.rows(resource, many ? "list" : "get");
+  const planned = await plan(session, selection);
+  const returned = records.map((record) => rowOf(resource, record));
+  const rows = await adopt(session, resource, returned, planned.columns, rule);
+  const items = await new Loader(session, new Tally(session.limits), returned).load(planned, rows);
+  if (many) return { kind: "records", selection, data: items };
+  // Not even the id of a hidden record is given away.
+  if (!items[0])
+    throw refusal("not_found", `The ${resource.type} that ${action.name} returned is not one that you may read.`);
+  return { kind: "records", selection, data: items[0] };
+}
+
+/** Runs an action, in a transaction unless its method is GET. */
+export async function runAction(outer: Session, action: Action, call: ActionCall): Promise<ActionResult> {
+  const { resource } = action;
+  const allowed = await outer.access.action(action);
+  if (call.id === undefined && allowed !== ALL) {
+    throw new Error(
+      `The rule of ${resource.type}.${action.name} gave a filter, but a collection action has no row to test.`,
+    );
+  }
+  const args = await readActionInput(action, call);
+  const run = async (session: Session): Promise<ActionResult> => {
+    let item = {};
+    if (call.id !== undefined) {
+      const row = await session.locate(
+        resource,
+        call.id,
+        await session.access.rowsOrNone(resource, "get"),
+        resource.columns,
+        action.method === "POST",
+      );
+      await session.demandAll(resource, [row.id], allowed, `You may not run ${action.name} on this ${resource.type}.`);
+      item = { id: row.id, record: storedRecord(resource, row) };
+    }
+    const result = await action.run({ ...(await session.toolsFor(resource)), ...args, ...item });
+    return action.output || result === undefined
+      ? readOutput(action, result)
+      : readRecords(session, action, call, result);
+  };
+  return action.method === "GET" ? run(outer) : outer.transaction(run);
+}

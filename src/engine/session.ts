@@ -1,0 +1,161 @@
+import { refusal } from "../query/errors.ts";
+import { ALL, and, type Filter, withIds } from "../query/filter.ts";
+import { type Limits, noLimits } from "../query/limits.ts";
+import type { QueryScope } from "../query/scope.ts";
+import type { Attribute, BelongsTo, Operation, Resource, Row } from "../schema/graph.ts";
+import { quote } from "../schema/names.ts";
+import { readScalar } from "../schema/scalars.ts";
+import { Queue } from "../store/queue.ts";
+import type { Store } from "../store/store.ts";
+import { Access } from "./access.ts";
+import { database } from "./database.ts";
+import { Federation } from "./federation.ts";
+import type { Runtime } from "./runtime.ts";
+
+interface Transaction {
+  readonly parent?: Transaction;
+  /** `Runtime.stores`, bound to this transaction. */
+  readonly stores: readonly Store[];
+  readonly afterCommit: (() => unknown)[];
+  /** Savepoints cannot overlap, so the writes that a hook starts together take turns. */
+  readonly savepoints: Queue;
+  state: "open" | "committed" | "rolled back";
+}
+
+/** The engine's view of the stores: `Session.transaction` does the rest. */
+export type Records = Omit<Store, "transaction" | "attach">;
+
+/** Stops a hook that triggers itself. */
+const MAX_NESTING = 32;
+
+function withAll<T>(stores: readonly Store[], work: (bound: Store[]) => Promise<T>, bound: Store[] = []): Promise<T> {
+  const store = stores[bound.length];
+  return store ? store.transaction((next) => withAll(stores, work, [...bound, next])) : work(bound);
+}
+
+/** One caller at work: who they are, and the transaction that they are in. */
+export class Session implements QueryScope {
+  private constructor(
+    readonly runtime: Runtime,
+    readonly access: Access,
+    /** How many calls to `db` enclose this work. */
+    private readonly nesting: number,
+    private readonly current?: Transaction,
+  ) {}
+
+  static open(runtime: Runtime, context: object): Session {
+    return new Session(runtime, new Access(runtime, context), 0);
+  }
+
+  /** True for server code. It may set read-only fields and use disabled operations; policies still hold. */
+  get trusted(): boolean {
+    return this.nesting > 0;
+  }
+
+  get context(): object {
+    return this.access.context;
+  }
+
+  get vocabulary(): Runtime["vocabulary"] {
+    return this.runtime.vocabulary;
+  }
+
+  get limits(): Limits {
+    return this.trusted ? noLimits : this.runtime.limits;
+  }
+
+  get store(): Records {
+    const stores = this.transactionNow()?.stores ?? this.runtime.stores;
+    return this.runtime.federated ? new Federation(this, stores) : (stores[0] as Store);
+  }
+
+  /** The session of a `db` that this one hands to user code. */
+  forServerCode(access = this.access): Session {
+    if (this.nesting >= MAX_NESTING)
+      throw new Error(`Calls to db nest more than ${MAX_NESTING} deep. Does a hook trigger itself?`);
+    return new Session(this.runtime, access, this.nesting + 1, this.current);
+  }
+
+  /** What every hook, handler and action is given. */
+  async toolsFor(resource: Resource, operation?: Operation): Promise<Record<string, unknown>> {
+    return {
+      context: await this.access.contextFor(resource, operation),
+      db: database(this.runtime, () => this.forServerCode()),
+      afterCommit: (callback: () => unknown): void => {
+        const transaction = this.transactionNow();
+        if (transaction) transaction.afterCommit.push(callback);
+        else void this.runCallbacks([callback]);
+      },
+    };
+  }
+
+  /** Runs `work` in a transaction, or in a savepoint if there is one already. */
+  async transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    const parent = this.transactionNow();
+    let own: Transaction | undefined;
+    const run = (): Promise<T> =>
+      withAll(parent?.stores ?? this.runtime.stores, (stores) => {
+        own = { parent, stores, afterCommit: [], savepoints: new Queue(), state: "open" };
+        return work(new Session(this.runtime, this.access, this.nesting, own));
+      });
+    try {
+      const result = await (parent ? parent.savepoints.run(run) : run());
+      const { afterCommit } = Object.assign(own as Transaction, { state: "committed" });
+      if (parent) parent.afterCommit.push(...afterCommit);
+      else if (afterCommit.length > 0) await this.runCallbacks(afterCommit);
+      return result;
+    } catch (error) {
+      if (own) own.state = "rolled back";
+      throw error;
+    }
+  }
+
+  /** The row with this id, if it passes the filter. Otherwise 404, whether it is hidden or missing. */
+  async locate(
+    resource: Resource,
+    given: string,
+    where: Filter,
+    fields: readonly (Attribute | BelongsTo)[] = [],
+    lock = false,
+  ): Promise<Row> {
+    const id = readId(resource, given);
+    const [row] =
+      id === undefined
+        ? []
+        : await this.store.find({ resource, fields, where: and(withIds(resource, [id]), where), sort: [], lock });
+    if (row) return row;
+    throw notFound(resource, given);
+  }
+
+  /** Refuses the caller unless all of these rows, which exist and are distinct, pass the filter. */
+  async demandAll(resource: Resource, ids: readonly string[], where: Filter, detail: string): Promise<void> {
+    if (where === ALL || ids.length === 0) return;
+    if ((await this.store.count(resource, and(withIds(resource, ids), where))) < ids.length) this.access.deny(detail);
+  }
+
+  /** A `db` that outlives its transaction, as in an after-commit callback, goes on outside of it. */
+  private transactionNow(): Transaction | undefined {
+    let transaction = this.current;
+    while (transaction?.state === "committed") transaction = transaction.parent;
+    if (transaction?.state === "rolled back") throw new Error("This db belongs to a transaction that was rolled back.");
+    return transaction;
+  }
+
+  /** The write stands whatever a callback does, so a failure is logged and not answered with. */
+  private async runCallbacks(callbacks: readonly (() => unknown)[]): Promise<void> {
+    for (const callback of callbacks) {
+      try {
+        await callback();
+      } catch (error) {
+        this.runtime.report(error);
+      }
+    }
+  }
+}
+
+/** An id as stores hold it, or `undefined` if no row can have it. */
+export const readId = (resource: Resource, id: string): string | undefined =>
+  readScalar(resource.id.value, id) as string | undefined;
+
+export const notFound = (resource: Resource, id: string): Error =>
+  refusal("not_found", `There is no ${resource.type} with the id ${quote(id)}.`);

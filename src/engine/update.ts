@@ -1,0 +1,175 @@
+import { problem, refusal, sourceOf } from "../query/errors.ts";
+import { ALL, and } from "../query/filter.ts";
+import { type Input, storedRecord } from "../query/records.ts";
+import {
+  type Attribute,
+  type BelongsTo,
+  type Field,
+  fieldLabel,
+  type Has,
+  isReadable,
+  type ManyToMany,
+  type Relationship,
+  type Resource,
+  type Row,
+} from "../schema/graph.ts";
+import { isHandled, isStored, rowOf, runHandlers } from "./handlers.ts";
+import { announce, hasHooks, runHooks } from "./hooks.ts";
+import { type Data, fieldsIn, readInput, readServerData, throwFaults } from "./input.ts";
+import { changeMembers, checkInverseRules, keyChanges, type LinkMode, replaceLinks } from "./links.ts";
+import type { Session } from "./session.ts";
+import {
+  checkAhead,
+  checkTargets,
+  columnValues,
+  currentRecord,
+  prepare,
+  runValidators,
+  type Written,
+  writable,
+} from "./write-steps.ts";
+
+/** Members to add to or remove from a to-many, as part of an update. */
+interface MemberChange {
+  readonly link: Has | ManyToMany;
+  readonly mode: LinkMode;
+  readonly ids: readonly string[];
+}
+
+/** Whether user code looks at the records that are updated, and so needs them whole and one at a time. */
+const isObserved = (session: Session, resource: Resource): boolean =>
+  hasHooks(session, resource, "update") ||
+  isHandled(session, resource, "update") ||
+  session.runtime.behaviour(resource).validators.length > 0;
+
+/** The columns that an update needs of the row as it was. */
+export const previousColumns = (session: Session, resource: Resource): readonly (Attribute | BelongsTo)[] =>
+  isObserved(session, resource)
+    ? resource.columns
+    : resource.columns.filter((field) => field.kind === "belongsTo" || field.immutable);
+
+async function checkImmutables(session: Session, resource: Resource, rows: readonly Row[], sent: Data): Promise<void> {
+  const faults = [];
+  for (const field of resource.columns) {
+    if (!field.immutable || sent[field.name] === undefined) continue;
+    // Accepting an unchanged value would let a caller test guesses at one that they cannot read.
+    const visible = isReadable(field) && (await session.access.field(field, "read")) === ALL;
+    if (visible && rows.every((row) => Bun.deepEquals(row[field.name], sent[field.name]))) continue;
+    faults.push(problem("immutable_field", `"${field.name}" cannot be changed once it is set.`, sourceOf(field)));
+  }
+  throwFaults(faults);
+}
+
+async function write(session: Session, resource: Resource, ids: readonly string[], data: Data): Promise<void> {
+  const stamps = resource.columns.filter((field) => field.kind === "attribute" && field.timestamp === "updated");
+  const now = new Date();
+  const values = { ...Object.fromEntries(stamps.map((field) => [field.name, now])), ...columnValues(resource, data) };
+  if (Object.keys(values).length > 0) await session.store.update(resource, ids, values);
+}
+
+async function viaHandlers(session: Session, resource: Resource, row: Row, data: Data): Promise<Row> {
+  const { id } = row;
+  const args = { id, data, previous: storedRecord(resource, row) };
+  const standard = async (amended: typeof args): Promise<object> => {
+    await write(session, resource, [id], amended.data);
+    return currentRecord(session, resource, { id });
+  };
+  const amend = (_: unknown, given: unknown): typeof args => ({ ...args, data: readServerData(resource, given) });
+  return rowOf(resource, await runHandlers(session, resource, "update", args, standard, amend));
+}
+
+/** Refuses the caller unless they may change these fields on all of these rows. */
+export async function authoriseUpdate(
+  session: Session,
+  resource: Resource,
+  ids: readonly string[],
+  fields: readonly Field[],
+): Promise<void> {
+  const rule = and(await session.access.rows(resource, "update"), await writable(session, fields));
+  await session.demandAll(resource, ids, rule, `You may not make this change to this ${resource.type}.`);
+}
+
+/** Makes the same authorised change to each of some rows: at once, unless user code is to see each of them. */
+export async function updateRows(
+  session: Session,
+  resource: Resource,
+  rows: readonly Row[],
+  sent: Data,
+  change?: MemberChange,
+): Promise<Row | undefined> {
+  if (rows.length === 0) return undefined;
+  await checkImmutables(session, resource, rows, sent);
+  await checkInverseRules(session, resource, sent, rows);
+  const rule = await session.access.rows(resource, "update");
+  const denied = `You may not move this ${resource.type} out of what you may update.`;
+  let returned: Row | undefined;
+  for (const batch of isObserved(session, resource) ? rows.map((row) => [row]) : [rows]) {
+    const [first] = batch as [Row];
+    const ids = batch.map((row) => row.id);
+    const data = await prepare(session, resource, sent, first);
+    await runValidators(session, resource, data, first);
+    await checkAhead(session, resource, { ...first, ...data }, rule, denied);
+    const changes = keyChanges(resource, batch, data);
+    await announce(session, "before", changes);
+    if (isHandled(session, resource, "update")) returned = await viaHandlers(session, resource, first, data);
+    else await write(session, resource, ids, data);
+    for (const id of ids) await replaceLinks(session, resource, id, data, false);
+    if (change) await changeMembers(session, change.link, first.id, change.mode, change.ids);
+    if (isStored(session, resource)) await session.demandAll(resource, ids, rule, denied);
+    await announce(session, "after", changes);
+    if (hasHooks(session, resource, "update", "after")) {
+      const record = await currentRecord(session, resource, { id: first.id, returned });
+      await runHooks(session, resource, "after", "update", () => ({
+        id: first.id,
+        record,
+        data,
+        previous: storedRecord(resource, first),
+      }));
+    }
+  }
+  return returned;
+}
+
+async function lockForUpdate(session: Session, resource: Resource, id: string): Promise<Row> {
+  await session.access.rows(resource, "update");
+  return session.locate(
+    resource,
+    id,
+    await session.access.rowsOrNone(resource, "get"),
+    previousColumns(session, resource),
+    true,
+  );
+}
+
+export async function update(session: Session, resource: Resource, id: string, input: Input): Promise<Written> {
+  const row = await lockForUpdate(session, resource, id);
+  const { data: sent, faults } = readInput(resource, input, session.trusted);
+  await authoriseUpdate(session, resource, [row.id], fieldsIn(resource, sent));
+  throwFaults(faults);
+  await checkTargets(session, resource, sent, true);
+  return { id: row.id, returned: await updateRows(session, resource, [row], sent) };
+}
+
+/** Changes one relationship. It is an update of the record, with that operation's rules and hooks. */
+export async function updateRelationship(
+  session: Session,
+  link: Relationship,
+  id: string,
+  mode: LinkMode,
+  linkage: unknown,
+): Promise<void> {
+  const { resource, name } = link;
+  if (link.readOnly && !session.trusted) throw refusal("forbidden", `${fieldLabel(link)} is read-only.`);
+  const input = { attributes: {}, relationships: { [name]: linkage } };
+  if (mode === "replace" || link.kind === "belongsTo") {
+    await update(session, resource, id, input);
+    return;
+  }
+  const row = await lockForUpdate(session, resource, id);
+  await authoriseUpdate(session, resource, [row.id], [link]);
+  const { data, faults } = readInput(resource, input, true);
+  throwFaults(faults);
+  // JSON:API counts the removal of what is already missing as a success.
+  if (mode === "add") await checkTargets(session, resource, data, true);
+  await updateRows(session, resource, [row], {}, { link, mode, ids: data[name] as string[] });
+}

@@ -1,0 +1,26 @@
+export { type ErrorObject, JsonApiError } from "./query/api-error.ts";
+export type { Description } from "./query/description.ts";
+export {
+  BadRequestError,
+  ConflictError,
+  ForbiddenError,
+  NotFoundError,
+  UnauthorizedError,
+  ValidationError,
+} from "./query/error-classes.ts";
+export type { Limits } from "./query/limits.ts";
+export type { Page, PageRequest, Paging } from "./query/paging.ts";
+export { type Sql, sql } from "./query/sql.ts";
+export type { Database } from "./query/typed/methods.ts";
+export type { ActionExtra, FilterExtra, Model, OperatorExtra, PagingExtra, SortExtra } from "./query/typed/model.ts";
+export { type ResourceBuilder, resource } from "./schema/resource.ts";
+export { type Schema, schema } from "./schema/schema.ts";
+export { SchemaError } from "./schema/schema-error.ts";
+export { type JsonValue, type TValue, t } from "./schema/t.ts";
+export type { AttributeInfo, RelationshipInfo, ResourceInfo } from "./schema/types.ts";
+export type { Api } from "./server/api.ts";
+export type { Token } from "./server/auth.ts";
+export { jsonapi } from "./server/jsonapi.ts";
+export type { ApiOptions, MountOptions } from "./server/options.ts";
+export { type ApiPlugin, definePlugin, type PluginApi } from "./server/plugins.ts";
+export { memoryStore } from "./store/memory/memory-store.ts";

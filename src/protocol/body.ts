@@ -1,0 +1,65 @@
+import { refusal } from "../query/errors.ts";
+import { enforce, type Limits } from "../query/limits.ts";
+import { parseJson } from "./json.ts";
+
+/** Stops reading as soon as the limit is passed, whatever `Content-Length` claimed. */
+async function readBytes(
+  request: Request,
+  limits: Limits,
+  limit: "bodyBytes" | "uploadBytes",
+): Promise<Uint8Array<ArrayBuffer>> {
+  enforce(limits, limit, Number(request.headers.get("content-length")));
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of (request.body ?? []) as AsyncIterable<Uint8Array>) {
+    size += chunk.byteLength;
+    enforce(limits, limit, size);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks, size);
+}
+
+function decode(bytes: Uint8Array): string {
+  const [first, second, third, fourth] = bytes;
+  const refuse = (what: string): never => {
+    throw refusal("invalid_encoding", `The body ${what}. Send it as UTF-8.`);
+  };
+  const marked =
+    first === 0xff && second === 0xfe ? "utf-16le" : first === 0xfe && second === 0xff ? "utf-16be" : undefined;
+  if ((marked === "utf-16le" && third === 0 && fourth === 0) || (first === 0 && second === 0))
+    refuse("looks like UTF-32");
+  // JSON starts with an ASCII character, which has a zero byte beside it only in a wider encoding.
+  if (!marked && (first === 0 || second === 0)) refuse("looks like UTF-16 without a byte-order mark");
+  try {
+    return new TextDecoder(marked ?? "utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return refuse(marked ? "is not valid UTF-16" : "is not valid UTF-8; it may be in a code page such as Windows-1252");
+  }
+}
+
+/** The JSON of a body. `whenEmpty` is the value of an empty one, where that is allowed. */
+export async function readJson(request: Request, limits: Limits, whenEmpty?: object): Promise<unknown> {
+  const bytes = await readBytes(request, limits, "bodyBytes");
+  return bytes.length === 0 && whenEmpty ? whenEmpty : parseJson(decode(bytes), limits);
+}
+
+/** The fields and files of a multipart body. A name that is repeated has a list. */
+export async function readForm(request: Request, limits: Limits): Promise<Record<string, unknown>> {
+  const bytes = await readBytes(request, limits, "uploadBytes");
+  const headers = { "content-type": request.headers.get("content-type") ?? "" };
+  const form = await new Response(bytes, { headers }).formData().catch(() => {
+    throw refusal("invalid_document", "The body is not valid multipart/form-data.");
+  });
+  return collect([...form]);
+}
+
+/** Gathers named values, with a list for a name that is repeated. */
+export function collect<Value>(entries: readonly (readonly [string, Value])[]): Record<string, Value | Value[]> {
+  const groups = [...Map.groupBy(entries, ([name]) => name)];
+  return Object.fromEntries(
+    groups.map(([name, group]) => [
+      name,
+      group.length > 1 ? group.map(([, value]) => value) : (group[0]?.[1] as Value),
+    ]),
+  );
+}

@@ -1,0 +1,138 @@
+import { pointerStep, refusal } from "../query/errors.ts";
+import type { Input } from "../query/records.ts";
+import { isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
+import { quote } from "../schema/names.ts";
+import { readScalar } from "../schema/scalars.ts";
+import { isObject } from "../schema/shape.ts";
+
+export function malformed(detail: string, pointer: string): never {
+  throw refusal("invalid_document", detail, { pointer });
+}
+
+/** The ids that the earlier operations of an atomic request gave to resources with a `lid`. */
+export class LocalIds {
+  private readonly ids = new Map<string, string>();
+
+  /** With `lenient`, any lid stands for itself, to read operations before they are run. */
+  constructor(private readonly lenient = false) {}
+
+  has(type: string, lid: string): boolean {
+    return this.ids.has(`${type} ${lid}`);
+  }
+
+  set(type: string, lid: string, id: string): void {
+    this.ids.set(`${type} ${lid}`, id);
+  }
+
+  get(type: string, lid: string, pointer: string): string {
+    const id = this.lenient ? lid : this.ids.get(`${type} ${lid}`);
+    if (id === undefined)
+      throw refusal("unknown_lid", `No earlier operation added a ${quote(type)} with the lid ${quote(lid)}.`, {
+        pointer,
+      });
+    return id;
+  }
+}
+
+export interface Identity {
+  readonly type: string;
+  readonly id?: string;
+  readonly lid?: string;
+}
+
+export function readIdentity(object: unknown, pointer: string): Identity {
+  if (!isObject(object)) return malformed(`Expected an object with a "type", not ${quote(object)}.`, pointer);
+  const { type, id = null, lid = null } = object;
+  if (typeof type !== "string")
+    return malformed('"type" must be given, as a string.', type === undefined ? pointer : `${pointer}/type`);
+  if (id !== null && typeof id !== "string" && !Number.isSafeInteger(id))
+    malformed('"id" must be a string.', `${pointer}/id`);
+  if (lid !== null && typeof lid !== "string") return malformed('"lid" must be a string.', `${pointer}/lid`);
+  return { type, id: id === null ? undefined : String(id), lid: lid ?? undefined };
+}
+
+/** The id of an existing resource, which an identity gives itself or by a `lid`. */
+export function resolveId({ type, id, lid }: Identity, pointer: string, lids: LocalIds): string {
+  return id ?? (lid === undefined ? malformed('"id" is missing.', pointer) : lids.get(type, lid, `${pointer}/lid`));
+}
+
+function demandType(resource: Resource, type: string, pointer: string): void {
+  if (type === resource.type) return;
+  throw refusal("type_mismatch", `The type must be "${resource.type}", not ${quote(type)}.`, {
+    pointer: `${pointer}/type`,
+  });
+}
+
+/** The `data` of a document or a relationship object. */
+function dataOf(holder: unknown, pointer: string): unknown {
+  if (isObject(holder) && holder.data !== undefined) return holder.data;
+  return malformed(`${pointer ? "A relationship" : "The document"} must be an object with "data".`, pointer);
+}
+
+/** `link` is absent for a name that is not a relationship, which the engine reports along with other faults. */
+function readLinkage(link: Relationship | undefined, data: unknown, pointer: string, lids: LocalIds): unknown {
+  const read = (identifier: unknown, at: string): string => {
+    const identity = readIdentity(identifier, at);
+    const id = resolveId(identity, at, lids);
+    if (link) demandType(link.target, identity.type, at);
+    return id;
+  };
+  return Array.isArray(data)
+    ? data.map((each, index) => read(each, `${pointer}/${index}`))
+    : data === null
+      ? null
+      : read(data, pointer);
+}
+
+/** JSON:API says to ignore members whose name starts with "@". */
+function membersOf(object: Record<string, unknown>, name: "attributes" | "relationships"): [string, unknown][] {
+  const members = object[name] ?? {};
+  if (!isObject(members)) return malformed(`"${name}" must be an object.`, `/data/${name}`);
+  return Object.entries(members).filter(([key]) => !key.startsWith("@"));
+}
+
+/** Reads the document of a create or, given the id that is addressed, of an update. */
+export function readResourceDocument(
+  document: unknown,
+  resource: Resource,
+  lids: LocalIds,
+  addressed?: string,
+): Input & { lid?: string } {
+  const data = dataOf(document, "");
+  if (!isObject(data)) return malformed('"data" must be one resource object.', "/data");
+  const identity = readIdentity(data, "/data");
+  const id = addressed === undefined ? identity.id : resolveId(identity, "/data", lids);
+  demandType(resource, identity.type, "/data");
+  const canonical = (text: string | undefined): unknown => readScalar(resource.id.value, text) ?? text;
+  if (addressed !== undefined && canonical(id) !== canonical(addressed)) {
+    throw refusal("id_mismatch", `The id must be ${quote(addressed)}, as addressed, not ${quote(id)}.`, {
+      pointer: "/data/id",
+    });
+  }
+  const relationships = membersOf(data, "relationships").flatMap(([name, object]) => {
+    const field = resource.fields.get(name);
+    const link = field && isRelationship(field) ? field : undefined;
+    // A record that is sent back as it was fetched has relationships with links alone. They change nothing.
+    if (link && isObject(object) && object.data === undefined && object.links !== undefined) return [];
+    const pointer = `/data/relationships/${pointerStep(name)}`;
+    return [[name, readLinkage(link, dataOf(object, pointer), `${pointer}/data`, lids)]];
+  });
+  return {
+    id,
+    lid: identity.lid,
+    attributes: Object.fromEntries(membersOf(data, "attributes")),
+    relationships: Object.fromEntries(relationships),
+  };
+}
+
+/** Reads the document of a relationship write into an id, null or a list of ids. */
+export function readLinkageDocument(document: unknown, link: Relationship, lids: LocalIds): unknown {
+  const data = dataOf(document, "");
+  if (Array.isArray(data) !== link.many) {
+    malformed(
+      `"data" must be ${link.many ? "a list of resource identifiers" : "one resource identifier, or null"}.`,
+      "/data",
+    );
+  }
+  return readLinkage(link, data, "/data", lids);
+}

@@ -1,0 +1,161 @@
+import { FilterReader } from "../query/conditions.ts";
+import { refusal, type Source } from "../query/errors.ts";
+import { and, type Filter } from "../query/filter.ts";
+import { enforce } from "../query/limits.ts";
+import { findRelationship, type QueryScope } from "../query/scope.ts";
+import {
+  defaultSelection,
+  demandToMany,
+  type Include,
+  type ListQuery,
+  readIncludeLimit,
+  type Selection,
+  selectableField,
+} from "../query/selection.ts";
+import { readSort } from "../query/sort.ts";
+import { type Field, fieldLabel, type Relationship, type Resource } from "../schema/graph.ts";
+import { quote, suggest } from "../schema/names.ts";
+import { readFilters, readJsonFilter } from "./filter-parameters.ts";
+import { type Family, namesIn, ofFamily, onlyValue, type Parameter } from "./parameters.ts";
+
+type Draft = Selection & { includes: Include[]; explicit: boolean };
+
+const shaping: readonly Family[] = ["includeFilter", "includeSort", "includeLimit"];
+
+/** Reads the query parameters of one request. */
+export class QueryReader {
+  private readonly fieldsets = new Map<Resource, Field[]>();
+  private readonly filters: FilterReader;
+
+  constructor(
+    private readonly scope: QueryScope,
+    resources: ReadonlyMap<string, Resource>,
+    private readonly parameters: readonly Parameter[],
+  ) {
+    this.filters = new FilterReader(scope);
+    for (const parameter of ofFamily(parameters, "fields")) {
+      const source = { parameter: parameter.name };
+      const [type = ""] = parameter.keys;
+      const resource = resources.get(type);
+      if (!resource)
+        throw refusal("unknown_name", `There is no type ${quote(type)}.${suggest(type, resources.keys())}`, source);
+      const names = namesIn([parameter]).filter((name) => name !== "id" && name !== "type");
+      const fields = names.map((name) => selectableField(resource, name, source));
+      this.fieldsets.set(resource, [...new Set([...(this.fieldsets.get(resource) ?? []), ...fields])]);
+    }
+  }
+
+  list(resource: Resource, selection = this.selection(resource)): ListQuery {
+    const sort = readSort(this.scope, resource, namesIn(ofFamily(this.parameters, "sort")), { parameter: "sort" });
+    const groups = Map.groupBy(ofFamily(this.parameters, "page"), ({ keys }) => keys[0] ?? "");
+    const page = Object.fromEntries([...groups].map(([name, group]) => [name, onlyValue(group) ?? ""]));
+    return { selection, where: this.filter(resource), sort, page };
+  }
+
+  filter(resource: Resource): Filter {
+    return readFilters(this.scope, this.filters, resource, ofFamily(this.parameters, "filter"));
+  }
+
+  /** The paths that `include` and `withCount` name. */
+  get paths(): string[] {
+    return namesIn(this.parameters.filter(({ family }) => family === "include" || family === "withCount"));
+  }
+
+  /** `applies` leaves out the paths that are meant for results of another type. */
+  selection(resource: Resource, applies: (path: string) => boolean = () => true): Selection {
+    const root = this.draft(resource);
+    const edges = new Map<string, Include>();
+    for (const family of ["include", "withCount"] as const) {
+      for (const path of namesIn(ofFamily(this.parameters, family)).filter(applies))
+        this.addPath(root, edges, path, family);
+    }
+    const shapes = this.parameters.filter(
+      ({ family, keys }) => shaping.includes(family as Family) && applies(keys[0] ?? ""),
+    );
+    if (shapes.length > 0)
+      this.shape(
+        edges,
+        Map.groupBy(shapes, ({ keys }) => keys[0] ?? ""),
+      );
+    return root;
+  }
+
+  private draft(resource: Resource): Draft {
+    const fieldset = this.fieldsets.get(resource);
+    return {
+      resource,
+      fields: fieldset ?? defaultSelection(resource).fields,
+      includes: [],
+      explicit: Boolean(fieldset?.length),
+    };
+  }
+
+  private addPath(root: Draft, edges: Map<string, Include>, path: string, family: "include" | "withCount"): void {
+    const source = { parameter: family };
+    const names = path.split(".");
+    enforce(this.scope.limits, "includeDepth", names.length, source);
+    root.explicit = true;
+    let parent = root;
+    for (const [at, name] of names.entries()) {
+      const key = names.slice(0, at + 1).join(".");
+      const edge = edges.get(key) ?? { relationship: findRelationship(parent.resource, name, source) };
+      if (!edges.has(key)) parent.includes.push(edge);
+      enforce(this.scope.limits, "includeEdges", edges.set(key, edge).size, source);
+      if (family === "include") edge.selection ??= this.draft(edge.relationship.target);
+      else if (at === names.length - 1) {
+        demandToMany(edge.relationship, source);
+        edge.count = true;
+      } else if (!edge.selection) {
+        throw refusal(
+          "invalid_parameter",
+          `withCount=${path} puts its counts on the resources of include=${key}, which is missing.`,
+          source,
+        );
+      }
+      parent = edge.selection as Draft;
+    }
+  }
+
+  private shape(edges: ReadonlyMap<string, Include>, byPath: ReadonlyMap<string, Parameter[]>): void {
+    const { scope } = this;
+    for (const [path, parameters] of byPath) {
+      const source = (family?: Family): Source => ({ parameter: family ? `${family}[${path}]` : parameters[0]?.name });
+      const edge = edges.get(path);
+      if (!edge)
+        throw refusal(
+          "invalid_parameter",
+          `${quote(path)} is not included or counted.${suggest(path, edges.keys())}`,
+          source(),
+        );
+      demandToMany(edge.relationship, source());
+      const { target } = edge.relationship;
+      const limit = onlyValue(ofFamily(parameters, "includeLimit"));
+      edge.where = and(
+        ...ofFamily(parameters, "includeFilter").map((each) => readJsonFilter(scope, this.filters, target, each)),
+      );
+      edge.sort = readSort(scope, target, namesIn(ofFamily(parameters, "includeSort")), source("includeSort"));
+      edge.limit = limit === undefined ? undefined : readIncludeLimit(limit, source("includeLimit"));
+    }
+    for (const family of shaping) demandOneShape(edges, byPath, family);
+  }
+}
+
+/** A document has one object for each resource, so it can hold only one version of each of its relationships. */
+function demandOneShape(
+  edges: ReadonlyMap<string, Include>,
+  byPath: ReadonlyMap<string, Parameter[]>,
+  family: Family,
+): void {
+  const first = new Map<Relationship, { path: string; shape: string }>();
+  for (const [path, { relationship, selection }] of edges) {
+    if (!selection && family !== "includeFilter") continue;
+    const shape = ofFamily(byPath.get(path) ?? [], family)
+      .map(({ value }) => value)
+      .join();
+    const other = first.get(relationship) ?? { path, shape };
+    first.set(relationship, other);
+    if (other.shape === shape) continue;
+    const detail = `"${other.path}" and "${path}" both reach ${fieldLabel(relationship)}, so they need the same ${family}.`;
+    throw refusal("invalid_parameter", detail, { parameter: `${family}[${shape ? path : other.path}]` });
+  }
+}

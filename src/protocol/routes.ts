@@ -1,0 +1,60 @@
+import { refusal } from "../query/errors.ts";
+import { isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
+import { quote, suggest } from "../schema/names.ts";
+
+/** What a path addresses. */
+export type Route =
+  | { readonly kind: "collection"; readonly resource: Resource }
+  | { readonly kind: "item"; readonly resource: Resource; readonly id: string }
+  | { readonly kind: "related"; readonly link: Relationship; readonly id: string; readonly memberId?: string }
+  | { readonly kind: "relationship"; readonly link: Relationship; readonly id: string }
+  | { readonly kind: "action"; readonly resource: Resource; readonly name: string; readonly id?: string };
+
+/** A route to records or linkage. */
+export type DataRoute = Exclude<Route, { kind: "action" }>;
+
+/** Where a resource's action of some name applies, if it has one. */
+export type ActionLookup = (resource: Resource, name: string) => "item" | "collection" | undefined;
+
+/** Resolves paths below an API's root. */
+export class Router {
+  private readonly byPath: ReadonlyMap<string, Resource>;
+
+  constructor(
+    resources: Iterable<Resource>,
+    private readonly actionOn: ActionLookup,
+  ) {
+    this.byPath = new Map(Array.from(resources, (resource) => [resource.path, resource]));
+  }
+
+  /** `path` has no slash at either end, and is still percent-encoded, so an id may hold a slash. */
+  resolve(path: string): Route {
+    const missing = (hint = ""): never => {
+      throw refusal("route_not_found", `Nothing is at ${quote(`/${path}`)}.${hint}`);
+    };
+    const [first = "", id, name, last, ...rest] = path.split("/").map((segment) => {
+      try {
+        return decodeURIComponent(segment);
+      } catch {
+        return missing(" The path is not percent-encoded UTF-8.");
+      }
+    });
+    const resource = this.byPath.get(first) ?? missing(suggest(first, this.byPath.keys()));
+    if (id === undefined) return { kind: "collection", resource };
+    if (name === undefined) {
+      return this.actionOn(resource, id) === "collection"
+        ? { kind: "action", resource, name: id }
+        : { kind: "item", resource, id };
+    }
+    if (last === undefined && this.actionOn(resource, name) === "item") return { kind: "action", resource, name, id };
+    const linkName = name === "relationships" ? (last ?? "") : name;
+    const link = resource.fields.get(linkName);
+    if (!link || !isRelationship(link)) {
+      const names = resource.relationships.filter((each) => each.declared).map((each) => each.name);
+      return missing(` ${resource.type} has no relationship ${quote(linkName)}.${suggest(linkName, names)}`);
+    }
+    if (rest.length > 0) return missing();
+    if (name === "relationships") return { kind: "relationship", link, id };
+    return last === undefined || link.many ? { kind: "related", link, id, memberId: last } : missing();
+  }
+}

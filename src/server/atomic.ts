@@ -1,0 +1,99 @@
+import { Tally } from "../engine/tally.ts";
+import { readBack } from "../engine/write-steps.ts";
+import { type Addressing, OPERATIONS, readOperation, readOperations } from "../protocol/atomic.ts";
+import { readJson } from "../protocol/body.ts";
+import { LocalIds } from "../protocol/documents.ts";
+import { ATOMIC, bodyFormat } from "../protocol/media-types.ts";
+import { checkParameters, selecting } from "../protocol/parameters.ts";
+import { QueryReader } from "../protocol/query-reader.ts";
+import type { Route } from "../protocol/routes.ts";
+import { refusal, repointing } from "../query/errors.ts";
+import type { Selection } from "../query/selection.ts";
+import { isRelationship, type Resource } from "../schema/graph.ts";
+import { quote } from "../schema/names.ts";
+import { compound, type Exchange, NO_CONTENT, type Reply } from "./exchange.ts";
+import { demandMethod, methodsOf } from "./methods.ts";
+import { perform, resultOf } from "./writes.ts";
+
+/** An `href` is a link that this API gave out, or a path below its root. */
+function routeOfHref({ router, links, mountPath, request }: Exchange, href: string): Route {
+  const roots = [links.root, new URL(request.url).origin + mountPath, mountPath, ""];
+  const root = roots.find((each) => href.startsWith(`${each}/`)) ?? "";
+  if (/[?#]/.test(href))
+    throw refusal("invalid_document", '"href" cannot have a query or a fragment.', { pointer: "/href" });
+  return router.resolve(href.slice(root.length).replace(/^\/|\/$/g, ""));
+}
+
+function leadsFrom(resource: Resource, path: string): boolean {
+  let current = resource;
+  for (const name of path.split(".")) {
+    const field = current.fields.get(name);
+    if (!field || !isRelationship(field)) return false;
+    current = field.target;
+  }
+  return true;
+}
+
+/** Results differ in type, so each takes the include paths that fit it. A path that fits none is an error. */
+function selections(reader: QueryReader, resources: ReadonlySet<Resource>): Map<Resource, Selection> {
+  const fitsNone = (path: string): boolean => ![...resources].some((resource) => leadsFrom(resource, path));
+  const [stray] = resources.size === 0 ? reader.paths : [];
+  if (stray)
+    throw refusal("invalid_parameter", `No operation has a result to include ${quote(stray)} in.`, {
+      parameter: "include",
+    });
+  return new Map(
+    Array.from(resources, (resource) => [
+      resource,
+      reader.selection(resource, (path) => leadsFrom(resource, path) || fitsNone(path)),
+    ]),
+  );
+}
+
+const within = <T>(index: number, work: () => Promise<T>): Promise<T> =>
+  repointing((pointer = "") => `/${OPERATIONS}/${index}${pointer}`, work);
+
+/** Runs the operations in order, in one transaction. Each goes the way of the plain request that it stands for. */
+export async function serveAtomic(exchange: Exchange): Promise<Reply> {
+  const { session, setup, request, parameters } = exchange;
+  checkParameters(parameters, selecting);
+  bodyFormat(request.headers, exchange.extensions);
+  const operations = readOperations(await readJson(request, session.limits), session.limits);
+  const addressing = (lids: LocalIds): Addressing => ({
+    resources: setup.resources,
+    lids,
+    routeOfHref: (href) => routeOfHref(exchange, href),
+  });
+
+  // A first pass refuses what is malformed or not allowed before the transaction starts. It has no ids yet.
+  const dryRun = addressing(new LocalIds(true));
+  const types = new Set<Resource>();
+  for (const [index, operation] of operations.entries()) {
+    await within(index, async () => {
+      const { route, method } = readOperation(dryRun, operation);
+      demandMethod(method, methodsOf(setup, route));
+      const result = resultOf(route, method);
+      if (result) types.add(result);
+    });
+  }
+  const byType = selections(new QueryReader(session, setup.resources, parameters), types);
+
+  return session.transaction(async (inner) => {
+    const real = addressing(new LocalIds());
+    const tally = new Tally(inner.limits);
+    const results: object[] = [];
+    for (const [index, operation] of operations.entries()) {
+      const result = await within(index, async () => {
+        const { route, method } = readOperation(real, operation);
+        const written = await perform(inner, route, method, operation, real.lids);
+        const selection = written && byType.get(resultOf(route, method) as Resource);
+        if (!selection) return {};
+        // The extension forbids a top-level `included`.
+        const { data, included } = compound(exchange, selection, await readBack(inner, selection, written, tally));
+        return { data, meta: included && { included } };
+      });
+      results.push(result);
+    }
+    return types.size === 0 ? NO_CONTENT : { status: 200, ext: ATOMIC, document: { "atomic:results": results } };
+  });
+}

@@ -1,0 +1,55 @@
+import type { Session } from "../engine/session.ts";
+import type { Links } from "../protocol/links.ts";
+import type { Parameter } from "../protocol/parameters.ts";
+import { type Primary, Renderer } from "../protocol/render.ts";
+import type { Router } from "../protocol/routes.ts";
+import type { Selection } from "../query/selection.ts";
+import type { Setup } from "./setup.ts";
+
+/** One request on its way through the API. */
+export interface Exchange {
+  readonly setup: Setup;
+  readonly router: Router;
+  readonly request: Request;
+  readonly session: Session;
+  /** Where the API is mounted, as this request reached it. */
+  readonly mountPath: string;
+  /** Below the API's root, still percent-encoded, with no slash at either end. */
+  readonly path: string;
+  readonly parameters: readonly Parameter[];
+  readonly links: Links;
+  /** The JSON:API extensions that the API supports. */
+  readonly extensions: readonly string[];
+}
+
+export interface Document {
+  meta?: Record<string, unknown>;
+  [member: string]: unknown;
+}
+
+/** A response before it is written out. */
+export interface Reply {
+  readonly status: number;
+  readonly document?: Document;
+  readonly headers?: Readonly<Record<string, string>>;
+  /** The extension and the profile that the document follows. */
+  readonly ext?: string;
+  readonly profile?: string;
+}
+
+export const NO_CONTENT: Reply = { status: 204 };
+
+/** The `data` and `included` of a document. */
+export function compound(
+  { links, parameters }: Exchange,
+  selection: Selection,
+  primary: Primary,
+): { data: unknown; included?: unknown[] } {
+  const renderer = new Renderer(links);
+  const data = renderer.primary(selection, primary);
+  return { data, included: isCompound(parameters) ? renderer.included : undefined };
+}
+
+/** A request with `include` gets `included`, even if that turns out empty. */
+export const isCompound = (parameters: readonly Parameter[]): boolean =>
+  parameters.some(({ family }) => family === "include");

@@ -1,0 +1,59 @@
+import { guarded } from "../engine/access.ts";
+import { database } from "../engine/database.ts";
+import { Session } from "../engine/session.ts";
+import type { Resource } from "../schema/graph.ts";
+import type { Schema } from "../schema/schema.ts";
+import { demand } from "../schema/schema-error.ts";
+import type { Graph, None, Plain } from "../schema/types.ts";
+import type { Api } from "./api.ts";
+import type { Auth } from "./auth.ts";
+import { describe } from "./describe.ts";
+import { mount } from "./mount.ts";
+import type { ApiOptions, MountOptions, WithToken } from "./options.ts";
+import type { ApiPlugin } from "./plugins.ts";
+import { checkOptions, Setup } from "./setup.ts";
+import { steps } from "./steps.ts";
+
+type Step = (setup: Setup) => void;
+
+function builder(resources: ReadonlyMap<string, Resource>, options: ApiOptions, taken: readonly Step[]): object {
+  let finished: Setup | undefined;
+  const setup = (): Setup => {
+    if (finished) return finished;
+    const fresh = new Setup(resources, options);
+    for (const step of taken) step(fresh);
+    finished = fresh.finish();
+    return finished;
+  };
+  const methods = Object.entries(steps).map(([name, step]) => [
+    name,
+    (...args: unknown[]) =>
+      builder(resources, options, [...taken, (target) => Reflect.apply(step, undefined, [target, ...args])]),
+  ]);
+  const api: object = Object.freeze({
+    ...Object.fromEntries(methods),
+    use: (plugin: ApiPlugin<unknown>) => plugin.apply(api as never),
+    plugin: (mounting: MountOptions = {}) => mount(setup(), mounting),
+    describe: () => describe(setup()),
+    caller(context: object = {}) {
+      const runtime = setup();
+      return database(runtime, async () => Session.open(runtime, await guarded(context, runtime.guards)));
+    },
+  });
+  return api;
+}
+
+/**
+ * Starts an API over a schema. Add rules, hooks and actions with its methods, then serve it with `plugin()`.
+ * A mistake in any of them throws a `SchemaError` from `plugin()`, `caller()` or `describe()`.
+ */
+export function jsonapi<
+  G extends Graph,
+  Context extends object = None,
+  Host = unknown,
+  A extends Auth | undefined = undefined,
+>(schema: Schema<G>, options: ApiOptions<Context, Host, A>): Api<G, Plain<Context & WithToken<A>>> {
+  demand(schema?.resources instanceof Map, "The first argument of jsonapi() must be what schema() returns.");
+  checkOptions(options as ApiOptions);
+  return builder(schema.resources, options as ApiOptions, []) as never;
+}

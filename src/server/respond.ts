@@ -1,0 +1,161 @@
+import { guarded } from "../engine/access.ts";
+import { database } from "../engine/database.ts";
+import { Session } from "../engine/session.ts";
+import { Links } from "../protocol/links.ts";
+import { ATOMIC, checkAccept, MEDIA_TYPE } from "../protocol/media-types.ts";
+import { parseQueryString } from "../protocol/parameters.ts";
+import { Router } from "../protocol/routes.ts";
+import { JsonApiError } from "../query/api-error.ts";
+import { problem } from "../query/errors.ts";
+import { authenticate } from "./auth.ts";
+import { dispatch } from "./dispatch.ts";
+import { type Document, NO_CONTENT, type Reply } from "./exchange.ts";
+import type { CustomRoute, Setup } from "./setup.ts";
+
+/** Splits a URL at the API's root. The host name is never looked at. */
+function splitUrl(url: string, rootSegments: number): { mountPath: string; path: string; search: string } {
+  const start = url.indexOf("/", url.indexOf("//") + 2);
+  const [pathname = "", search = ""] = url
+    .slice(start)
+    .replace(/#.*/s, "")
+    .split(/\?(.*)/s);
+  const segments = pathname.split("/");
+  return {
+    mountPath: segments.slice(0, rootSegments + 1).join("/"),
+    path: segments
+      .slice(rootSegments + 1)
+      .join("/")
+      .replace(/\/$/, ""),
+    search,
+  };
+}
+
+const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
+
+function serialise(document: Document): string {
+  try {
+    return JSON.stringify(document);
+  } catch {
+    // Records are in their JSON form already; a replacer, which is slow, is needed only for a user's `meta`.
+    return JSON.stringify(document, bigintAsText);
+  }
+}
+
+/** Takes a request from its headers to its response, and turns whatever is thrown on the way into errors. */
+export class Responder {
+  private readonly router: Router;
+  private readonly extensions: readonly string[];
+
+  constructor(
+    private readonly setup: Setup,
+    private readonly rootOf: (mountPath: string) => string,
+  ) {
+    this.router = new Router(
+      setup.resources.values(),
+      (resource, name) => setup.behaviour(resource).actions.get(name)?.on,
+    );
+    this.extensions = setup.atomicPath ? [ATOMIC] : [];
+  }
+
+  /** `host` is Elysia's context. */
+  async respond(request: Request, rootSegments: number, host?: object, custom?: CustomRoute): Promise<Response> {
+    const { setup } = this;
+    const headers = new Headers({ vary: "Accept" });
+    let context: object | undefined;
+    let reply: Reply | Response;
+    try {
+      context = await this.contextOf(request, host);
+      for (const hook of setup.beforeRequest) await hook({ request, context, headers });
+      const session = Session.open(setup, context);
+      reply = await (custom
+        ? this.runCustom(custom, request, session, host)
+        : this.route(request, rootSegments, session));
+    } catch (error) {
+      reply = this.failure(error);
+    }
+    try {
+      return await this.finish(request, context, reply, headers, setup.afterResponse);
+    } catch (error) {
+      return this.finish(request, context, this.failure(error), headers, []);
+    }
+  }
+
+  private async contextOf(request: Request, host?: object): Promise<object> {
+    const { auth, context: make } = this.setup.options;
+    const verified = auth && { token: await authenticate(auth, request) };
+    const made = (await make?.({ ...host, ...verified } as never)) as object | undefined;
+    return guarded(verified || !made ? { ...made, ...verified } : made, this.setup.guards);
+  }
+
+  private route(request: Request, rootSegments: number, session: Session): Promise<Reply> {
+    const { setup, router, extensions } = this;
+    checkAccept(request.headers.get("accept"), extensions);
+    const { mountPath, path, search } = splitUrl(request.url, rootSegments);
+    const links = new Links(this.rootOf(mountPath), setup.options.links ?? true, (resource) =>
+      setup.behaviour(resource).operations.has("get"),
+    );
+    return dispatch({
+      setup,
+      router,
+      request,
+      session,
+      mountPath,
+      path,
+      parameters: parseQueryString(search),
+      links,
+      extensions,
+    });
+  }
+
+  private async runCustom(
+    { handler }: CustomRoute,
+    request: Request,
+    session: Session,
+    host?: { params?: object },
+  ): Promise<Reply | Response> {
+    const db = database(this.setup, () => session.forServerCode());
+    const result = await handler({ request, params: host?.params ?? {}, context: session.context, db });
+    if (result instanceof Response) return result;
+    return result === undefined ? NO_CONTENT : { status: 200, document: { meta: { ...result } } };
+  }
+
+  private failure(error: unknown): Reply {
+    if (error instanceof JsonApiError && error.status >= 400) {
+      const reply = { status: error.status, headers: error.headers, document: { errors: error.errors } };
+      const { auth } = this.setup.options;
+      if (error.status !== 401 || !auth || error.headers["www-authenticate"]) return reply;
+      return { ...reply, headers: { ...this.setup.denial({}, "").headers, ...error.headers } };
+    }
+    if (this.setup.options.passErrors) throw error;
+    const id = this.setup.report(error);
+    return {
+      status: 500,
+      document: {
+        errors: [{ id, ...problem("internal_error", `The server failed. Its log has the details under ${id}.`) }],
+      },
+    };
+  }
+
+  private async finish(
+    request: Request,
+    context: object | undefined,
+    reply: Reply | Response,
+    headers: Headers,
+    hooks: Setup["afterResponse"],
+  ): Promise<Response> {
+    const { status } = reply;
+    for (const [name, value] of reply instanceof Response ? reply.headers : Object.entries(reply.headers ?? {}))
+      headers.append(name, value);
+    const meta = reply instanceof Response ? {} : { ...reply.document?.meta };
+    for (const hook of hooks) await hook({ request, context, status, headers, meta });
+    if (reply instanceof Response) return new Response(reply.body, { status, headers });
+    const { document, ext, profile } = reply;
+    if (!document) return new Response(null, { status, headers });
+    headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
+    const jsonapi = { version: "1.1", ext: ext && [ext], profile: profile && [profile] };
+    const body = serialise({ ...document, meta: Object.keys(meta).length > 0 ? meta : document.meta, jsonapi });
+    if (request.method !== "HEAD") return new Response(body, { status, headers });
+    headers.set("content-length", String(Buffer.byteLength(body)));
+    return new Response(null, { status, headers });
+  }
+}
