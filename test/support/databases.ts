@@ -1,0 +1,126 @@
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { PrismaPg } from "@prisma/adapter-pg";
+import { SQL } from "bun";
+import { memoryStore, type Schema } from "elysia-jsonapi";
+import { type Provider, prismaSchema, prismaStore, sqlite } from "elysia-jsonapi/prisma";
+import type { Store } from "elysia-jsonapi/store";
+import { version } from "../../node_modules/@prisma/client/package.json";
+import { connectRaw } from "../../prisma/prepare.ts";
+import { prismaGenerate } from "../../src/cli/prisma-generate.ts";
+import { migrationSql } from "../../src/cli/schema-engine.ts";
+
+export type StoreKind = "memory" | Provider;
+
+const postgresUrl = process.env.TEST_POSTGRES_URL;
+if (!postgresUrl) console.log("Skipping PostgreSQL: TEST_POSTGRES_URL is not set.");
+
+/** The SQL databases that this machine has. */
+export const providers: Provider[] = postgresUrl ? ["sqlite", "postgresql"] : ["sqlite"];
+
+/** For `describe.each(storeKinds)`. */
+export const storeKinds: StoreKind[] = ["memory", ...providers];
+
+const cleanups: (() => unknown)[] = [];
+
+/** A folder that is removed when the tests end. */
+export function scratchFolder(): string {
+  const folder = mkdtempSync(`${tmpdir()}/jsonapi-test-`);
+  cleanups.push(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+export async function runScript(provider: Provider, url: string, script: string): Promise<void> {
+  const connection = connectRaw(provider, url);
+  try {
+    await connection.unsafe(script);
+  } finally {
+    await connection.close();
+  }
+}
+
+/** The URL of a new, empty database, which is dropped when the tests end. */
+export async function emptyDatabase(provider: Provider): Promise<string> {
+  if (provider === "sqlite") return `file:${scratchFolder()}/test.db`;
+  const name = `jsonapi_test_${crypto.randomUUID().replaceAll("-", "")}`;
+  const admin = new SQL(postgresUrl as string, { max: 1 });
+  // The collation "C" orders text by code point, as the other stores do.
+  await admin.unsafe(`CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LC_COLLATE 'C' LC_CTYPE 'C'`);
+  await admin.unsafe(`ALTER DATABASE ${name} SET synchronous_commit = off`);
+  await admin.close();
+  cleanups.push(() => runScript(provider, postgresUrl as string, `DROP DATABASE ${name} WITH (FORCE)`));
+  return Object.assign(new URL(postgresUrl as string), { pathname: name }).href;
+}
+
+/** The `PrismaClient` class for the text of a Prisma schema whose output is `./generated`. It is kept between runs. */
+export async function clientClass(text: string): Promise<any> {
+  const folder = `${import.meta.dir}/.generated/${Bun.hash(version + text).toString(36)}`;
+  if (!existsSync(folder)) {
+    const draft = `${folder}-${process.pid}`;
+    mkdirSync(draft, { recursive: true });
+    await Bun.write(`${draft}/schema.prisma`, text);
+    await prismaGenerate(`${draft}/schema.prisma`);
+    if (!existsSync(folder)) renameSync(draft, folder);
+  }
+  return (await import(`${folder}/generated/client.ts`)).PrismaClient;
+}
+
+export interface TestDatabase {
+  store: Store;
+  /** Absent for the memory store. */
+  prisma?: any;
+  url?: string;
+  /** The SQL that has run. Empty it with `statements.length = 0`. */
+  statements: string[];
+}
+
+async function create(provider: Provider, text: string): Promise<TestDatabase & { empty(): Promise<void> }> {
+  const [PrismaClient, url, ddl] = await Promise.all([
+    clientClass(text),
+    emptyDatabase(provider),
+    migrationSql(provider, undefined, text),
+  ]);
+  await runScript(provider, url, ddl);
+  const adapter =
+    provider === "sqlite" ? sqlite(url) : new PrismaPg({ connectionString: url, max: 5, idleTimeoutMillis: 1000 });
+  const prisma = new PrismaClient({ adapter, log: [{ emit: "event", level: "query" }] });
+  const statements: string[] = [];
+  prisma.$on("query", ({ query }) => statements.push(query));
+  cleanups.push(() => prisma.$disconnect());
+  const tables = [...ddl.matchAll(/^CREATE TABLE (".*") \($/gm)].map((match) => match[1]);
+  const wipe =
+    provider === "sqlite"
+      ? [
+          "PRAGMA defer_foreign_keys = ON",
+          ...[...tables, ...(ddl.includes("AUTOINCREMENT") ? ["sqlite_sequence"] : [])].map(
+            (table) => `DELETE FROM ${table}`,
+          ),
+        ]
+      : [`TRUNCATE ${tables.join()} RESTART IDENTITY`];
+  async function empty() {
+    await prisma.$transaction(async (transaction) => {
+      for (const statement of wipe) await transaction.$executeRawUnsafe(statement);
+    });
+    statements.length = 0;
+  }
+  return { store: prismaStore(prisma, { provider }), prisma, url, statements, empty };
+}
+
+const opened = new Map<string, ReturnType<typeof create>>();
+
+/**
+ * An empty store for a schema. A SQL database is made once and emptied on each call, so to hold two at a time,
+ * name a second `slot`. A new schema costs some seconds on its first run: share one where you can.
+ */
+export async function openDatabase(kind: StoreKind, schema: Schema<unknown>, slot = ""): Promise<TestDatabase> {
+  if (kind === "memory") return { store: memoryStore(), statements: [] };
+  const text = prismaSchema(schema, { provider: kind });
+  if (!opened.has(slot + text)) opened.set(slot + text, create(kind, text));
+  const database = await (opened.get(slot + text) as ReturnType<typeof create>);
+  await database.empty();
+  return database;
+}
+
+export async function closeDatabases(): Promise<void> {
+  for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
+}
