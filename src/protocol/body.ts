@@ -11,7 +11,7 @@ async function readBytes(
   enforce(limits, limit, Number(request.headers.get("content-length")));
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of (request.body ?? []) as AsyncIterable<Uint8Array>) {
+  for await (const chunk of request.body ?? []) {
     size += chunk.byteLength;
     enforce(limits, limit, size);
     chunks.push(chunk);

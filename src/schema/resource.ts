@@ -46,7 +46,7 @@ export interface ResourceBuilder<Type extends string, Fields, Traits> {
   ): ResourceBuilder<Type, Fields, Traits | IdTraitsOf<Kind, Options>>;
 
   /** Adds a stored attribute. */
-  attr<Name extends string, Schema extends TSchema, const Options extends AttributeOptions<Static<Schema>> = None>(
+  attr<Name extends string, Schema extends TSchema, Options extends AttributeOptions<Static<Schema>> = None>(
     name: Name,
     schema: Schema,
     options?: Options,

@@ -1,7 +1,7 @@
 import { type SchemaOptions, type TNull, type TSchema, type TUnion, Type } from "@sinclair/typebox";
 
 /** Any value that JSON can hold. */
-export type JsonValue = string | number | boolean | null | JsonValue[] | { [key: string]: JsonValue };
+export type JsonValue = string | number | boolean | null | JsonValue[] | { [key: string]: JsonValue | undefined };
 
 /** A schema whose value in code (`Value`) is more specific than its JSON form. */
 export interface TValue<Value, Kind extends string> extends TSchema {
@@ -88,7 +88,7 @@ const additions = {
   Uuid: (options?: SchemaOptions): TValue<string, "uuid"> => refined({ ...options, format: "uuid" }, { kind: "uuid" }),
 
   /** Any JSON object. Use `t.Object` for one of a known shape. */
-  Json: (options?: SchemaOptions): TValue<{ [key: string]: JsonValue }, "json"> =>
+  Json: (options?: SchemaOptions): TValue<{ [key: string]: JsonValue | undefined }, "json"> =>
     Type.Object({}, { ...options, additionalProperties: true }) as never,
 };
 

@@ -23,6 +23,9 @@ export const storeKinds: StoreKind[] = ["memory", ...providers];
 
 const cleanups: (() => unknown)[] = [];
 
+/** Runs a clean-up when the tests end, before those that were registered earlier. */
+export const atEnd = (cleanup: () => unknown): void => void cleanups.push(cleanup);
+
 /** A folder that is removed when the tests end. */
 export function scratchFolder(): string {
   const folder = mkdtempSync(`${tmpdir()}/jsonapi-test-`);

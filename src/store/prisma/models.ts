@@ -21,8 +21,8 @@ const REMEDY = "Print the Prisma schema from the resources again, migrate, and r
 function prismaValue({ value: type }: StoredField, value: unknown): unknown {
   if (isScalar(type)) return value !== null && type.kind === "integerId" ? Number(value) : value;
   if (value === null) return DbNull;
-  // Prisma walks a plain object and gives keys such as `$type` a meaning. It takes the result of `toJSON` as it is.
-  return { toJSON: () => toJson(type.shape, value) };
+  // Prisma walks a plain object and gives keys such as `$type` a meaning, so the value goes as text, in Prisma's tag.
+  return { toJSON: () => ({ $type: "Json", value: JSON.stringify(toJson(type.shape, value)) }) };
 }
 
 /** A resource's Prisma model. It is found by table and column, so public names and Prisma's are independent. */

@@ -1,0 +1,3 @@
+export { contractSchema } from "./contract/fixture.ts";
+export { type StoreContractOptions, testStoreContract } from "./contract/suite.ts";
+export { createTestClient, type TestClientOptions } from "./test-client.ts";
