@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { Elysia } from "elysia";
 import { prismaStore } from "elysia-jsonapi/prisma";
 import { createApi } from "./api.ts";
+import { demoTokens } from "./auth.ts";
 import { openDatabase } from "./database.ts";
 import { inventedCatalogue } from "./seed/catalogue.ts";
 import { isEmpty, readSeedFile, seed } from "./seed/seed.ts";
@@ -28,6 +29,7 @@ async function start(): Promise<void> {
 
   const app = new Elysia()
     .use(api.plugin({ prefix: "/api" }))
+    .use(demoTokens)
     .get("/", ({ redirect }) => redirect("/api"))
     // With Elysia's default, a second playground would silently share the port with the first.
     .listen({ hostname: "127.0.0.1", port, reusePort: false });

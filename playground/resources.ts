@@ -4,7 +4,10 @@ const name = t.String({ minLength: 1, maxLength: 200 });
 const optionalText = t.Nullable(t.String({ maxLength: 220 }));
 const money = t.Decimal({ precision: 10, scale: 2, minimum: 0 });
 
-const artist = resource("artist").attr("name", name, { index: true }).hasMany("albums", "album");
+const artist = resource("artist")
+  .attr("name", name, { index: true })
+  .attr("imageUrl", t.Nullable(t.String()), { readOnly: true, description: "Set by the action `image`." })
+  .hasMany("albums", "album");
 
 const album = resource("album").attr("title", name).belongsTo("artist", "artist").hasMany("tracks", "track");
 

@@ -23,4 +23,5 @@ export type { Token } from "./server/auth.ts";
 export { jsonapi } from "./server/jsonapi.ts";
 export type { ApiOptions, MountOptions } from "./server/options.ts";
 export { type ApiPlugin, definePlugin, type PluginApi } from "./server/plugins.ts";
+export { softDelete } from "./server/soft-delete.ts";
 export { memoryStore } from "./store/memory/memory-store.ts";

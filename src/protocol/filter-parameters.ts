@@ -7,7 +7,7 @@ import { isRelationship, type Resource } from "../schema/graph.ts";
 import { parseJson } from "./json.ts";
 import type { Parameter } from "./parameters.ts";
 
-const listOperators = ["in", "in_", "notin", "notin_", "between"];
+const listOperators = ["in", "notin", "between"].map((name) => operators.get(name));
 const quantifiers = ["any", "has", "all", "none"];
 
 /** In `filter[group][name][eq]`, the last key is an operator unless it can be a field of what precedes it. */
@@ -62,7 +62,8 @@ export function readFilters(
     const values = group.map((each) => each.value);
     const isList = group.length > 1 || group[0]?.name !== name;
     // `contains` and its like take one value, so each repeat is a condition of its own.
-    const takesList = op === undefined || op === "eq" || listOperators.includes(op) || !operators.has(op);
+    const takesList =
+      op === undefined || op === "eq" || listOperators.includes(operators.get(op)) || !operators.has(op);
     if (isList && takesList)
       filters.push(reader.path(resource, path, { op: op === "eq" ? "in" : op, val: values, fromText: true }));
     else for (const val of values) filters.push(reader.path(resource, path, { op, val, fromText: true }));

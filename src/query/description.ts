@@ -53,6 +53,7 @@ export interface TypeDescription {
   relationships: Record<string, RelationshipDescription>;
   operations: (Operation | "bulkDelete")[];
   actions: Record<string, ActionDescription>;
+  defaultSort: readonly string[];
   /** The named filters and sorts. */
   filters: string[];
   sorts: string[];

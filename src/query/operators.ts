@@ -163,6 +163,10 @@ const positive: Readonly<Record<string, Operator>> = {
   between: { fits: isOrdered, build: between },
   in: { fits: (type) => isScalar(type) || type.items !== undefined, build: (use) => equalsAny(use, list(use)) },
   is_: { fits: () => true, build: is },
+  isnull: {
+    fits: () => true,
+    build: (use) => (scalar(use, use.input, booleanType) ? not(present(use.operand)) : present(use.operand)),
+  },
   like: search(false, parsePattern),
   ilike: search(true, parsePattern),
   contains: search(false, (text) => ["any", { text }, "any"]),
@@ -176,9 +180,20 @@ const positive: Readonly<Record<string, Operator>> = {
   jsonb_contains: { fits: (type) => !isScalar(type), build: containsJson },
 };
 
-const negative = { ne: "eq", notin: "in", isnot: "is_", notlike: "like", notilike: "ilike" };
+const negative = { ne: "eq", notin: "in", isnot: "is_", notlike: "like", notilike: "ilike", notcontains: "contains" };
 
-const aliases = { in_: "in", notin_: "notin", lte: "le", gte: "ge" };
+/** As SQLAlchemy and Django spell them. */
+const aliases = {
+  in_: "in",
+  notin_: "notin",
+  not_in: "notin",
+  is_not: "isnot",
+  lte: "le",
+  gte: "ge",
+  exact: "eq",
+  iexact: "iequals",
+  range: "between",
+};
 
 /** The built-in operators by every name that they have. */
 export const operators = new Map<string, Operator>(Object.entries(positive));

@@ -61,7 +61,7 @@ export interface PagingOptions {
 
 export const CURSOR_PROFILE = "https://jsonapi.org/profiles/ethanresnick/cursor-pagination";
 
-const invalid = (name: string, detail: string): Error =>
+export const invalidPage = (name: string, detail: string): Error =>
   refusal("invalid_page", detail, { parameter: `page[${name}]` });
 
 /** The part of a `PageRequest` that reads parameters. */
@@ -75,7 +75,7 @@ export function pageParameters(
     if (text === undefined) return undefined;
     if (/^\d+$/.test(text) && Number(text) >= minimum && Number(text) <= maximum) return Number(text);
     const bounds = Number(text) > maximum ? `at most ${maximum}` : `at least ${minimum}`;
-    throw invalid(name, `page[${name}] must be a whole number of ${bounds}, not ${quote(text)}.`);
+    throw invalidPage(name, `page[${name}] must be a whole number of ${bounds}, not ${quote(text)}.`);
   };
   return {
     params,
@@ -106,7 +106,7 @@ export function choosePaging(
   const known = new Set(candidates.flatMap((paging) => paging.parameters));
   const unknown = names.find((name) => !known.has(name));
   if (unknown !== undefined)
-    throw invalid(unknown, `There is no page parameter ${quote(unknown)}.${suggest(unknown, known)}`);
+    throw invalidPage(unknown, `There is no page parameter ${quote(unknown)}.${suggest(unknown, known)}`);
   const mixed = names.map((name) => `page[${name}]`).join(" and ");
-  throw invalid(names.at(-1) ?? "", `${mixed} belong to different ways of paging, and cannot be used together.`);
+  throw invalidPage(names.at(-1) ?? "", `${mixed} belong to different ways of paging, and cannot be used together.`);
 }

@@ -1,4 +1,4 @@
-import { CURSOR_PROFILE, type Page, type PageLinks, type PageRequest, type Paging } from "./paging.ts";
+import { CURSOR_PROFILE, invalidPage, type Page, type PageLinks, type PageRequest, type Paging } from "./paging.ts";
 
 /** Numbered and offset pages differ only in how they spell an offset. */
 async function offsetPage<Item>(
@@ -34,11 +34,18 @@ const numbered: Paging = {
 };
 
 const offset: Paging = {
-  parameters: ["offset", "limit"],
+  parameters: ["offset", "limit", "size"],
   page(request) {
+    const { limit, size } = request.params;
+    if (limit !== undefined && size !== undefined)
+      throw invalidPage("size", "page[size] and page[limit] say the same, so give only one.");
     const start = request.integer("offset", 0) ?? 0;
     request.integer("limit", 1);
-    return offsetPage(request, start, request.size("limit"), (at) => ({ offset: at, limit: request.params.limit }));
+    return offsetPage(request, start, request.size(size === undefined ? "limit" : "size"), (at) => ({
+      offset: at,
+      limit,
+      size,
+    }));
   },
 };
 

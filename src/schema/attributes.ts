@@ -1,4 +1,4 @@
-import type { TSchema } from "@sinclair/typebox";
+import { OptionalKind, type TSchema } from "@sinclair/typebox";
 import type { Attribute, Computed, IdField, Resource } from "./graph.ts";
 import { camelCase } from "./names.ts";
 import { optionNames } from "./options.ts";
@@ -55,6 +55,10 @@ export function buildAttribute(resource: Resource, { name, schema, options }: At
   const label = `${resource.type}.${name}`;
   const value = declaredType(schema, label);
   const { timestamp, writeOnly = false, unique = false, index = false } = options;
+  demand(
+    !(OptionalKind in schema),
+    `${label} is t.Optional(). To let a create leave it out, use t.Nullable() or a default.`,
+  );
   const { precision = 1, scale = 0 } = value;
   demand(
     Number.isInteger(precision) && Number.isInteger(scale) && scale >= 0 && precision >= Math.max(scale, 1),

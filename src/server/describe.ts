@@ -91,6 +91,7 @@ function describeType(setup: Setup, resource: Resource): TypeDescription {
     relationships: byName(fields.filter(isRelationship), (link) => describeRelationship(setup, link)),
     operations: [...operations, ...(resource.bulkDelete && operations.has("delete") ? (["bulkDelete"] as const) : [])],
     actions: byName(actions.values(), describeAction),
+    defaultSort: resource.defaultSort,
     filters: namesFor(resource, setup.vocabulary.filters),
     sorts: namesFor(resource, setup.vocabulary.sorts),
   };

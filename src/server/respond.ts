@@ -121,6 +121,8 @@ export class Responder {
 
   private failure(error: unknown): Reply {
     if (error instanceof JsonApiError && error.status >= 400) {
+      // What made a service unavailable is for the operator, not the caller.
+      if (error.status >= 500 && error.cause) this.setup.report(error.cause);
       const reply = { status: error.status, headers: error.headers, document: { errors: error.errors } };
       const { auth } = this.setup.options;
       if (error.status !== 401 || !auth || error.headers["www-authenticate"]) return reply;

@@ -1,10 +1,13 @@
+import { isRequired } from "../engine/create.ts";
 import { methodNames } from "../engine/database.ts";
 import { Behaviour, type Callback, type Runtime } from "../engine/runtime.ts";
+import { FilterReader } from "../query/conditions.ts";
 import { refusal } from "../query/errors.ts";
 import { defaultLimits, noLimits } from "../query/limits.ts";
 import { builtInPagings } from "../query/pagings.ts";
-import type { Vocabulary } from "../query/scope.ts";
+import { namesFor, type QueryScope, type Vocabulary } from "../query/scope.ts";
 import { readSort } from "../query/sort.ts";
+import { sql } from "../query/sql.ts";
 import { fieldLabel, type Resource } from "../schema/graph.ts";
 import { demand, demandKnown, demandOptions, SchemaError } from "../schema/schema-error.ts";
 import { unknownFormat } from "../schema/validate.ts";
@@ -87,6 +90,7 @@ export class Setup implements Runtime {
     for (const resource of all) {
       this.checkStorage(resource);
       this.checkQueries(resource);
+      this.checkRules(resource);
       const { store, handlers, operations, actions } = this.behaviour(resource);
       for (const operation of resource.operations)
         if (store !== undefined || handlers.has(operation)) operations.add(operation);
@@ -138,18 +142,58 @@ export class Setup implements Runtime {
       );
     }
     for (const field of resource.columns) {
+      const { before, defaults } = this.behaviour(resource);
+      const canBeFilled =
+        !resource.operations.has("create") ||
+        store === undefined ||
+        defaults.has(field) ||
+        before.has("create") ||
+        handlers.has("create");
+      demand(
+        !(field.readOnly && isRequired(field)) || canBeFilled,
+        `${fieldLabel(field)} is required and read-only, so it needs a default or a before-create hook.`,
+      );
       const format = unknownFormat(field.value.schema);
       demand(!format, `${fieldLabel(field)} has the format "${format}", which is not in TypeBox's FormatRegistry.`);
     }
   }
 
+  /** A rule that is a plain filter can be read now, and need not fail on the first request. */
+  private checkRules(resource: Resource): void {
+    const { rules, fieldRules, actions } = this.behaviour(resource);
+    const all = [
+      ...rules.values(),
+      ...fieldRules.read.values(),
+      ...fieldRules.write.values(),
+      ...Array.from(actions.values(), (action) => action.rules),
+    ];
+    for (const rule of new Set(all.flat())) {
+      if (typeof rule === "boolean" || typeof rule === "function") continue;
+      try {
+        new FilterReader(this.startUpScope()).where(resource, rule);
+      } catch (cause) {
+        throw new SchemaError(
+          `A rule of ${resource.type} is neither a boolean nor a valid filter: ${(cause as Error).message}`,
+        );
+      }
+    }
+  }
+
+  /** Users' operators, filters and sorts in SQL need a request's context to be built, so stand-ins take their place. */
+  private startUpScope(): QueryScope {
+    const { operators, filters, sorts, pagings } = this.vocabulary;
+    const inert = <T>(entries: Map<string, T>): Map<string, T> =>
+      new Map(Array.from(entries, ([key, each]) => [key, { ...each, build: () => sql`1 = 1` }]));
+    const plainSorts = new Map(Array.from(sorts, ([key, sort]) => [key, "build" in sort ? ["id"] : sort]));
+    const vocabulary = { operators: inert(operators), filters: inert(filters), sorts: plainSorts, pagings };
+    return { vocabulary, limits: noLimits, context: {}, trusted: true };
+  }
+
   private checkQueries(resource: Resource): void {
     const { vocabulary } = this;
     demandKnown(resource.paging ?? "number", [...vocabulary.pagings.keys()], `a way of paging, in ${resource.type}`);
-    // A sort in SQL needs a request's context to be built, so here it stands in as the id.
-    const sorts = new Map([...vocabulary.sorts].map(([key, sort]) => [key, "build" in sort ? ["id"] : sort]));
-    const scope = { vocabulary: { ...vocabulary, sorts }, limits: noLimits, context: {}, trusted: true };
-    const named = [...sorts].flatMap(([key, keys]) => (key.startsWith(`${resource.type}.`) ? keys : []));
+    const scope = this.startUpScope();
+    const named = namesFor(resource, vocabulary.sorts);
     try {
       readSort(scope, resource, [...resource.defaultSort, ...named], undefined);
     } catch (cause) {

@@ -33,5 +33,5 @@ test("a seed file that cannot be stored is named, and leaves the database empty"
   await expect(startPlayground({ SEED, DATABASE_URL })).rejects.toThrow("The seed's Album rows cannot be stored");
   await Bun.write(SEED, Buffer.from(`\uFEFF${JSON.stringify({ Artist })}`, "utf16le"));
   await using playground = await startPlayground({ SEED, DATABASE_URL });
-  expect((await playground.request("/api/artists/5")).body.data.attributes).toEqual({ name: "Água" });
+  expect((await playground.request("/api/artists/5")).body.data.attributes).toMatchObject({ name: "Água" });
 });

@@ -138,6 +138,8 @@ test.each([
   [[a.attr("x", t.Json(), { unique: true })], "cannot be unique or indexed"],
   [[a.attr("x", t.Decimal({ precision: 2, scale: 3 }))], "no smaller than its scale"],
   [[a.attr("x", elysiaT.Numeric())], 'be built with `t` from "elysia-jsonapi"'],
+  [[a.attr("x", t.Optional(text))], "use t.Nullable() or a default"],
+  [[a.attr("x", text, { readOnly: true })], "needs a default or a before-create hook"],
   [[a.attr("x", "string")], "it is not a TypeBox schema"],
   [[a.attr("x", t.Union([t.DateTime(), t.Integer()]))], "cannot stand inside a union"],
   [[a.attr("x", t.String({ format: "isbn" }))], 'a.x has the format "isbn"'],

@@ -2,7 +2,7 @@ import { prismaStore } from "elysia-jsonapi/prisma";
 import { createApi } from "../../playground/api.ts";
 import { openDatabase } from "../../playground/database.ts";
 import { readSeedFile, seed } from "../../playground/seed/seed.ts";
-import { atEnd, emptyDatabase } from "./databases.ts";
+import { atEnd, emptyDatabase, scratchFolder } from "./databases.ts";
 import { http } from "./http.ts";
 import { sharedFile } from "./shared.ts";
 
@@ -17,7 +17,7 @@ export async function openShop(provider, data?) {
     query: { $allOperations: ({ args, query }) => statements.push(String(args[0])) && query(args) },
   });
   const store = prismaStore(counted, { provider });
-  const api = createApi(store);
+  const api = createApi(store, scratchFolder());
   await seed(database, api.describe(), data ?? (await readSeedFile(chinookPath as string)));
   return { api, store, statements, ...http(api) };
 }

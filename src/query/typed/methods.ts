@@ -88,6 +88,11 @@ type BackReference<M extends Model, T extends string, K extends FieldName<M, T>>
     : Named
   : never;
 
+export type RelatedInput<M extends Model, T extends string, K extends FieldName<M, T>> = Omit<
+  CreateInput<M, Target<M, T, K>>,
+  BackReference<M, T, K> & string
+>;
+
 export interface Methods<M extends Model, T extends string, Extra> {
   /** One page of records. */
   list<const Q extends ListQuery<M, T, Extra, Q> = never>(query?: Q): Promise<ListResult<ResultOf<M, T, Q>>>;
@@ -122,7 +127,7 @@ export interface Methods<M extends Model, T extends string, Extra> {
   >(
     id: Reference<M, T>,
     relationship: K,
-    data: Omit<CreateInput<M, Target<M, T, K>>, BackReference<M, T, K> & string>,
+    data: RelatedInput<M, T, K>,
     query?: Q,
   ): Call<ResultOf<M, Target<M, T, K>, Q>, FieldName<M, Target<M, T, K>>>;
   /** Adds members to a to-many. */

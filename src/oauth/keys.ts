@@ -1,0 +1,67 @@
+import { createRemoteJWKSet, errors, type JWTVerifyGetKey } from "jose";
+import { JsonApiError } from "../query/api-error.ts";
+import { problem } from "../query/errors.ts";
+import { demand } from "../schema/schema-error.ts";
+
+export interface KeySource {
+  readonly issuer: string;
+  readonly jwksUrl?: string;
+  readonly keyCooldown?: number;
+}
+
+const TIMEOUT = 5000;
+
+/** Keys that travel in the clear could be swapped on the way. */
+function secureUrl(text: string): URL {
+  const url = URL.parse(text);
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1])$/.test(url?.hostname ?? "");
+  demand(
+    url && (url.protocol === "https:" || (url.protocol === "http:" && isLoopback)),
+    `Keys must come over https, or from this machine: "${text}" is neither.`,
+  );
+  return url;
+}
+
+async function discover(issuer: string): Promise<URL> {
+  const url = secureUrl(`${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`);
+  const response = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT), redirect: "error" });
+  if (!response.ok) throw new Error(`${url} answered ${response.status}.`);
+  const metadata = (await response.json()) as { issuer?: string; jwks_uri?: string };
+  if (metadata.issuer !== issuer) throw new Error(`${url} describes the issuer "${metadata.issuer}", not "${issuer}".`);
+  return secureUrl(String(metadata.jwks_uri));
+}
+
+/** The token may well be good, so the caller is told to come back, not to sign in again. */
+const unavailable = (cause: unknown): JsonApiError =>
+  new JsonApiError(
+    [problem("unavailable", "The token cannot be checked now, because its issuer's keys cannot be fetched.")],
+    {
+      headers: { "retry-after": "5" },
+      cause,
+    },
+  );
+
+/** An issuer's public keys. They are cached, and fetched again when a token names one that is new. */
+export function remoteKeys({ issuer, jwksUrl, keyCooldown = 5000 }: KeySource): JWTVerifyGetKey {
+  const given = secureUrl(jwksUrl ?? issuer);
+  let keys: Promise<JWTVerifyGetKey> | undefined;
+  async function open(): Promise<JWTVerifyGetKey> {
+    return createRemoteJWKSet(jwksUrl ? given : await discover(issuer), {
+      cooldownDuration: keyCooldown,
+      timeoutDuration: TIMEOUT,
+    });
+  }
+  return async (header, token) => {
+    try {
+      keys ??= open().catch((error) => {
+        keys = undefined;
+        throw error;
+      });
+      return await (await keys)(header, token);
+    } catch (error) {
+      throw error instanceof errors.JWKSNoMatchingKey || error instanceof errors.JWKSMultipleMatchingKeys
+        ? error
+        : unavailable(error);
+    }
+  };
+}
