@@ -106,7 +106,8 @@ async function authoriseChildren(
   if (!session.trusted && (key.readOnly || !session.runtime.behaviour(target).operations.has("update"))) {
     throw refusal(
       "forbidden",
-      `This would update ${fieldLabel(key.declared ? key : target.id)}, which clients cannot do.`,
+      `This would update ${key.declared ? fieldLabel(key) : `a ${target.type}`}, which clients cannot do.`,
+      sourceOf(key.inverse),
     );
   }
   await authoriseUpdate(session, target, ids, [key]);

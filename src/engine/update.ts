@@ -1,3 +1,4 @@
+import type { ErrorObject } from "../query/api-error.ts";
 import { problem, refusal, sourceOf } from "../query/errors.ts";
 import { ALL, and } from "../query/filter.ts";
 import { type Input, storedRecord } from "../query/records.ts";
@@ -48,8 +49,13 @@ export const previousColumns = (session: Session, resource: Resource): readonly 
     ? resource.columns
     : resource.columns.filter((field) => field.kind === "belongsTo" || field.immutable);
 
-async function checkImmutables(session: Session, resource: Resource, rows: readonly Row[], sent: Data): Promise<void> {
-  const faults = [];
+async function immutableFaults(
+  session: Session,
+  resource: Resource,
+  rows: readonly Row[],
+  sent: Data,
+): Promise<ErrorObject[]> {
+  const faults: ErrorObject[] = [];
   for (const field of resource.columns) {
     if (!field.immutable || sent[field.name] === undefined) continue;
     // Accepting an unchanged value would let a caller test guesses at one that they cannot read.
@@ -57,7 +63,7 @@ async function checkImmutables(session: Session, resource: Resource, rows: reado
     if (visible && rows.every((row) => Bun.deepEquals(row[field.name], sent[field.name]))) continue;
     faults.push(problem("immutable_field", `"${field.name}" cannot be changed once it is set.`, sourceOf(field)));
   }
-  throwFaults(faults);
+  return faults;
 }
 
 async function write(session: Session, resource: Resource, ids: readonly string[], data: Data): Promise<void> {
@@ -98,7 +104,7 @@ export async function updateRows(
   change?: MemberChange,
 ): Promise<Row | undefined> {
   if (rows.length === 0) return undefined;
-  await checkImmutables(session, resource, rows, sent);
+  throwFaults(await immutableFaults(session, resource, rows, sent));
   await checkInverseRules(session, resource, sent, rows);
   const rule = await session.access.rows(resource, "update");
   const denied = `You may not move this ${resource.type} out of what you may update.`;
@@ -145,7 +151,7 @@ export async function update(session: Session, resource: Resource, id: string, i
   const row = await lockForUpdate(session, resource, id);
   const { data: sent, faults } = readInput(resource, input, session.trusted);
   await authoriseUpdate(session, resource, [row.id], fieldsIn(resource, sent));
-  throwFaults(faults);
+  if (faults.length > 0) throwFaults([...faults, ...(await immutableFaults(session, resource, [row], sent))]);
   await checkTargets(session, resource, sent, true);
   return { id: row.id, returned: await updateRows(session, resource, [row], sent) };
 }

@@ -106,7 +106,7 @@ export function readResourceDocument(
   const canonical = (text: string | undefined): unknown => readScalar(resource.id.value, text) ?? text;
   if (addressed !== undefined && canonical(id) !== canonical(addressed)) {
     throw refusal("id_mismatch", `The id must be ${quote(addressed)}, as addressed, not ${quote(id)}.`, {
-      pointer: "/data/id",
+      pointer: identity.id === undefined ? "/data/lid" : "/data/id",
     });
   }
   const relationships = membersOf(data, "relationships").flatMap(([name, object]) => {

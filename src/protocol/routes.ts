@@ -1,6 +1,6 @@
-import { refusal } from "../query/errors.ts";
+import { refusal, type Source } from "../query/errors.ts";
 import { isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
-import { quote, suggest } from "../schema/names.ts";
+import { camelCase, quote, suggest } from "../schema/names.ts";
 
 /** What a path addresses. */
 export type Route =
@@ -28,9 +28,9 @@ export class Router {
   }
 
   /** `path` has no slash at either end, and is still percent-encoded, so an id may hold a slash. */
-  resolve(path: string): Route {
+  resolve(path: string, source?: Source): Route {
     const missing = (hint = ""): never => {
-      throw refusal("route_not_found", `Nothing is at ${quote(`/${path}`)}.${hint}`);
+      throw refusal("route_not_found", `Nothing is at ${quote(`/${path}`)}.${hint}`, source);
     };
     const [first = "", id, name, last, ...rest] = path.split("/").map((segment) => {
       try {
@@ -48,7 +48,10 @@ export class Router {
     }
     if (last === undefined && this.actionOn(resource, name) === "item") return { kind: "action", resource, name, id };
     const linkName = name === "relationships" ? (last ?? "") : name;
-    const link = resource.fields.get(linkName);
+    // Orbit and Ember Data spell a relationship with dashes in a path.
+    const link =
+      resource.fields.get(linkName) ??
+      (/^[a-z\d]+(-[a-z\d]+)+$/.test(linkName) ? resource.fields.get(camelCase(linkName)) : undefined);
     if (!link || !isRelationship(link)) {
       const names = resource.relationships.filter((each) => each.declared).map((each) => each.name);
       return missing(` ${resource.type} has no relationship ${quote(linkName)}.${suggest(linkName, names)}`);

@@ -170,7 +170,7 @@ export class FilterReader {
     return operator.build({
       operand: fieldValue(field),
       type,
-      input: test.val,
+      input: test.op === undefined && "commaSeparated" in field && field.commaSeparated ? String(test.val) : test.val,
       fromText: test.fromText,
       refuse: (message) => this.refuse(`The value for ${fieldLabel(subject)} ${message}.`),
       check: (limit, amount) => enforce(this.scope.limits, limit, amount, this.source),

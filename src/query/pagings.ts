@@ -8,10 +8,10 @@ async function offsetPage<Item>(
   at: (offset: number) => NonNullable<PageLinks["first"]>,
 ): Promise<Page<Item>> {
   if (!Number.isFinite(size)) {
-    const items = await request.find({});
-    return { items, links: {}, meta: { count: items.length, totalPages: Math.min(1, items.length) } };
+    const [items, count] = [Number.isFinite(offset) ? await request.find({ offset }) : [], await request.count()];
+    return { items, links: {}, meta: count === undefined ? undefined : { count, totalPages: Math.min(1, count) } };
   }
-  const [found, count] = await Promise.all([request.find({ offset, limit: size + 1 }), request.count()]);
+  const [found, count] = [await request.find({ offset, limit: size + 1 }), await request.count()];
   const links: PageLinks = {
     first: at(0),
     prev: offset > 0 ? at(Math.max(0, offset - size)) : null,
@@ -24,12 +24,18 @@ async function offsetPage<Item>(
   return { items, links, meta: { count, totalPages } };
 }
 
+/** Only numbered pages can turn paging off. */
+function boundedSize(request: PageRequest<unknown>, name: string): number {
+  const size = request.size(name);
+  return Number.isFinite(size) ? size : (request.integer(name, 1) as number);
+}
+
 const numbered: Paging = {
   parameters: ["number", "size"],
   page(request) {
     const [number, size] = [request.integer("number", 1) ?? 1, request.size("size")];
     const at = (offset: number) => ({ number: offset / size + 1, size: request.params.size });
-    return offsetPage(request, (number - 1) * size, size, at);
+    return offsetPage(request, number === 1 ? 0 : (number - 1) * size, size, at);
   },
 };
 
@@ -40,8 +46,7 @@ const offset: Paging = {
     if (limit !== undefined && size !== undefined)
       throw invalidPage("size", "page[size] and page[limit] say the same, so give only one.");
     const start = request.integer("offset", 0) ?? 0;
-    request.integer("limit", 1);
-    return offsetPage(request, start, request.size(size === undefined ? "limit" : "size"), (at) => ({
+    return offsetPage(request, start, boundedSize(request, size === undefined ? "limit" : "size"), (at) => ({
       offset: at,
       limit,
       size,
@@ -57,7 +62,7 @@ const cursor: Paging = {
     const { after, before } = request.params;
     const isRange = after !== undefined && before !== undefined;
     const fromEnd = after === undefined && before !== undefined;
-    const size = request.integer("size", 1) === undefined && isRange ? request.maxSize : request.size("size");
+    const size = request.params.size === undefined && isRange ? request.maxSize : boundedSize(request, "size");
     const found = await request.find({ after, before, limit: size + 1, fromEnd });
     const more = found.length > size;
     const items = fromEnd ? found.slice(-size) : found.slice(0, size);

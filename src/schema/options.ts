@@ -36,9 +36,9 @@ interface FieldOptions {
   sortable?: boolean;
 }
 
-export interface AttributeOptions<Value = unknown> extends FieldOptions {
-  /** Used when a create leaves the attribute out. */
-  default?: Value | (() => Value);
+export interface AttributeOptions extends FieldOptions {
+  /** Used when a create leaves the attribute out: a value, or a function that makes one. */
+  default?: unknown;
   unique?: boolean;
   index?: boolean;
   /** Never returned, filtered or sorted by. */

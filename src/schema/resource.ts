@@ -32,10 +32,15 @@ type Compute<Input, Value> =
 
 type ComputeInput<Fields, Names extends keyof Fields> = Plain<{ id: string } & { [N in Names]: ValueOf<Fields[N]> }>;
 
+/** Checked apart from the other options: a default that failed their constraint would erase what they say. */
+interface Default<Value> {
+  default?: Value | (() => Value);
+}
+
 type Related<Kind, Target, Options> = RelationshipInfo<Kind, Target, FlagsOf<Options>, InverseOf<Options>>;
 
 /** A resource being declared. Each method returns a new builder, and leaves this one as it is. */
-export interface ResourceBuilder<Type extends string, Fields, Traits> {
+export interface ResourceBuilder<in out Type extends string, in out Fields, in out Traits> {
   /** Exists only in types. */
   readonly "~info": ResourceInfo<Type, Fields, Traits>;
 
@@ -46,10 +51,10 @@ export interface ResourceBuilder<Type extends string, Fields, Traits> {
   ): ResourceBuilder<Type, Fields, Traits | IdTraitsOf<Kind, Options>>;
 
   /** Adds a stored attribute. */
-  attr<Name extends string, Schema extends TSchema, Options extends AttributeOptions<Static<Schema>> = None>(
+  attr<Name extends string, Schema extends TSchema, const Options extends AttributeOptions = None>(
     name: Name,
     schema: Schema,
-    options?: Options,
+    options?: Options & Default<Static<Schema>>,
   ): ResourceBuilder<
     Type,
     Fields & Record<Name, AttributeInfo<Static<Schema>, KindOf<Schema>, FlagsOf<Options>>>,

@@ -39,6 +39,18 @@ function schemaFaults(schema: TSchema, json: unknown): ValueFault[] | undefined 
   return [...faults.values()];
 }
 
+/** TypeBox measures text in UTF-16 units, where JSON Schema and databases count characters. */
+function textFaults(schema: TSchema, text: string): ValueFault[] | undefined {
+  const narrow = text.replace(/[\u{10000}-\u{10ffff}]/gu, "?");
+  if (narrow.length === text.length) return schemaFaults(schema, text);
+  const isLength = ({ message }: ValueFault): boolean => message.includes("string length");
+  const faults = [
+    ...(schemaFaults(schema, narrow) ?? []).filter(isLength),
+    ...(schemaFaults(schema, text) ?? []).filter((fault) => !isLength(fault)),
+  ];
+  return faults.length > 0 ? faults : undefined;
+}
+
 function isStorableJson(value: unknown): boolean {
   if (typeof value === "string") return isStorableText(value);
   if (typeof value === "number") return Number.isFinite(value);
@@ -89,8 +101,9 @@ export function validate(type: ValueType, input: unknown): Validated {
   if (type.kind === "integer" && (Number(value) < -INT32 || Number(value) >= INT32)) {
     return refuse(`must be between ${-INT32} and ${INT32 - 1}`);
   }
-  const constrained = type.kind === "string" || type.kind === "integer" || type.kind === "number";
-  const faults = constrained ? schemaFaults(type.schema, value) : undefined;
+  const isNumber = type.kind === "integer" || type.kind === "number";
+  const faults =
+    type.kind === "string" ? textFaults(type.schema, value as string) : isNumber && schemaFaults(type.schema, value);
   return faults ? { faults } : { value };
 }
 

@@ -1,4 +1,4 @@
-import type { Static, TObject, TSchema } from "@sinclair/typebox";
+import type { Static, TSchema } from "@sinclair/typebox";
 import type { Stored } from "../query/typed/input.ts";
 import type { Records } from "../query/typed/methods.ts";
 import type { ActionExtra, Model, TypeName } from "../query/typed/model.ts";
@@ -12,7 +12,16 @@ export interface FileOptions {
   readonly optional?: boolean;
 }
 
-export interface ActionOptions<M extends Model, T extends string, Context, On, Input, Output, Files, Returns> {
+export interface ActionOptions<
+  in out M extends Model,
+  in out T extends string,
+  in out Context,
+  in out On,
+  in out Input,
+  in out Output,
+  in out Files,
+  in out Returns,
+> {
   /** `/posts/1/NAME` or `/posts/NAME`. */
   readonly on: On;
   /** Default POST, which runs in a transaction. */
@@ -31,7 +40,7 @@ export interface ActionOptions<M extends Model, T extends string, Context, On, I
   readonly description?: string;
 }
 
-export type AnyInput = TObject | undefined;
+export type AnyInput = (TSchema & { properties: object }) | undefined;
 export type AnyOutput = TSchema | undefined;
 export type AnyFiles = { readonly [name: string]: FileOptions };
 

@@ -64,7 +64,7 @@ type Guarded<Returned, T, Op> = [Extract<Returned, object>] extends [never]
  * An API being built: `G` is its graph, `C` its context, and `F` and `X` are the facts and extras of a `Model`.
  * Each method returns a new API, and leaves this one as it is.
  */
-export interface Api<G extends Graph, C, F extends string = never, X = never> {
+export interface Api<in out G extends Graph, in out C, in out F extends string = never, in out X = never> {
   /** Exists only in types. */
   readonly "~model": Model<G, F, X>;
 

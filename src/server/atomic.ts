@@ -21,7 +21,7 @@ function routeOfHref({ router, links, mountPath, request }: Exchange, href: stri
   const root = roots.find((each) => href.startsWith(`${each}/`)) ?? "";
   if (/[?#]/.test(href))
     throw refusal("invalid_document", '"href" cannot have a query or a fragment.', { pointer: "/href" });
-  return router.resolve(href.slice(root.length).replace(/^\/|\/$/g, ""));
+  return router.resolve(href.slice(root.length).replace(/^\/|\/$/g, ""), { pointer: "/href" });
 }
 
 function leadsFrom(resource: Resource, path: string): boolean {

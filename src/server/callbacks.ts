@@ -65,7 +65,7 @@ export type Policy<M extends Model, T extends string, Context> = {
   readonly fields?: { readonly [K in FieldName<M, T>]?: FieldPolicy<M, T, ContextFor<Context, M["extras"], T>> };
 };
 
-interface FieldPolicy<M extends Model, T extends string, Context> {
+interface FieldPolicy<in out M extends Model, in out T extends string, in out Context> {
   readonly read?: Rule<M, T, Context>;
   readonly write?: Rule<M, T, Context>;
 }
@@ -85,7 +85,7 @@ export type PolicyFacts<T extends string, P> =
       : never);
 
 /** What every hook, handler, validator and action is given. */
-export interface Tools<M extends Model, Context> {
+export interface Tools<in out M extends Model, in out Context> {
   readonly context: Context;
   /** Every operation, in the same transaction and under the same policies. */
   readonly db: Database<M>;
@@ -95,7 +95,7 @@ export interface Tools<M extends Model, Context> {
 
 type Shown<M extends Model, T extends string> = Plain<{ type: T; id: string } & Partial<Result<M, T>>>;
 
-interface LinkArguments<M extends Model, T extends string> {
+interface LinkArguments<in out M extends Model, in out T extends string> {
   id: string;
   relationship: IsOpen<M> extends true ? string : RelationshipName<M, T>;
   added: readonly string[];
@@ -103,7 +103,7 @@ interface LinkArguments<M extends Model, T extends string> {
 }
 
 /** For each before hook: what it is given, and what it may return. */
-export interface BeforeHooks<M extends Model, T extends string> {
+export interface BeforeHooks<in out M extends Model, in out T extends string> {
   list: [unknown, Where<M, T>];
   get: [{ id: string }, unknown];
   create: [{ data: CreateData<M, T> }, CreateInput<M, T>];
@@ -113,7 +113,7 @@ export interface BeforeHooks<M extends Model, T extends string> {
 }
 
 /** What each after hook is given. */
-export interface AfterHooks<M extends Model, T extends string> {
+export interface AfterHooks<in out M extends Model, in out T extends string> {
   list: { records: Shown<M, T>[] };
   get: { id: string; record: Shown<M, T> };
   create: { id: string; record: Stored<M, T>; data: CreateData<M, T> };
@@ -138,7 +138,7 @@ export interface HandlerPage<Item> {
 }
 
 /** For each handler: what it is given, and what it returns. `next` runs what it replaces. */
-export interface Handlers<M extends Model, T extends string> {
+export interface Handlers<in out M extends Model, in out T extends string> {
   list: [
     { query: HandlerQuery; next(where?: Where<M, T>): Promise<HandlerPage<Result<M, T>>> },
     readonly Returned<M, T>[] | HandlerPage<Returned<M, T>>,
@@ -157,7 +157,7 @@ export interface Handlers<M extends Model, T extends string> {
   delete: [{ id: string; previous: Stored<M, T>; next(): Promise<void> }, unknown];
 }
 
-export interface ValidatorArguments<M extends Model, T extends string> {
+export interface ValidatorArguments<in out M extends Model, in out T extends string> {
   /** The record as it would be after the write. */
   record: Plain<Columns<M, T>>;
   /** What the write sets. */

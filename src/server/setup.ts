@@ -80,8 +80,12 @@ export class Setup implements Runtime {
 
   report(error: unknown): string {
     const id = crypto.randomUUID();
-    if (this.options.logError) this.options.logError(error, id);
-    else console.error(`elysia-jsonapi: error ${id}`, error);
+    const { logError = logToConsole } = this.options;
+    try {
+      logError(error, id);
+    } catch (failure) {
+      logToConsole(new AggregateError([error, failure], "logError failed"), id);
+    }
     return id;
   }
 
@@ -202,6 +206,8 @@ export class Setup implements Runtime {
     }
   }
 }
+
+const logToConsole = (error: unknown, id: string): void => console.error(`elysia-jsonapi: error ${id}`, error);
 
 const defined = <T extends object>(options: T): T =>
   Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as T;

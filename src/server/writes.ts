@@ -7,7 +7,7 @@ import { update, updateRelationship } from "../engine/update.ts";
 import { readBack, type Written } from "../engine/write-steps.ts";
 import { readJson } from "../protocol/body.ts";
 import { LocalIds, malformed, readLinkageDocument, readResourceDocument } from "../protocol/documents.ts";
-import { bodyFormat } from "../protocol/media-types.ts";
+import { bodyFormat, MEDIA_TYPE } from "../protocol/media-types.ts";
 import { checkParameters, selecting } from "../protocol/parameters.ts";
 import { QueryReader } from "../protocol/query-reader.ts";
 import type { DataRoute } from "../protocol/routes.ts";
@@ -74,15 +74,18 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
     await session.transaction((inner) => deleteMany(inner, route.resource, where));
     return NO_CONTENT;
   }
-  const result = resultOf(route, method);
-  const selection = result && reader.selection(result);
+  // A write without a result includes nothing, but a wrong path is refused there too.
+  const selection = reader.selection(
+    route.kind === "relationship" ? route.link.resource : route.kind === "related" ? route.link.target : route.resource,
+  );
   const hasBody = method !== "DELETE" || route.kind === "relationship";
-  if (hasBody) bodyFormat(request.headers, exchange.extensions);
+  if (hasBody || request.headers.get("content-type")?.toLowerCase().startsWith(MEDIA_TYPE))
+    bodyFormat(request.headers, exchange.extensions);
   const document = hasBody ? await readJson(request, session.limits) : undefined;
   // The answer is read inside the transaction, so a request that fails at any point has changed nothing.
   return session.transaction(async (inner) => {
     const written = await perform(inner, route, method, document, new LocalIds());
-    if (!written || !selection) return NO_CONTENT;
+    if (!written) return NO_CONTENT;
     const members = compound(exchange, selection, await readBack(inner, selection, written, new Tally(inner.limits)));
     const location = method === "POST" ? exchange.links.resource(selection.resource, written.id) : undefined;
     return { status: method === "POST" ? 201 : 200, document: members, headers: location ? { location } : undefined };

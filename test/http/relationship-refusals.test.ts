@@ -94,7 +94,7 @@ describe.each(storeKinds)("relationship writes on %s refuse", (kind) => {
       "linking a record that cannot be updated",
       "POST /posts/1/relationships/notes",
       many("note", "3"),
-      "403 forbidden",
+      "403 forbidden /data",
     ],
     [
       "another parent than the related route's",

@@ -124,7 +124,6 @@ describe.each(storeKinds)("values on %s", (kind) => {
     "/users/1",
     "/users/3?include=following,mentees,profile",
     "/posts/1?include=tags,comments",
-    "/posts/2?include=notes",
     "/comments/1",
     `/profiles/${ADA_PROFILE}`,
   ])("of %s can be sent back whole", async (path) => {

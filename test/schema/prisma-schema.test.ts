@@ -111,7 +111,7 @@ test("the store refuses a provider, a file or a precision that cannot work", asy
   const { prisma, store } = await openBlog("sqlite");
   expect(() => prismaStore(prisma, { provider: "mongodb" })).toThrow('"mongodb" is not a provider');
   expect(() => prismaStore(prisma, { provider: "postgresql" })).toThrow('generated for "sqlite"');
-  expect(() => sqlite(":memory:")).toThrow("memoryStore()");
+  expect(() => sqlite("postgres://localhost/db")).toThrow("needs a file");
   const exact = schema(resource("post").attr("price", t.Decimal({ precision: 20 })));
   expect(() => jsonapi(exact, { store, defaultAccess: "allow" }).plugin()).toThrow("keeps only 15 exactly");
 });

@@ -15,6 +15,8 @@ export async function compile(version: keyof typeof compilers, folder: string, .
   const child = Bun.spawn([process.execPath, tsc, "--project", ".", "--pretty", "false", ...flags], {
     cwd: folder,
     stderr: "pipe",
+    timeout: 90_000,
+    killSignal: "SIGKILL",
   });
   const [output, errors, code] = await Promise.all([
     new Response(child.stdout).text(),

@@ -32,12 +32,13 @@ export type PageChoice<M extends Model> =
   | CustomPage<M["extras"]>
   | string;
 
-interface RecordOptions<M extends Model, T extends string, Given> {
+interface RecordOptions<in out M extends Model, in out T extends string, in out Given> {
   /** The fields to return. Default: every attribute. */
   select: Select<M, T, At<Given, "select">>;
 }
 
-interface ListOptions<M extends Model, T extends string, Given> extends RecordOptions<M, T, Given> {
+interface ListOptions<in out M extends Model, in out T extends string, in out Given>
+  extends RecordOptions<M, T, Given> {
   where: Where<M, T, At<Given, "where">>;
   sort: Sort<M, T, At<Given, "sort">>;
   page: PageChoice<M>;
@@ -93,7 +94,7 @@ export type RelatedInput<M extends Model, T extends string, K extends FieldName<
   BackReference<M, T, K> & string
 >;
 
-export interface Methods<M extends Model, T extends string, Extra> {
+export interface Methods<in out M extends Model, in out T extends string, in out Extra> {
   /** One page of records. */
   list<const Q extends ListQuery<M, T, Extra, Q> = never>(query?: Q): Promise<ListResult<ResultOf<M, T, Q>>>;
   /** Every page in turn, for `for await`. */
@@ -217,7 +218,7 @@ type Actions<M extends Model, T extends string, Extra> = {
 export type Endpoint<M extends Model, T extends string, Extra> = Pick<Methods<M, T, Extra>, MethodName<M, T>> &
   Actions<M, T, Extra>;
 
-export interface DatabaseTools<M extends Model> {
+export interface DatabaseTools<in out M extends Model> {
   /** The same, with no policies or scopes, and with the rights of server code. It is the only way around them. */
   $bypassPolicies(): Database<
     Model<M["graph"], "server" | Exclude<M["facts"], `${"rows" | "hidden"}:${string}`>, M["extras"]>

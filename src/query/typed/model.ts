@@ -10,6 +10,9 @@ import type { Graph } from "../../schema/types.ts";
  * - `server`: the code being typed is the server's own; `atomic`: it is inside an atomic request.
  *
  * `Extras` is a union of the objects below.
+ *
+ * Interfaces over a model mark their parameters `in out`. Otherwise the compiler works out their variance by
+ * expanding them with placeholders, which takes seconds and can pass its depth limit.
  */
 export interface Model<G = Graph, Facts = string, Extras = unknown> {
   graph: G;

@@ -16,12 +16,13 @@ import type {
 import type { Sort } from "./sort.ts";
 import type { Where } from "./where.ts";
 
-interface ToOneOptions<M extends Model, T extends string, Given> {
+interface ToOneOptions<in out M extends Model, in out T extends string, in out Given> {
   /** The fields to return. Default: every attribute. */
   select: Select<M, T, At<Given, "select">>;
 }
 
-interface ToManyOptions<M extends Model, T extends string, Given> extends ToOneOptions<M, T, Given> {
+interface ToManyOptions<in out M extends Model, in out T extends string, in out Given>
+  extends ToOneOptions<M, T, Given> {
   where: Where<M, T, At<Given, "where">>;
   sort: Sort<M, T, At<Given, "sort">>;
   /** The most records for each parent. */

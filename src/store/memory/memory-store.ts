@@ -33,8 +33,13 @@ class MemoryStore implements Store {
 
   constructor(
     private tables: Tables,
+    private readonly known: Set<Resource>,
     private readonly inTransaction: boolean,
   ) {}
+
+  attach(resources: readonly Resource[]): void {
+    for (const resource of resources) this.known.add(resource);
+  }
 
   async find({
     resource,
@@ -101,7 +106,7 @@ class MemoryStore implements Store {
   }
 
   delete(resource: Resource, ids: readonly string[]): Promise<void> {
-    return this.write((tables) => deleteRows(tables, resource, ids));
+    return this.write((tables) => deleteRows(tables, this.known, resource, ids));
   }
 
   link(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void> {
@@ -119,7 +124,7 @@ class MemoryStore implements Store {
   /** Writers take turns, each on a fork that replaces the tables if it succeeds. Readers never wait. */
   transaction<T>(work: (store: MemoryStore) => Promise<T>): Promise<T> {
     return this.writers.run(async () => {
-      const fork = new MemoryStore(this.tables.fork(), true);
+      const fork = new MemoryStore(this.tables.fork(), this.known, true);
       const result = await work(fork);
       this.tables = fork.tables;
       return result;
@@ -152,4 +157,4 @@ class MemoryStore implements Store {
 }
 
 /** A store that keeps everything in this process, with constraints and transactions. For tests and prototypes. */
-export const memoryStore = (): Store => new MemoryStore(new Tables(), false);
+export const memoryStore = (): Store => new MemoryStore(new Tables(), new Set(), false);

@@ -39,13 +39,20 @@ export function removeLink(tables: Tables, link: ManyToMany, id: unknown, target
 }
 
 /** Deletes rows with their cascades. What restricts is checked at the end, since a cascade may remove it. */
-export function deleteRows(tables: Tables, root: Resource, rootIds: readonly string[]): void {
+export function deleteRows(
+  tables: Tables,
+  known: ReadonlySet<Resource>,
+  root: Resource,
+  rootIds: readonly string[],
+): void {
   const pending: [Resource, readonly string[]][] = [[root, rootIds]];
   const restrictions: (() => boolean)[] = [];
   for (const [resource, ids] of pending) {
     const referring = (table: string, column: string): Tuple[] => ids.flatMap((id) => tables.having(table, column, id));
     for (const id of ids) tables.remove(resource.table, id);
-    for (const link of resource.relationships) {
+    // Another version of the API may know of keys into this table that this one does not declare.
+    const views = new Set([resource, ...[...known].filter((each) => each.table === resource.table)]);
+    for (const link of [...views].flatMap((each) => each.relationships)) {
       if (link.kind === "manyToMany") {
         for (const tuple of referring(link.table, link.joinColumn)) {
           removeLink(tables, link, tuple[link.joinColumn], tuple[link.inverse.joinColumn]);

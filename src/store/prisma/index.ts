@@ -1,4 +1,4 @@
 export type { Provider } from "./dialect.ts";
 export { type PrismaSchemaOptions, prismaSchema } from "./print-schema.ts";
 export { type PrismaClientLike, type PrismaStoreOptions, prismaStore } from "./prisma-store.ts";
-export { sqlite } from "./sqlite.ts";
+export { type SqliteOptions, sqlite } from "./sqlite/adapter.ts";

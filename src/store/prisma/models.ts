@@ -19,6 +19,9 @@ interface DataModel {
 const REMEDY = "Print the Prisma schema from the resources again, migrate, and run `prisma generate`.";
 
 function prismaValue({ value: type }: StoredField, value: unknown): unknown {
+  // Prisma rounds a number that JSON writes as a long integer, unless it comes as a decimal.
+  if (type.kind === "number" && Math.abs(value as number) > Number.MAX_SAFE_INTEGER)
+    return { toJSON: () => ({ $type: "Decimal", value: String(value) }) };
   if (isScalar(type)) return value !== null && type.kind === "integerId" ? Number(value) : value;
   if (value === null) return DbNull;
   // Prisma walks a plain object and gives keys such as `$type` a meaning, so the value goes as text, in Prisma's tag.

@@ -2,9 +2,7 @@ import { caseVariants } from "../../query/pattern.ts";
 import { isObject } from "../../schema/shape.ts";
 import type { ValueKind, ValueType } from "../../schema/value-type.ts";
 import { type Binder, type Dialect, doubleQuote, spellPattern } from "./dialect.ts";
-
-/** As Prisma's adapters write dates, so that text order is time order. */
-const dateText = (date: Date): string => date.toISOString().replace("Z", "+00:00");
+import { dateText } from "./sqlite/conversion.ts";
 
 function driverValue(value: unknown): unknown {
   if (value instanceof Date) return dateText(value);

@@ -26,6 +26,12 @@ const symbols: Readonly<Record<Comparison, string>> = { eq: "=", lt: "<", le: "<
 /** SQLite's parser gives up on subqueries that nest much deeper. */
 const MAX_NESTING = 3;
 
+/**
+ * PostgreSQL turns each subquery in a condition into a join, and the time and memory that it takes to order joins
+ * grow without bound. Past this many, subqueries are written in a form that it leaves alone.
+ */
+const MAX_JOINS = 6;
+
 /** A condition on a `belongsTo`'s target that the foreign key can answer alone. */
 function onKey(key: BelongsTo, filter: Filter): Filter | undefined {
   const operand: Operand = { kind: "field", field: key };
@@ -43,6 +49,7 @@ export class Statement implements Binder {
   private readonly values: unknown[] = [];
   private readonly commonTables: string[] = [];
   private aliases = 0;
+  private subqueries = 0;
 
   constructor(private readonly database: Database) {
     this.dialect = database.dialect;
@@ -163,17 +170,20 @@ export class Statement implements Binder {
   private some(link: Relationship, filter: Filter, place: Place, negated: boolean): string {
     const direct = link.kind === "belongsTo" && onKey(link, filter);
     if (direct) return negated ? this.negation(direct, place) : this.condition(direct, place);
-    if (link.many ? place.depth === 0 && !idsIn(filter) : place.depth < MAX_NESTING) {
-      return `${negated ? "NOT " : ""}EXISTS (${this.correlated(link, filter, place, () => "1")})`;
+    const mayJoin = ++this.subqueries <= MAX_JOINS;
+    const fenced = (test: string): string => `(${test}) IS ${negated ? "NOT " : ""}TRUE`;
+    if (link.many ? place.depth === 0 && !idsIn(filter) : place.depth < (mayJoin ? MAX_NESTING : 1)) {
+      const test = `EXISTS (${this.correlated(link, filter, place, () => "1")})`;
+      return mayJoin ? `${negated ? "NOT " : ""}${test}` : fenced(test);
     }
     // This set is worked out once. Correlated to-many subqueries inside each other would multiply their work,
     // and one that names its few rows by id would still be run for every row outside.
     const { from, place: target, key } = this.targets(link, 1);
     const query = `SELECT ${key} AS k FROM ${from}${this.where(filter, target)}`;
     const name = `jsonapi_${this.alias()}`;
-    this.commonTables.push(`${name} AS (${query})`);
+    this.commonTables.push(`${name} AS ${mayJoin ? "" : "MATERIALIZED "}(${query})`);
     const test = `${this.parentKey(link, place)} IN (SELECT k FROM ${name})`;
-    return negated ? `(${test}) IS NOT TRUE` : test;
+    return mayJoin && !negated ? test : fenced(test);
   }
 
   private parentKey(link: Relationship, place: Place): string {

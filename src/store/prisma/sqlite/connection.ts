@@ -1,0 +1,74 @@
+import { Database, type Statement } from "bun:sqlite";
+import type { ColumnType, SqlQuery, SqlResultSet } from "@prisma/driver-adapter-utils";
+import { BoundedCache } from "../../../query/bounded-cache.ts";
+import { bindingsOf, convertColumn, declaredType, observedType } from "./conversion.ts";
+
+interface Prepared {
+  readonly statement: Statement;
+  /** Known once the statement has run. */
+  columns?: { names: string[]; types: (ColumnType | undefined)[] };
+}
+
+const CACHED_STATEMENTS = 500;
+
+/** One SQLite connection, with its prepared statements. Every method runs to its end without waiting. */
+export class Connection {
+  private readonly database: Database;
+  private readonly prepared = new BoundedCache<Prepared>(CACHED_STATEMENTS, ({ statement }) => statement.finalize());
+
+  constructor(path: string, pragmas: string) {
+    this.database = new Database(path, { create: true, readwrite: true, safeIntegers: true });
+    try {
+      this.database.run(pragmas);
+    } catch (error) {
+      this.database.close();
+      throw error;
+    }
+  }
+
+  get inTransaction(): boolean {
+    return this.database.inTransaction;
+  }
+
+  query(query: SqlQuery): SqlResultSet {
+    const prepared = this.prepare(query.sql);
+    const { statement } = prepared;
+    const rows = statement.values(...bindingsOf(query)) ?? [];
+    // The columns of a `SELECT *` change with its table.
+    if (!prepared.columns || query.sql.includes("*")) {
+      const names = statement.columnNames;
+      prepared.columns = { names, types: names.length === 0 ? [] : statement.declaredTypes.map(declaredType) };
+    }
+    const columnTypes = prepared.columns.types.map((declared, column) => {
+      const type = declared ?? observedType(rows, column);
+      convertColumn(rows, column, type);
+      return type;
+    });
+    return { columnNames: prepared.columns.names, columnTypes, rows };
+  }
+
+  /** Returns how many rows the statement itself changed. */
+  execute(query: SqlQuery): number {
+    const { changes } = this.prepare(query.sql).statement.run(...bindingsOf(query));
+    // Bun counts the rows that cascades and triggers changed too.
+    return changes > 1 ? Number(this.prepare("SELECT changes()").statement.values()[0]?.[0]) : changes;
+  }
+
+  run(sql: string): void {
+    this.prepare(sql).statement.run();
+  }
+
+  script(sql: string): void {
+    this.prepared.clear();
+    this.database.run(sql);
+  }
+
+  close(): void {
+    this.prepared.clear();
+    this.database.close();
+  }
+
+  private prepare(sql: string): Prepared {
+    return this.prepared.get(sql) ?? this.prepared.set(sql, { statement: this.database.prepare(sql) });
+  }
+}
