@@ -1,54 +1,50 @@
 import type { Description } from "../query/description.ts";
-import { type Document, decode } from "./decode.ts";
-import { identifier, linkage, Parameters, resourceObject, stringify } from "./encode.ts";
-import { type Fields, linkIn, type Query } from "./endpoint.ts";
+import { decode } from "./decode.ts";
+import {
+  addQuery,
+  type Fields,
+  identifier,
+  linkage,
+  mistake,
+  type QueryParameters,
+  queryString,
+  resourceDocument,
+} from "./encode.ts";
+import type { Query } from "./endpoint.ts";
 import { byName } from "./proxy.ts";
 import type { Send } from "./transport.ts";
+
+const ATOMIC = '; ext="https://jsonapi.org/ext/atomic"';
 
 /** Records the steps that `build` makes, sends them as one request, and returns the results of those that it returned. */
 export async function runAtomic(
   send: Send,
-  description: Description,
+  { types, atomicPath }: Description,
   build: (tx: object) => unknown,
-  options?: Query,
+  options: Query = {},
 ): Promise<unknown[]> {
-  const { types, atomicPath } = description;
-  if (!atomicPath) throw new TypeError("The API has atomic operations turned off.");
-  const parameters = new Parameters(types);
+  const parameters: QueryParameters = new Map();
   const operations: object[] = [];
-  const steps = new Map<unknown, Query>();
+  const steps = new Map<unknown, [index: number, query: Query]>();
 
   const tx = byName((type) => {
     /** A step stands for its record, so later steps can refer to it. */
-    function step(identity: object, operation: object, query?: Query): object {
-      if (query) parameters.select(type, query);
-      operations.push(operation);
-      steps.set(identity, query ?? {});
-      return identity;
+    function step(op: string, members: object, identity?: object, query: Query = {}): object {
+      const made = { ...identity };
+      if (identity) addQuery(parameters, types, type, query);
+      steps.set(made, [operations.length, query]);
+      operations.push({ op, ...members });
+      return made;
     }
     const relink = (op: string) => (id: unknown, relationship: string, value: unknown) =>
-      step(
-        {},
-        {
-          op,
-          ref: { ...identifier(type, id), relationship },
-          data: linkage(linkIn(description, type, relationship).type, value),
-        },
-      );
+      step(op, { ref: { ...identifier(type, id), relationship }, ...linkage(types, type, relationship, value) });
+    const write = (op: string, identity: object, input: Fields, query?: Query): object =>
+      step(op, resourceDocument(types, type, input, identity), identity, query);
     return {
-      create(input: Fields, query: Query = {}) {
-        const identity = { type, lid: `step-${operations.length}` };
-        return step(identity, { op: "add", data: { ...resourceObject(types, type, input), ...identity } }, query);
-      },
-      update(id: unknown, input: Fields, query: Query = {}) {
-        const identity = identifier(type, id);
-        return step(
-          identity,
-          { op: "update", data: { ...resourceObject(types, type, input), id: undefined, ...identity } },
-          query,
-        );
-      },
-      delete: (id: unknown) => step({}, { op: "remove", ref: identifier(type, id) }),
+      create: (input: Fields, query?: Query) => write("add", { type, lid: `step-${operations.length}` }, input, query),
+      update: (id: unknown, input: Fields, query?: Query) =>
+        write("update", { id: undefined, ...identifier(type, id) }, input, query),
+      delete: (id: unknown) => step("remove", { ref: identifier(type, id) }),
       link: relink("add"),
       unlink: relink("remove"),
       relink: relink("update"),
@@ -56,22 +52,15 @@ export async function runAtomic(
   });
 
   const wanted = build(tx) ?? [];
-  if (!Array.isArray(wanted) || !wanted.every((each) => steps.has(each))) {
-    throw new TypeError(
-      "The function given to atomic() must return an array of its steps, or nothing. It cannot be async.",
-    );
-  }
-  if (operations.length === 0) return [];
-  const request = {
-    method: "POST",
-    path: atomicPath + parameters,
-    body: stringify({ "atomic:operations": operations }),
-    ext: "https://jsonapi.org/ext/atomic",
-  };
-  const results = ((await send(request, options)) as { "atomic:results"?: Document[] } | undefined)?.["atomic:results"];
-  const order = [...steps.keys()];
+  if (!atomicPath) mistake("The API has atomic operations turned off.");
+  if (!Array.isArray(wanted) || !wanted.every((each) => steps.has(each)))
+    mistake("The function given to atomic() must return an array of its steps, or nothing. It cannot be async.");
+  if (!operations.length) return [];
+  const body = { "atomic:operations": operations };
+  const document = await send("POST", atomicPath + queryString(parameters), options, body, ATOMIC);
   return wanted.map((each) => {
-    const { data, meta } = results?.[order.indexOf(each)] ?? {};
-    return decode(types, { data, included: meta?.included as Document["included"] }, steps.get(each) as Query);
+    const [index, query] = steps.get(each) as [number, Query];
+    const { data, meta } = document["atomic:results"]?.[index] ?? {};
+    return decode(types, { ...meta, data }, query);
   });
 }

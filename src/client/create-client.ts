@@ -4,8 +4,8 @@ import type { Call } from "../query/typed/methods.ts";
 import type { Modelled } from "../query/typed/model.ts";
 import { walks } from "../query/walks.ts";
 import { runAtomic } from "./atomic.ts";
-import { own } from "./encode.ts";
-import { methodsOf, type Query } from "./endpoint.ts";
+import { mistake } from "./encode.ts";
+import { type Query, runMethod } from "./endpoint.ts";
 import { byName } from "./proxy.ts";
 import { abortable, type TransportOptions, transport } from "./transport.ts";
 import type { Client } from "./types.ts";
@@ -19,16 +19,14 @@ export interface ClientOptions extends TransportOptions {
 export function createClient<A extends Modelled>(url: string, options: ClientOptions = {}): Client<A> {
   const root = url.replace(/\/+$/, "");
   const send = transport(root, options);
-  let described = options.description && Promise.resolve(options.description);
+  let described: Description | Promise<Description> | undefined = options.description;
 
   /** All calls share one fetch, so it takes a call's options but not its signal. A failure is not kept. */
   function describe(call?: Query): Promise<Description> {
-    described ??= send({ path: "" }, { ...call, signal: undefined })
-      .then((document) => {
-        const description = (document as { meta?: Description } | undefined)?.meta;
-        if (description?.types) return description;
-        throw new TypeError(`${root} is not the root of an elysia-jsonapi API.`);
-      })
+    described ??= send("GET", "", { ...call, signal: undefined })
+      .then(({ meta }) =>
+        meta?.types ? (meta as never) : mistake(`${root} is not the root of an elysia-jsonapi API.`),
+      )
       .catch((error) => {
         described = undefined;
         throw error;
@@ -38,12 +36,8 @@ export function createClient<A extends Modelled>(url: string, options: ClientOpt
 
   const method =
     (type: string, name: string) =>
-    async (...args: unknown[]): Promise<unknown> => {
-      const description = await describe(optionsIn(name, args));
-      const run = own(methodsOf(send, description, type), name);
-      if (!run) throw new TypeError(`${type} has no method "${name}".`);
-      return run(...(args as never[]));
-    };
+    async (...args: unknown[]): Promise<unknown> =>
+      runMethod(send, (await describe(optionsIn(name, args))).types, type, name, args);
 
   const tools = {
     $url: root,
@@ -68,12 +62,15 @@ const positions: Record<string, number> = {
   relink: 3,
 };
 
-/** An action's options follow its input, which follows an id if that is a string or has one. */
-const optionsIn = (name: string, args: unknown[]): Query | undefined =>
-  args[
-    own(positions, name) ??
-      (typeof args[0] === "object" && args.length < 3 && !(args[0] as { id?: string } | null)?.id ? 1 : 2)
-  ] as Query | undefined;
+/**
+ * A call's options, before the description can tell where an action has them. They are third if the action is on an
+ * item, and second if not. Only `({ id }, second)` fits both, and then `second` is trusted only for a real signal.
+ */
+function optionsIn(name: string, args: unknown[]): Query | undefined {
+  const [first, second] = args as [{ id?: string }?, Query?];
+  const position = positions[name] ?? (typeof first === "string" || first?.id ? 2 : 1);
+  return (args[position] ?? (second?.signal instanceof AbortSignal ? second : undefined)) as Query | undefined;
+}
 
 /** The outcome of a call: its value, or its error. */
 export type Attempt<Value, Names extends string = string> =

@@ -1,11 +1,11 @@
 import type { TypedQuery } from "../query/typed-query.ts";
 import { fromJson } from "../schema/shape.ts";
-import { own, selected, type Types, typeIn } from "./encode.ts";
+import { type Fields, selected, type Types, typeIn } from "./encode.ts";
 
 interface ResourceObject {
   type: string;
   id: string;
-  attributes?: Record<string, unknown>;
+  attributes?: Fields;
   relationships?: Record<string, { data?: Data; meta?: { count?: number } }>;
 }
 
@@ -14,45 +14,37 @@ type Data = ResourceObject | ResourceObject[] | null;
 export interface Document {
   data?: Data;
   included?: ResourceObject[];
-  meta?: Record<string, unknown>;
+  meta?: Fields;
   links?: Record<string, string | null>;
+  "atomic:results"?: Document[];
 }
 
 /**
  * Joins a document into nested records. It follows the selection, not the document, so cycles end where the
  * selection does; and it converts values by the description, never by how they look.
  */
-export function decode(types: Types, { data, included = [] }: Document = {}, query: TypedQuery): unknown {
+export function decode(types: Types, { data, included = [] }: Document, query: TypedQuery): unknown {
   const objects = new Map([data ?? [], included].flat().map((object) => [`${object.type} ${object.id}`, object]));
+  /** A record that several parents hold at one place in the selection is one object. */
+  const made = new Map<string, Fields>();
 
-  /** The decoder for one place in the selection. A record that several parents hold there is one object. */
-  function decoder({ select }: TypedQuery): (data: Data | undefined) => unknown {
-    const made = new Map<string, object>();
-    const inner = new Map<string, ReturnType<typeof decoder>>();
-    let choices: ReturnType<typeof selected> | undefined;
-    const one = ({ type, id }: ResourceObject): object => {
-      const known = made.get(id);
-      if (known) return known;
-      const { attributes, relationships } = objects.get(`${type} ${id}`) ?? {};
-      const record: Record<string, unknown> = { type, id };
-      choices ??= selected(types, type, select);
-      for (const [name, choice] of choices) {
-        const [value, relationship] = [attributes?.[name], relationships?.[name]];
-        if (value !== undefined) record[name] = fromJson(own(typeIn(types, type).attributes, name)?.shape, value);
-        if (choice.count)
-          record._count = {
-            ...(record._count as object),
-            ...(relationship?.meta && { [name]: relationship.meta.count }),
-          };
-        if (relationship?.data === undefined || choice.count === "only") continue;
-        if (!inner.has(name)) inner.set(name, decoder(choice));
-        record[name] = inner.get(name)?.(relationship.data);
-      }
-      made.set(id, record);
-      return record;
-    };
-    return (linked) => (Array.isArray(linked) ? linked.map(one) : linked && one(linked));
+  function join(linked: Data | undefined, query: TypedQuery, path: string): unknown {
+    if (Array.isArray(linked)) return linked.map((each) => join(each, query, path));
+    if (!linked) return linked;
+    const { type, id } = linked;
+    if (made.has(`${path} ${id}`)) return made.get(`${path} ${id}`);
+    const { attributes, relationships } = objects.get(`${type} ${id}`) ?? {};
+    const record: Fields = { type, id };
+    for (const [name, choice] of selected(types, type, query)) {
+      const { data, meta } = relationships?.[name] ?? {};
+      const attribute = typeIn(types, type).attributes[name];
+      const value = attribute ? fromJson(attribute.shape, attributes?.[name]) : join(data, choice, `${path}.${name}`);
+      if (value !== undefined && choice.count !== "only") record[name] = value;
+      if (choice.count) record._count = { ...(record._count as object), ...(meta && { [name]: meta.count }) };
+    }
+    made.set(`${path} ${id}`, record);
+    return record;
   }
 
-  return decoder(query)(data);
+  return join(data, query, "");
 }

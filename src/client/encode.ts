@@ -1,134 +1,113 @@
-import type { Description, TypeDescription } from "../query/description.ts";
+import type { Description, RelationshipDescription, TypeDescription } from "../query/description.ts";
 import { pageParams } from "../query/page-params.ts";
 import type { TypedQuery } from "../query/typed-query.ts";
 import { whereToCondition } from "../query/where.ts";
-import { toJson } from "../schema/shape.ts";
+import { isObject, toJson } from "../schema/shape.ts";
 
 export type Types = Description["types"];
 
-/** A member that is the object's own, so that a name such as `constructor` finds nothing. */
-export const own = <T>(members: Record<string, T> | undefined, name: string): T | undefined =>
-  members && Object.hasOwn(members, name) ? members[name] : undefined;
+export type Fields = Record<string, unknown>;
 
-export function typeIn(types: Types, type: string): TypeDescription {
-  const found = own(types, type);
-  if (!found) throw new TypeError(`The API has no type "${type}".`);
-  return found;
+type Choice = TypedQuery & { limit?: number; count?: boolean | "only" };
+
+/** A mistake in the calling code is a `TypeError`, which `attempt` and retries leave alone. */
+export function mistake(message: string): never {
+  throw new TypeError(message);
 }
+
+export const typeIn = (types: Types, type: string): TypeDescription =>
+  types[type] ?? mistake(`The API has no type "${type}".`);
+
+export const linkIn = (types: Types, type: string, name: string): RelationshipDescription =>
+  typeIn(types, type).relationships[name] ?? mistake(`${type} has no relationship "${name}".`);
 
 /** `JSON.stringify` cannot write a bigint, and would turn NaN and an invalid date into null. */
 export const stringify = (value: unknown): string =>
-  JSON.stringify(value, function (this: Record<string, unknown>, key, member) {
-    if (typeof member === "number" ? !Number.isFinite(member) : member === null && this[key] !== null) {
-      throw new TypeError(`"${key}" is ${this[key]}.`);
-    }
+  JSON.stringify(value, function (this: Fields, key, member) {
+    if (typeof member === "number" ? !Number.isFinite(member) : member === null && this[key] !== null)
+      mistake(`"${key}" is ${this[key]}.`);
     return typeof member === "bigint" ? String(member) : member;
   });
 
-/** What a call selects: what it says, or else every attribute that can be read. */
-export const selected = (
-  types: Types,
-  type: string,
-  select: TypedQuery["select"],
-): [name: string, choice: TypedQuery & { limit?: number; count?: boolean | "only" }][] =>
-  select
-    ? Object.entries(select).flatMap(([name, choice]) =>
-        choice && name !== "id" && name !== "type" ? [[name, choice === true ? {} : choice]] : [],
-      )
-    : Object.entries(typeIn(types, type).attributes).flatMap(([name, { writeOnly }]) =>
-        writeOnly ? [] : [[name, {}]],
-      );
+/** What a call selects: what it says, or else every attribute that can be read. `true` reads as no options. */
+export const selected = (types: Types, type: string, { select }: TypedQuery): [name: string, choice: Choice][] =>
+  Object.entries(select ?? typeIn(types, type).attributes).filter(
+    ([name, choice]) => choice && !choice.writeOnly && name !== "id" && name !== "type",
+  );
 
-/** Gathers the query parameters of one request. An atomic request adds several selections to them. */
-export class Parameters {
-  private readonly lists = new Map<string, Set<string>>();
-  private readonly values = new Map<string, string | undefined>();
+/** The query parameters of one request: a set is a list that grows, and anything else is one value. */
+export type QueryParameters = Map<string, Set<string> | string | undefined>;
 
-  constructor(private readonly types: Types) {}
+export function addValue(parameters: QueryParameters, name: string, value: unknown): void {
+  const text = value?.toString();
+  if (parameters.has(name) && parameters.get(name) !== text) mistake(`One request cannot have two values for ${name}.`);
+  parameters.set(name, text);
+}
 
-  set(name: string, value: unknown): this {
-    const text = value === undefined ? value : String(value);
-    if (this.values.has(name) && this.values.get(name) !== text)
-      throw new TypeError(`One request cannot have two values for ${name}.`);
-    this.values.set(name, text);
-    return this;
+/** Adds which records a query asks for. `path` is that of an include. */
+export function addSearch(parameters: QueryParameters, types: Types, type: string, query: Choice, path?: string): void {
+  const { where, sort, page, limit } = query;
+  const lookup = (owner: string, name: string) =>
+    typeIn(types, owner).filters.includes(name) ? "filter" : typeIn(types, owner).relationships[name];
+  const filter = where === undefined ? where : stringify([whereToCondition(lookup, type, where)]);
+  addValue(parameters, path ? `includeFilter[${path}]` : "filter", filter);
+  addValue(parameters, path ? `includeSort[${path}]` : "sort", sort);
+  if (path) addValue(parameters, `includeLimit[${path}]`, limit);
+  for (const [name, value] of Object.entries(pageParams(page))) addValue(parameters, `page[${name}]`, value);
+}
+
+/** Adds all that a query asks for. Fieldsets are by type, so they get the union of all paths and `decode` narrows it. */
+export function addQuery(parameters: QueryParameters, types: Types, type: string, query: Choice, path?: string): void {
+  const list = (name: string) => parameters.set(name, parameters.get(name) ?? new Set()).get(name) as Set<string>;
+  addSearch(parameters, types, type, query, path);
+  if (path && query.count) list("withCount").add(path);
+  if (query.count === "only") return;
+  if (path) list("include").add(path);
+  const fields = list(`fields[${type}]`);
+  for (const [name, choice] of selected(types, type, query)) {
+    const link = typeIn(types, type).relationships[name];
+    fields.add(name);
+    if (link) addQuery(parameters, types, link.type, choice, path ? `${path}.${name}` : name);
   }
+}
 
-  /** Fieldsets are by type and selections by path, so the request asks for the union and `decode` narrows it again. */
-  select(type: string, { select }: TypedQuery, prefix = ""): this {
-    const fields = this.list(`fields[${type}]`);
-    for (const [name, choice] of selected(this.types, type, select)) {
-      fields.add(name);
-      const link = own(typeIn(this.types, type).relationships, name);
-      if (!link) continue;
-      const path = prefix + name;
-      if (choice.count) this.list("withCount").add(path);
-      if (choice.count !== "only") {
-        this.list("include").add(path);
-        this.select(link.type, choice, `${path}.`);
-      }
-      this.search(link.type, choice, `includeFilter[${path}]`, `includeSort[${path}]`).set(
-        `includeLimit[${path}]`,
-        choice.limit,
-      );
-    }
-    return this;
-  }
-
-  search(type: string, { where, sort, page }: TypedQuery, filterName = "filter", sortName = "sort"): this {
-    const lookup = (owner: string, name: string) => {
-      const { relationships, filters } = typeIn(this.types, owner);
-      return filters.includes(name) ? "filter" : own(relationships, name);
-    };
-    for (const [name, value] of Object.entries(pageParams(page))) this.set(`page[${name}]`, value);
-    return this.set(filterName, where === undefined ? where : stringify([whereToCondition(lookup, type, where)])).set(
-      sortName,
-      sort,
-    );
-  }
-
-  toString(): string {
-    const entries = [...this.lists]
-      .map(([name, items]) => [name, [...items].join()])
-      .concat([...this.values] as string[][]);
-    const query = String(new URLSearchParams(entries.filter(([, value]) => value !== undefined)));
-    return query && `?${query.replaceAll("%2C", ",")}`;
-  }
-
-  private list(name: string): Set<string> {
-    const items = this.lists.get(name) ?? new Set<string>();
-    this.lists.set(name, items);
-    return items;
-  }
+export function queryString(parameters: QueryParameters): string {
+  const entries = [...parameters].flatMap(([name, value]) =>
+    value === undefined ? [] : [[name, typeof value === "string" ? value : [...value].join()]],
+  );
+  return entries.length ? `?${new URLSearchParams(entries)}`.replaceAll("%2C", ",") : "";
 }
 
 /** The identifier for an id, a record, or a step of an atomic request. */
-export function identifier(type: string, reference: unknown): { type: string; id?: string; lid?: string } {
-  const { id, lid } = (typeof reference === "object" && reference ? reference : { id: reference }) as {
-    id?: unknown;
-    lid?: string;
-  };
-  if (lid) return { type, lid };
+export function identifier(type: string, reference: unknown): { type: string; id?: string; lid?: unknown } {
+  const { id, lid }: Fields = isObject(reference) ? reference : { id: reference };
+  if (lid && !id) return { type, lid };
   // A URL would drop an empty or a dotted segment, and so address something else.
-  if (id === undefined || id === null || /^\.{0,2}$/.test(String(id)))
-    throw new TypeError(`"${id}" is not the id of a ${type}.`);
+  if (/^\.{0,2}$/.test(String(id ?? ""))) mistake(`"${id}" is not the id of a ${type}.`);
   return { type, id: String(id) };
 }
 
-export const linkage = (type: string, value: unknown): unknown =>
-  Array.isArray(value) ? value.map((each) => identifier(type, each)) : value === null ? null : identifier(type, value);
+/** The relationship object that sets a relationship to some references. */
+export function linkage(types: Types, owner: string, name: string, value: unknown): { data: unknown } {
+  const { type } = linkIn(types, owner, name);
+  return {
+    data: Array.isArray(value)
+      ? value.map((each) => identifier(type, each))
+      : value === null
+        ? value
+        : identifier(type, value),
+  };
+}
 
-/** The resource object for the flat input of a write. `null` and `[]` are sent; `undefined` is left out. */
-export function resourceObject(types: Types, type: string, input: Record<string, unknown>): object {
+/** The document for the flat input of a write. `null` and `[]` are sent; `undefined` is left out. */
+export function resourceDocument(types: Types, type: string, input: Fields, identity?: object): { data: object } {
   const { id, type: _type, _count, ...fields } = input;
-  const description = typeIn(types, type);
-  const attributes: [string, unknown][] = [];
-  const relationships: [string, unknown][] = [];
+  const attributes: Fields = {};
+  const relationships: Fields = {};
   for (const [name, value] of Object.entries(fields)) {
-    const link = own(description.relationships, name);
     if (value === undefined) continue;
-    if (link) relationships.push([name, { data: linkage(link.type, value) }]);
-    else attributes.push([name, toJson(own(description.attributes, name)?.shape, value)]);
+    if (typeIn(types, type).relationships[name]) relationships[name] = linkage(types, type, name, value);
+    else attributes[name] = toJson(typeIn(types, type).attributes[name]?.shape, value);
   }
-  return { type, id, attributes: Object.fromEntries(attributes), relationships: Object.fromEntries(relationships) };
+  return { data: { type, id, attributes, relationships, ...identity } };
 }

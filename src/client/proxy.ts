@@ -2,14 +2,10 @@
  * An object that has a member for every name, made on first use. The names that the language and its tools probe
  * for are left out, so that it can be awaited, logged and put into a framework's state.
  */
-export function byName<Known extends object>(make: (name: string) => unknown, known = {} as Known): Known {
-  const made = new Map<string, unknown>();
-  return new Proxy(known, {
+export const byName = (make: (name: string) => unknown, known: object = {}): object =>
+  new Proxy(known as Record<string | symbol, unknown>, {
     get(target, name) {
-      if (name in target || typeof name !== "string" || !/^[a-z]/i.test(name) || name === "then" || name === "toJSON")
-        return Reflect.get(target, name);
-      if (!made.has(name)) made.set(name, make(name));
-      return made.get(name);
+      if (typeof name === "string" && /^(?!then$|toJSON$)[a-z]/i.test(name)) target[name] ??= make(name);
+      return target[name];
     },
   });
-}

@@ -4,7 +4,7 @@ import type { ListResult } from "../../query/typed/methods.ts";
 import type { Model } from "../../query/typed/model.ts";
 import type { TypedQuery } from "../../query/typed-query.ts";
 import { isObject } from "../../schema/shape.ts";
-import { own, stringify, type Types, typeIn } from "../encode.ts";
+import { type Types, typeIn } from "../encode.ts";
 import { byName } from "../proxy.ts";
 import type { ClientTools } from "../types.ts";
 import { ANY, changedBy, readBy, type Touched } from "./touches.ts";
@@ -20,11 +20,26 @@ type Write = readonly [type: string, method: string, args: readonly unknown[]];
 /** How many arguments come before the query. */
 const leading: Record<string, number> = { list: 0, get: 1, related: 2 };
 
+/**
+ * A value as plain JSON, which TanStack can hash and persist. What would make the call throw gets a key of its own:
+ * JSON would drop an `undefined` from a `where`, and the cache would then answer with the unfiltered list.
+ */
+function keyOf(value: unknown, isFilter?: boolean): unknown {
+  if (Array.isArray(value)) return value.map((each) => keyOf(each, isFilter));
+  if (isObject(value)) {
+    const entries = Object.entries(value).filter(([, member]) => isFilter || member !== undefined);
+    return Object.fromEntries(entries.map(([name, member]) => [name, keyOf(member, isFilter || name === "where")]));
+  }
+  const isNumeric = typeof value === "number" || value instanceof Date;
+  if (isNumeric ? !Number.isFinite(+value) : isFilter && value === undefined) return { $invalid: String(value) };
+  return value instanceof Date ? value.toJSON() : typeof value === "bigint" ? String(value) : (value ?? null);
+}
+
 function dependenciesOf(types: Types, [, , type, method, args]: QueryKey): Touched {
-  const count = own(leading, method as string);
+  const count = leading[method as string];
   if (count === undefined) return new Set([ANY]);
   const given = args as unknown[];
-  const link = method === "related" ? own(typeIn(types, type as string).relationships, given[1] as string) : undefined;
+  const link = method === "related" ? typeIn(types, type as string).relationships[given[1] as string] : undefined;
   return readBy(types, link?.type ?? (type as string), given[count] as TypedQuery, link?.many ?? method === "list").add(
     type as string,
   );
@@ -57,11 +72,21 @@ export function queryHelpers<M extends Model>(client: ClientTools<M>, queryClien
     if (named) changed.delete(ANY);
     for (const type of named ?? []) changed.add(type);
     if (changed.size === 0) return;
-    await queryClient.invalidateQueries({
-      queryKey: prefix,
-      predicate: ({ queryKey }) =>
-        changed.has(ANY) || [...dependenciesOf(types, queryKey)].some((type) => type === ANY || changed.has(type)),
-    });
+    const predicate = ({ queryKey }: { queryKey: QueryKey }): boolean =>
+      changed.has(ANY) || [...dependenciesOf(types, queryKey)].some((type) => type === ANY || changed.has(type));
+    const affected = { queryKey: prefix, predicate };
+    // TanStack does not restart a query's first fetch, and would take its answer, read before the write, for fresh.
+    const loading = queryClient
+      .getQueryCache()
+      .findAll({ ...affected, fetchStatus: "fetching" })
+      .filter(({ state }) => state.data === undefined)
+      .map(async (query) => {
+        // This joins the fetch that is running.
+        await query.fetch().catch(() => {});
+        if (query.state.data !== undefined)
+          await queryClient.invalidateQueries({ queryKey: query.queryKey, exact: true });
+      });
+    await Promise.all([queryClient.invalidateQueries(affected), ...loading]);
   }
 
   /** Invalidating here and not in `onSuccess` leaves that callback to the caller. */
@@ -71,8 +96,8 @@ export function queryHelpers<M extends Model>(client: ClientTools<M>, queryClien
       await invalidate(writes, invalidates);
       return result;
     } catch (error) {
-      // Without the API's own answer, the write may have been made all the same.
-      if (error instanceof JsonApiError && (error.status === 0 || error.status > 500))
+      // Unless it was refused, the write may have been made all the same.
+      if (error instanceof JsonApiError && (error.status < 400 || error.status >= 500))
         invalidate(writes, invalidates).catch(() => {});
       throw error;
     }
@@ -80,16 +105,17 @@ export function queryHelpers<M extends Model>(client: ClientTools<M>, queryClien
 
   function helpers(type: string, method: string): object {
     function reading(args: unknown[]) {
-      const count = own(leading, method);
-      // An action's arguments are passed as they are: which of them is the query depends on the action.
-      const [head, query] =
-        count === undefined ? [args, undefined] : [args.slice(0, count), (args[count] ?? {}) as Options];
-      const { select, where, sort, page } = query ?? {};
-      const keyed = query
-        ? [...head.map((each) => (isObject(each) ? each.id : each)), { select, where, sort, page }]
-        : args;
-      const fetch = (extra: object) => call(type, method, query ? [...head, { ...query, ...extra }] : args);
-      return { queryKey: [...prefix, type, method, JSON.parse(stringify(keyed))], fetch };
+      const count = leading[method];
+      async function fetch(extra: object): Promise<unknown> {
+        const at = count ?? (typeIn((await client.$describe()).types, type).actions[method]?.on === "item" ? 2 : 1);
+        const head = Array.from({ length: at }, (_, index) => args[index]);
+        return call(type, method, [...head, { ...(args[at] as Options), ...extra }]);
+      }
+      // Which of an action's arguments is the query is not known yet, so they all go into the key.
+      if (count === undefined) return { queryKey: [...prefix, type, method, keyOf(args)], fetch };
+      const { select, where, sort, page } = (args[count] ?? {}) as Options;
+      const ids = args.slice(0, count).map((each) => (isObject(each) ? each.id : each));
+      return { queryKey: [...prefix, type, method, keyOf([...ids, { select, where, sort, page }])], fetch };
     }
     return {
       queryOptions(...args: unknown[]) {
@@ -113,7 +139,7 @@ export function queryHelpers<M extends Model>(client: ClientTools<M>, queryClien
         return {
           mutationKey: [...prefix, type, method, ...relationship],
           async mutationFn(variables: unknown) {
-            const action = own(typeIn((await client.$describe()).types, type).actions, method);
+            const action = typeIn((await client.$describe()).types, type).actions[method];
             const args = argumentsFor(method, action?.on !== "collection", variables, relationship, options);
             return mutate(() => call(type, method, args), [[type, method, args]], options);
           },

@@ -1,6 +1,6 @@
 import type { TypedQuery } from "../../query/typed-query.ts";
 import { isObject } from "../../schema/shape.ts";
-import { own, type Types, typeIn } from "../encode.ts";
+import { type Fields, type Types, typeIn } from "../encode.ts";
 
 /** A set of types. `ANY` in it stands for every type: the server does something there that a client cannot see. */
 export type Touched = Set<string>;
@@ -12,7 +12,7 @@ function followPath(types: Types, start: string, path: string, touched: Touched)
   let type = start;
   for (const name of path.split(".")) {
     const { relationships, sorts } = typeIn(types, type);
-    const link = own(relationships, name);
+    const link = relationships[name];
     if (sorts.includes(name)) touched.add(ANY);
     if (!link) return;
     type = link.type;
@@ -23,7 +23,7 @@ function followPath(types: Types, start: string, path: string, touched: Touched)
 function followWhere(types: Types, type: string, where: unknown, touched: Touched): void {
   const { relationships, filters } = typeIn(types, type);
   for (const [name, value] of Object.entries(isObject(where) ? where : {})) {
-    const link = own(relationships, name);
+    const link = relationships[name];
     const inner = isObject(value) ? Object.values(value) : [];
     if (filters.includes(name)) touched.add(ANY);
     else if (["and", "or", "not"].includes(name))
@@ -49,7 +49,7 @@ export function readBy(
   for (const key of isList ? [sort?.length ? sort : defaultSort].flat() : [])
     followPath(types, type, key.replace(/^-/, ""), touched);
   for (const [name, choice] of Object.entries(select ?? {})) {
-    const link = own(relationships, name);
+    const link = relationships[name];
     if (link && choice) readBy(types, link.type, choice === true ? {} : choice, link.many, touched);
   }
   return touched;
@@ -67,9 +67,9 @@ export function changedBy(
   touched: Touched = new Set(),
 ): Touched {
   const { relationships, actions } = typeIn(types, type);
-  if (own(actions, method)) return touched.add(ANY);
+  if (actions[method]) return actions[method].method === "GET" ? touched : touched.add(ANY);
   if (method === "createRelated")
-    return changedBy(types, own(relationships, args[1] as string)?.type ?? type, "create", [args[2]], touched);
+    return changedBy(types, relationships[args[1] as string]?.type ?? type, "create", [args[2]], touched);
   touched.add(type);
   if (method.startsWith("delete")) {
     const deleted = new Set([type]);
@@ -84,8 +84,10 @@ export function changedBy(
     }
     return touched;
   }
-  const names = method.endsWith("link") ? [args[1] as string] : Object.keys(args[method === "create" ? 0 : 1] ?? {});
-  for (const link of names.map((name) => own(relationships, name)))
-    if (link?.kind.startsWith("has")) touched.add(link.type);
+  const input = (args[method === "create" ? 0 : 1] ?? {}) as Fields;
+  const names = method.endsWith("link")
+    ? [args[1] as string]
+    : Object.keys(input).filter((name) => input[name] !== undefined);
+  for (const link of names.map((name) => relationships[name])) if (link?.kind.startsWith("has")) touched.add(link.type);
   return touched;
 }
