@@ -7,7 +7,8 @@ import type { Loaded, Selection } from "../query/selection.ts";
 import type { Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { isObject, toJson } from "../schema/shape.ts";
-import { validate, validateLoosely } from "../schema/validate.ts";
+import { fromText, validate } from "../schema/validate.ts";
+import { isScalar } from "../schema/value-type.ts";
 import { checkFile } from "./files.ts";
 import { adopt, rowOf } from "./handlers.ts";
 import { type Data, throwFaults } from "./input.ts";
@@ -57,7 +58,12 @@ async function readActionInput(
       if (!member.optional) faults.push(required(name));
       continue;
     }
-    const result = (from === "json" ? validate : validateLoosely)(member.value, value);
+    const parsed = from === "json" ? value : fromText(member.value, value);
+    // The copy keeps a handler from changing a default.
+    const result = validate(
+      member.value,
+      isScalar(member.value) || parsed === null ? parsed : Value.Default(member.value.schema, structuredClone(parsed)),
+    );
     if (!result.faults) input[name] = result.value;
     for (const { path, message, missing } of result.faults ?? []) {
       faults.push(
@@ -66,8 +72,12 @@ async function readActionInput(
     }
   }
   for (const [name, rule] of action.files) {
-    if (given[name] !== undefined) files[name] = await checkFile(name, given[name], rule, at(name));
-    else if (!rule.optional) faults.push(required(name));
+    const file = given[name];
+    // A browser sends a file input that was left empty as a file with no name and no bytes.
+    if (file === undefined || file === "" || (file instanceof File && !file.name && file.size === 0)) {
+      if (!rule.optional) faults.push(required(name));
+    } else if (file instanceof Blob) files[name] = await checkFile(name, file, rule, at(name));
+    else faults.push(problem("invalid_value", `"${name}" must be one file, sent as multipart/form-data.`, at(name)));
   }
   throwFaults(faults);
   return { input, files };
@@ -116,6 +126,8 @@ export async function runAction(outer: Session, action: Action, call: ActionCall
       `The rule of ${resource.type}.${action.name} gave a filter, but a collection action has no row to test.`,
     );
   }
+  // Where the type of the result is known, a wrong selection is refused before any work is done.
+  if (action.returns) call.select(action.returns);
   const args = await readActionInput(action, call);
   const run = async (session: Session): Promise<ActionResult> => {
     let item = {};

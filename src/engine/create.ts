@@ -18,6 +18,7 @@ import { type Data, fieldsIn, readInput, readNewId, readServerData, throwFaults 
 import { checkInverseRules, keyChanges, replaceLinks } from "./links.ts";
 import { readId, type Session } from "./session.ts";
 import {
+  amended,
   checkAhead,
   checkTargets,
   columnValues,
@@ -101,12 +102,18 @@ async function insert(session: Session, resource: Resource, data: Data): Promise
   return session.store.create(resource, { ...columnValues(resource, data), id: data.id ?? resource.id.generate?.() });
 }
 
-async function viaHandlers(session: Session, resource: Resource, data: Data): Promise<Written> {
-  const standard = async (args: { data: Data }): Promise<object> =>
-    currentRecord(session, resource, { id: await insert(session, resource, args.data) });
-  const amend = (_: unknown, given: unknown): { data: Data } => ({ data: readServerData(resource, given) });
+/** Writes through the handlers, and returns the data that they passed on with the result. */
+async function viaHandlers(session: Session, resource: Resource, given: Data): Promise<[Written, Data]> {
+  let data = given;
+  const standard = async (args: { data: Data }): Promise<object> => {
+    data = args.data;
+    return currentRecord(session, resource, { id: await insert(session, resource, data) });
+  };
+  const amend = async (last: { data: Data }, next: unknown): Promise<{ data: Data }> => ({
+    data: await withDefaults(session, resource, await amended(session, resource, next, last.data)),
+  });
   const returned = rowOf(resource, await runHandlers(session, resource, "create", { data }, standard, amend));
-  return { id: returned.id, returned };
+  return [{ id: returned.id, returned }, data];
 }
 
 /** Creates a record with its relationships. `parent` is the record whose relationship it is created in. */
@@ -130,13 +137,15 @@ export async function create(
   await checkTargets(session, resource, Object.assign(filled, sent), false, sent);
   await checkInverseRules(session, resource, sent, []);
 
-  const data = await prepare(session, resource, filled);
-  await runValidators(session, resource, data);
+  const prepared = await prepare(session, resource, filled, undefined, (partial) =>
+    withDefaults(session, resource, partial),
+  );
+  await runValidators(session, resource, prepared);
   const denied = `You may not create this ${resource.type}.`;
-  await checkAhead(session, resource, { id: "", ...data } as Row, rule, denied);
-  const written = isHandled(session, resource, "create")
-    ? await viaHandlers(session, resource, data)
-    : { id: await insert(session, resource, data) };
+  await checkAhead(session, resource, { id: "", ...prepared } as Row, rule, denied);
+  const [written, data] = isHandled(session, resource, "create")
+    ? await viaHandlers(session, resource, prepared)
+    : [{ id: await insert(session, resource, prepared) }, prepared];
   // The record has no id until it is written, so even the before hooks of its links come after that.
   const changes = keyChanges(resource, [{ id: written.id }], data);
   await announce(session, "before", changes);

@@ -131,7 +131,7 @@ function endpoint(runtime: Runtime, open: () => Awaitable<Session>, resource: Re
   const call =
     (name: string): Method =>
     async (...args) =>
-      methods(await open(), resource)[name]?.(...args);
+      (await open()).inTurn(async (session) => methods(session, resource)[name]?.(...args));
   const names = [...methodNames, ...runtime.behaviour(resource).actions.keys()];
   return { ...Object.fromEntries(names.map((name) => [name, call(name)])), ...walks(call("list") as never) };
 }

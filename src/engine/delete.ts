@@ -3,7 +3,8 @@ import { ALL, and, type Filter } from "../query/filter.ts";
 import { enforce } from "../query/limits.ts";
 import { storedRecord } from "../query/records.ts";
 import type { Resource, Row } from "../schema/graph.ts";
-import { isHandled, runHandlers } from "./handlers.ts";
+import type { Federation } from "./federation.ts";
+import { isHandled, isStored, runHandlers } from "./handlers.ts";
 import { hasHooks, runHooks } from "./hooks.ts";
 import { secureFilter } from "./secure.ts";
 import type { Session } from "./session.ts";
@@ -21,6 +22,9 @@ async function deleteRows(session: Session, resource: Resource, rows: readonly R
   );
   const each = rows.map((row) => ({ id: row.id, previous: storedRecord(resource, row) }));
   for (const args of each) await runHooks(session, resource, "before", "delete", () => args);
+  // What a handler does cannot be rolled back, so it comes after whatever might refuse the delete.
+  if (!isStored(session, resource) && isHandled(session, resource, "delete"))
+    await (session.store as Federation).release(resource, ids);
   if (!isHandled(session, resource, "delete")) await session.store.delete(resource, ids);
   else
     for (const args of each)

@@ -50,9 +50,13 @@ export class Federation implements Records {
     return this.writerOf(resource).update(resource, ids, values);
   }
 
-  /** No database sees a foreign key between stores, so its `onDelete` is applied here. */
   async delete(resource: Resource, ids: readonly string[]): Promise<void> {
     await this.writerOf(resource).delete(resource, ids);
+    await this.release(resource, ids);
+  }
+
+  /** No database sees a foreign key between stores, so its `onDelete` is applied here. */
+  async release(resource: Resource, ids: readonly string[]): Promise<void> {
     for (const link of resource.relationships) {
       if ((link.kind !== "hasOne" && link.kind !== "hasMany") || !this.crosses(link) || !this.storeOf(link.target))
         continue;

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { refusal, type Source } from "../query/errors.ts";
 import type { FileRule } from "./runtime.ts";
 
@@ -10,18 +11,18 @@ const matches = (pattern: string, type: string): boolean =>
  */
 export async function checkFile(
   name: string,
-  file: unknown,
+  file: Blob,
   { maxBytes, types }: FileRule,
   source: Source,
 ): Promise<File> {
-  if (!(file instanceof Blob))
-    throw refusal("invalid_value", `"${name}" must be one file, sent as multipart/form-data.`, source);
   if (maxBytes !== undefined && file.size > maxBytes) {
     throw refusal("body_too_large", `"${name}" has ${file.size} bytes, and may have ${maxBytes}.`, source);
   }
   const { fileTypeFromBlob, supportedMimeTypes } = await import("file-type");
   const declared = file.type.replace(/;.*/, "");
-  const detected = (await fileTypeFromBlob(file).catch(() => undefined))?.mime;
+  // Text can start like a signature by chance, so a text format that is allowed by name is taken at its word.
+  const isText = types?.includes(declared) && !supportedMimeTypes.has(declared) && isUtf8(await file.bytes());
+  const detected = isText ? undefined : (await fileTypeFromBlob(file).catch(() => undefined))?.mime;
   const type = detected ?? (declared && !supportedMimeTypes.has(declared) ? declared : "application/octet-stream");
   // A wildcard would let in whatever a sender calls an image, SVG with scripts too, so it needs a signature.
   const fits = (pattern: string): boolean =>

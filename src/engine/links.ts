@@ -92,8 +92,11 @@ async function authoriseLinks(
 ): Promise<void> {
   if (!inverse.declared) return;
   const { access, runtime } = session;
-  const hasRule = runtime.behaviour(target).fieldRules.write.has(inverse);
-  const rule = await (hasRule ? access.demandField(inverse, "write") : access.rowsOrNone(target, "update"));
+  const hasRule = runtime.behaviour(target).ruledFields.has(inverse);
+  const rule = and(
+    await access.demandField(inverse, "write"),
+    hasRule ? ALL : await access.rowsOrNone(target, "update"),
+  );
   const reason = hasRule ? "" : ` Without a write rule of its own, that takes the right to update the ${target.type}.`;
   await session.demandAll(target, ids, rule, `You may not change ${fieldLabel(inverse)}.${reason}`);
 }
@@ -138,6 +141,7 @@ export async function changeMembers(
     await announce(session, "before", [{ link, id, added, removed }]);
     await store.unlink(link, id, removed);
     await store.link(link, id, added);
+    await authoriseLinks(session, link, [...added, ...removed]);
     return announce(session, "after", [{ link, id, added, removed }]);
   }
   await authoriseChildren(session, link, touched);

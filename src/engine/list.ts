@@ -101,11 +101,11 @@ class Listing {
   async fromHandlers(planned: Plan, search: Search, rule: Filter): Promise<Listed> {
     const { session } = this;
     const { resource } = planned;
-    let countedByStore = false;
+    let standardPage: Listed | undefined;
     const standard = async ({ query }: { query: Search }): Promise<unknown> => {
       const selection = new TypedQueryReader(session).selection(resource, {});
-      const { items, links, meta } = await this.fromStore(await plan(session, selection), query);
-      countedByStore = true;
+      standardPage = await this.fromStore(await plan(session, selection), query);
+      const { items, links, meta } = standardPage;
       return { data: toRecords(selection, items), links, meta };
     };
     const amend = ({ query }: { query: Search }, where: unknown): { query: Search } => ({
@@ -122,11 +122,12 @@ class Listing {
     const returned = data.map((record) => rowOf(resource, record));
     const rows = await adopt(session, resource, returned, planned.columns, rule);
     const items = await new Loader(session, new Tally(session.limits), returned).load(planned, rows);
+    const cursors = new Map(standardPage?.items.map((item) => [item.row.id, item.cursor]));
+    for (const item of items) item.cursor = cursors.get(item.row.id);
+    if (rule === ALL || standardPage) return { items, links, meta, profile: standardPage?.profile };
     // A count that the handler made itself may include rows that this caller may not see.
     const { count: _count, totalPages: _pages, ...uncounted } = meta ?? {};
-    return rule === ALL || countedByStore
-      ? { items, links, meta }
-      : { items, links: { ...links, last: undefined }, meta: uncounted };
+    return { items, links: { ...links, last: undefined }, meta: uncounted };
   }
 
   private async fromCandidates(planned: Plan, search: Search, rows: Row[]): Promise<Listed> {

@@ -52,6 +52,8 @@ export class Behaviour {
   /** The operations that a policy speaks about, and so `defaultAccess` does not. */
   readonly ruled = new Set<Operation>();
   readonly fieldRules = { read: new Map<Field, Rule[]>(), write: new Map<Field, Rule[]>() };
+  /** The fields that a policy, and not just a restriction, has a write rule for. */
+  readonly ruledFields = new Set<Field>();
   /** Under `undefined`, the guards for every operation. */
   readonly guards = new Map<Operation | undefined, Callback[]>();
   readonly before = new Map<HookName, Callback[]>();

@@ -17,13 +17,16 @@ interface Transaction {
   /** `Runtime.stores`, bound to this transaction. */
   readonly stores: readonly Store[];
   readonly afterCommit: (() => unknown)[];
-  /** Savepoints cannot overlap, so the writes that a hook starts together take turns. */
-  readonly savepoints: Queue;
+  /** A transaction has one connection, and savepoints cannot overlap, so calls that start together take turns. */
+  readonly turns: Queue;
   state: "open" | "committed" | "rolled back";
 }
 
 /** The engine's view of the stores: `Session.transaction` does the rest. */
 export type Records = Omit<Store, "transaction" | "attach">;
+
+/** Lets the library's own callbacks find the session behind the `db` that they are given. */
+export const sessionBehind = new WeakMap<object, Session>();
 
 /** Stops a hook that triggers itself. */
 const MAX_NESTING = 32;
@@ -78,9 +81,11 @@ export class Session implements QueryScope {
 
   /** What every hook, handler and action is given. */
   async toolsFor(resource: Resource, operation?: Operation): Promise<Record<string, unknown>> {
+    const db = database(this.runtime, () => this.forServerCode());
+    sessionBehind.set(db, this);
     return {
       context: await this.access.contextFor(resource, operation),
-      db: database(this.runtime, () => this.forServerCode()),
+      db,
       afterCommit: (callback: () => unknown): void => {
         const transaction = this.transactionNow();
         if (transaction) transaction.afterCommit.push(callback);
@@ -89,17 +94,26 @@ export class Session implements QueryScope {
     };
   }
 
+  /** Runs `work` once the calls that were made before it in this transaction have ended. */
+  inTurn<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    const parent = this.transactionNow();
+    if (!parent) return work(this);
+    const turn: Transaction = { ...parent, parent, turns: new Queue() };
+    const run = (): Promise<T> => work(new Session(this.runtime, this.access, this.nesting, turn));
+    return parent.turns.run(run).finally(() => Object.assign(turn, { state: "committed" }));
+  }
+
   /** Runs `work` in a transaction, or in a savepoint if there is one already. */
   async transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const parent = this.transactionNow();
     let own: Transaction | undefined;
     const run = (): Promise<T> =>
       withAll(parent?.stores ?? this.runtime.stores, (stores) => {
-        own = { parent, stores, afterCommit: [], savepoints: new Queue(), state: "open" };
+        own = { parent, stores, afterCommit: [], turns: new Queue(), state: "open" };
         return work(new Session(this.runtime, this.access, this.nesting, own));
       });
     try {
-      const result = await (parent ? parent.savepoints.run(run) : run());
+      const result = await (parent ? parent.turns.run(run) : run());
       const { afterCommit } = Object.assign(own as Transaction, { state: "committed" });
       if (parent) parent.afterCommit.push(...afterCommit);
       else if (afterCommit.length > 0) await this.runCallbacks(afterCommit);

@@ -15,11 +15,12 @@ import {
   type Row,
 } from "../schema/graph.ts";
 import { isHandled, isStored, rowOf, runHandlers } from "./handlers.ts";
-import { announce, hasHooks, runHooks } from "./hooks.ts";
-import { type Data, fieldsIn, readInput, readServerData, throwFaults } from "./input.ts";
+import { announce, hasHooks, type LinkChange, runHooks } from "./hooks.ts";
+import { type Data, fieldsIn, readInput, throwFaults } from "./input.ts";
 import { changeMembers, checkInverseRules, keyChanges, type LinkMode, replaceLinks } from "./links.ts";
 import type { Session } from "./session.ts";
 import {
+  amended,
   checkAhead,
   checkTargets,
   columnValues,
@@ -66,21 +67,35 @@ async function immutableFaults(
   return faults;
 }
 
-async function write(session: Session, resource: Resource, ids: readonly string[], data: Data): Promise<void> {
+export async function writeColumns(
+  session: Session,
+  resource: Resource,
+  ids: readonly string[],
+  data: Data,
+): Promise<void> {
   const stamps = resource.columns.filter((field) => field.kind === "attribute" && field.timestamp === "updated");
   const now = new Date();
   const values = { ...Object.fromEntries(stamps.map((field) => [field.name, now])), ...columnValues(resource, data) };
   if (Object.keys(values).length > 0) await session.store.update(resource, ids, values);
 }
 
-async function viaHandlers(session: Session, resource: Resource, row: Row, data: Data): Promise<Row> {
-  const { id } = row;
-  const args = { id, data, previous: storedRecord(resource, row) };
-  const standard = async (amended: typeof args): Promise<object> => {
-    await write(session, resource, [id], amended.data);
-    return currentRecord(session, resource, { id });
+/** Writes through the handlers. `write` is their default, and gets the data that they pass on. */
+async function viaHandlers(
+  session: Session,
+  resource: Resource,
+  row: Row,
+  data: Data,
+  write: (data: Data) => Promise<void>,
+): Promise<Row> {
+  const args = { id: row.id, data, previous: storedRecord(resource, row) };
+  const standard = async (last: typeof args): Promise<object> => {
+    await write(last.data);
+    return currentRecord(session, resource, { id: row.id });
   };
-  const amend = (_: unknown, given: unknown): typeof args => ({ ...args, data: readServerData(resource, given) });
+  const amend = async (last: typeof args, given: unknown): Promise<typeof args> => ({
+    ...args,
+    data: await amended(session, resource, given, last.data),
+  });
   return rowOf(resource, await runHandlers(session, resource, "update", args, standard, amend));
 }
 
@@ -112,13 +127,17 @@ export async function updateRows(
   for (const batch of isObserved(session, resource) ? rows.map((row) => [row]) : [rows]) {
     const [first] = batch as [Row];
     const ids = batch.map((row) => row.id);
-    const data = await prepare(session, resource, sent, first);
+    let data = await prepare(session, resource, sent, first);
     await runValidators(session, resource, data, first);
     await checkAhead(session, resource, { ...first, ...data }, rule, denied);
-    const changes = keyChanges(resource, batch, data);
-    await announce(session, "before", changes);
-    if (isHandled(session, resource, "update")) returned = await viaHandlers(session, resource, first, data);
-    else await write(session, resource, ids, data);
+    let changes: LinkChange[] = [];
+    const write = async (final: Data): Promise<void> => {
+      [data, changes] = [final, keyChanges(resource, batch, final)];
+      await announce(session, "before", changes);
+      await writeColumns(session, resource, ids, data);
+    };
+    if (isHandled(session, resource, "update")) returned = await viaHandlers(session, resource, first, data, write);
+    else await write(data);
     for (const id of ids) await replaceLinks(session, resource, id, data, false);
     if (change) await changeMembers(session, change.link, first.id, change.mode, change.ids);
     if (isStored(session, resource)) await session.demandAll(resource, ids, rule, denied);

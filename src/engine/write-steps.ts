@@ -50,26 +50,36 @@ export async function checkTargets(
   }
 }
 
-/** Passes the data through the before hooks, and then checks it as a whole. */
-export async function prepare(session: Session, resource: Resource, sent: Data, previous?: Row): Promise<Data> {
+/** Checks the data that a hook or a handler passed on in place of `before`. */
+export async function amended(session: Session, resource: Resource, given: unknown, before: Data): Promise<Data> {
+  const data = readServerData(resource, given);
+  await checkTargets(session, resource, data, false, before);
+  return data;
+}
+
+/** Passes the data through the before hooks. `complete` fills in what one of them left out. */
+export async function prepare(
+  session: Session,
+  resource: Resource,
+  sent: Data,
+  previous?: Row,
+  complete = async (data: Data) => data,
+): Promise<Data> {
   const operation = previous ? "update" : "create";
+  if (!session.runtime.behaviour(resource).before.has(operation)) return sent;
   const known = previous && { id: previous.id, previous: storedRecord(resource, previous) };
-  let data = sent;
-  if (session.runtime.behaviour(resource).before.has(operation)) {
-    data = structuredClone(sent);
-    // A hook may return new data, or change what it was given.
-    await runHooks(
-      session,
-      resource,
-      "before",
-      operation,
-      () => ({ ...known, data }),
-      (result) => {
-        data = readServerData(resource, result ?? data);
-      },
-    );
-    await checkTargets(session, resource, data, false, sent);
-  }
+  let data = structuredClone(sent);
+  // A hook may return new data, or change what it was given.
+  await runHooks(
+    session,
+    resource,
+    "before",
+    operation,
+    () => ({ ...known, data }),
+    async (result) => {
+      data = await complete(await amended(session, resource, result ?? data, sent));
+    },
+  );
   return data;
 }
 

@@ -1,4 +1,4 @@
-import { createRemoteJWKSet, errors, type JWTVerifyGetKey } from "jose";
+import { createRemoteJWKSet, customFetch, errors, type JWTVerifyGetKey } from "jose";
 import { JsonApiError } from "../query/api-error.ts";
 import { problem } from "../query/errors.ts";
 import { demand } from "../schema/schema-error.ts";
@@ -22,10 +22,27 @@ function secureUrl(text: string): URL {
   return url;
 }
 
-async function discover(issuer: string): Promise<URL> {
+type Fetch = (url: string, init: RequestInit) => Promise<Response>;
+
+/** Leaves a failing issuer alone for a while, however many requests come. */
+function restingFetch(pause: number): Fetch {
+  let last: { at: number; error: unknown } | undefined;
+  return async (url, init) => {
+    if (last && Date.now() < last.at + pause) throw last.error;
+    try {
+      const response = await fetch(url, init);
+      if (response.ok) return response;
+      throw new Error(`${url} answered ${response.status}.`);
+    } catch (error) {
+      last = { at: Date.now(), error };
+      throw error;
+    }
+  };
+}
+
+async function discover(issuer: string, get: Fetch): Promise<URL> {
   const url = secureUrl(`${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`);
-  const response = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT), redirect: "error" });
-  if (!response.ok) throw new Error(`${url} answered ${response.status}.`);
+  const response = await get(url.href, { signal: AbortSignal.timeout(TIMEOUT), redirect: "error" });
   const metadata = (await response.json()) as { issuer?: string; jwks_uri?: string };
   if (metadata.issuer !== issuer) throw new Error(`${url} describes the issuer "${metadata.issuer}", not "${issuer}".`);
   return secureUrl(String(metadata.jwks_uri));
@@ -44,9 +61,11 @@ const unavailable = (cause: unknown): JsonApiError =>
 /** An issuer's public keys. They are cached, and fetched again when a token names one that is new. */
 export function remoteKeys({ issuer, jwksUrl, keyCooldown = 5000 }: KeySource): JWTVerifyGetKey {
   const given = secureUrl(jwksUrl ?? issuer);
+  const get = restingFetch(keyCooldown);
   let keys: Promise<JWTVerifyGetKey> | undefined;
   async function open(): Promise<JWTVerifyGetKey> {
-    return createRemoteJWKSet(jwksUrl ? given : await discover(issuer), {
+    return createRemoteJWKSet(jwksUrl ? given : await discover(issuer, get), {
+      [customFetch]: get,
       cooldownDuration: keyCooldown,
       timeoutDuration: TIMEOUT,
     });

@@ -115,9 +115,10 @@ export function oauth(options: JwtOptions | VerifierOptions): Auth {
     realm: options.realm,
     async verify(text) {
       const token = await options.verify(text);
-      return token
-        ? { subject: token.subject, scopes: token.scopes ?? [], claims: token.claims ?? {} }
-        : "The token is not valid.";
+      if (!token) return "The token is not valid.";
+      if (typeof token !== "object")
+        throw new TypeError("A verifier returns an object for a valid token, and nothing for an invalid one.");
+      return { subject: token.subject, scopes: scopesIn({ scope: token.scopes }), claims: token.claims ?? {} };
     },
   };
 }

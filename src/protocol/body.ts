@@ -53,13 +53,14 @@ export async function readForm(request: Request, limits: Limits): Promise<Record
   return collect([...form]);
 }
 
-/** Gathers named values, with a list for a name that is repeated. */
-export function collect<Value>(entries: readonly (readonly [string, Value])[]): Record<string, Value | Value[]> {
-  const groups = [...Map.groupBy(entries, ([name]) => name)];
-  return Object.fromEntries(
-    groups.map(([name, group]) => [
-      name,
-      group.length > 1 ? group.map(([, value]) => value) : (group[0]?.[1] as Value),
-    ]),
+/** Gathers named values. A name that is repeated has a list, and `name[null]` has null. */
+export function collect(entries: readonly (readonly [string, unknown])[]): Record<string, unknown> {
+  const groups = Array.from(
+    Map.groupBy(entries, ([name]) => name),
+    ([name, group]) => {
+      if (name.endsWith("[null]")) return [name.slice(0, -"[null]".length), null];
+      return [name, group.length > 1 ? group.map(([, value]) => value) : group[0]?.[1]];
+    },
   );
+  return Object.fromEntries(groups);
 }

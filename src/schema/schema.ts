@@ -18,10 +18,14 @@ interface Declared {
   readonly "~info": ResourceInfo;
 }
 
-/** The graph that some builders make. */
-export type GraphOf<R extends Declared> = { [Each in R as Each["~info"]["type"]]: Each["~info"] };
+type ByType<Info extends ResourceInfo> = { [Each in Info as Each["type"]]: Each };
 
-type FaultsOf<G, R> = R extends Declared ? LinkFaults<G, R["~info"]> : never;
+/** The graph that some builders make. Its keys are listed outright, since `keyof` walks a remapped type anew each time. */
+export type GraphOf<R extends Declared> = Relisted<R["~info"]["type"], ByType<R["~info"]>>;
+
+type Relisted<Types extends string, Infos extends Graph> = { [Type in Types]: Infos[Type] };
+
+type FaultsOf<G, R> = R extends Declared ? LinkFaults<G, R["~info"]["type"], R["~info"]["fields"]> : never;
 
 /** Puts a sentence in the place of each faulty resource, so that the compiler underlines that argument. */
 type Flagged<G, R> = { [I in keyof R]: [FaultsOf<G, R[I]>] extends [never] ? unknown : FaultsOf<G, R[I]> };

@@ -89,7 +89,7 @@ const additions = {
 
   /** Any JSON object. Use `t.Object` for one of a known shape. */
   Json: (options?: SchemaOptions): TValue<{ [key: string]: JsonValue | undefined }, "json"> =>
-    Type.Object({}, { ...options, additionalProperties: true }) as never,
+    Type.Object({}, { ...options, additionalProperties: Type.Unknown() }) as never,
 };
 
 /** TypeBox's `Type`, with builders for the values that databases have and JSON lacks. */

@@ -1,21 +1,36 @@
 import type { Kind } from "@sinclair/typebox";
 import type { Operation } from "./graph.ts";
 
+type Has<Flags, Wanted> = [Flags & Wanted] extends [never] ? false : true;
+
+// Fields of one kind share their info, so what is derived in it is worked out once and not for each field.
+
 /** What types know about an attribute. `Inputs` names what a computed one is made from. */
-export interface AttributeInfo<Value = unknown, Kind = string, Flags = string, Inputs = never> {
+export interface AttributeInfo<in out Value, in out Kind, in out Flags, in out Inputs = never> {
   value: Value;
   kind: Kind;
   flags: Flags;
   inputs: Inputs;
+  /** It is in a record that has no selection. */
+  shown: Has<Flags, "writeOnly"> extends true ? false : true;
+  /** A create must send it. */
+  required: null extends Value ? false : Has<Flags, "optional" | "readOnly" | "computed"> extends true ? false : true;
 }
 
 /** What types know about a relationship. */
-export interface RelationshipInfo<Kind = string, Target = string, Flags = string, Inverse = unknown> {
+export interface RelationshipInfo<in out Kind, in out Target, in out Flags, in out Inverse> {
   relation: Kind;
   target: Target;
   flags: Flags;
   inverse: Inverse;
+  required: Kind extends "belongsTo" ? (Has<Flags, "optional" | "readOnly"> extends true ? false : true) : false;
 }
+
+/** The names of the fields that fit a description. */
+export type NamesOf<Fields, Fitting> = {
+  [Name in keyof Fields]: Fields[Name] extends Fitting ? Name : never;
+}[keyof Fields] &
+  string;
 
 /** What types know about a resource. `Traits` holds its operations and how it gets ids. */
 export interface ResourceInfo<Type extends string = string, Fields = unknown, Traits = string> {
@@ -110,18 +125,22 @@ type InverseFault<
     : `${Label} names the inverse "${Inverse}", but its target has no fitting relationship of that name`
   : never;
 
-/** A sentence for each relationship of a resource whose target or inverse is not in the graph. */
-export type LinkFaults<G, R extends ResourceInfo> = {
-  [Name in keyof R["fields"] & string]: R["fields"][Name] extends {
-    relation: infer Relation extends keyof InverseKinds;
-    target: infer Target extends string;
-    inverse: infer Inverse;
-  }
-    ? Target extends keyof G
-      ? InverseFault<`${R["type"]}.${Name}`, R["type"], Relation, G[Target], Inverse>
-      : `${R["type"]}.${Name} points at "${Target}", which is not a resource of this schema`
-    : never;
-}[keyof R["fields"] & string];
+type LinkFault<G, Type extends string, Name extends string, Field> = Field extends {
+  relation: infer Relation extends keyof InverseKinds;
+  target: infer Target extends string;
+  inverse: infer Inverse;
+}
+  ? Target extends keyof G
+    ? InverseFault<`${Type}.${Name}`, Type, Relation, G[Target], Inverse>
+    : `${Type}.${Name} points at "${Target}", which is not a resource of this schema`
+  : never;
+
+/** A sentence for each relationship of a resource whose target or inverse is not in the graph. Most pass at a glance. */
+export type LinkFaults<G, Type extends string, Fields> = Fields[keyof Fields] extends
+  | { kind: unknown }
+  | { target: keyof G; inverse: never }
+  ? never
+  : { [Name in keyof Fields & string]: LinkFault<G, Type, Name, Fields[Name]> }[keyof Fields & string];
 
 export type Awaitable<T> = T | Promise<T>;
 

@@ -114,7 +114,8 @@ export function unknownFormat(schema: TSchema): string | undefined {
   return inner.map(unknownFormat).find(Boolean);
 }
 
-function fromText(type: ValueType, input: unknown): unknown {
+/** The value that a text in a URL or a form stands for. What does not parse is left for `validate` to report. */
+export function fromText(type: ValueType, input: unknown): unknown {
   if (isScalar(type)) return readLoosely(type, input) ?? (type.nullable && input === "null" ? null : input);
   const { items } = type;
   if (items && (Array.isArray(input) || (typeof input === "string" && !input.startsWith("[")))) {

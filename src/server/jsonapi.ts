@@ -16,6 +16,13 @@ import { steps } from "./steps.ts";
 
 type Step = (setup: Setup) => void;
 
+/** The builder's method for the library's own plugins, which work on the setup itself. */
+export const configure: unique symbol = Symbol("configure");
+
+export interface Configurable {
+  [configure](step: Step): object;
+}
+
 function builder(resources: ReadonlyMap<string, Resource>, options: ApiOptions, taken: readonly Step[]): object {
   let finished: Setup | undefined;
   const setup = (): Setup => {
@@ -25,13 +32,14 @@ function builder(resources: ReadonlyMap<string, Resource>, options: ApiOptions, 
     finished = fresh.finish();
     return finished;
   };
+  const extended = (step: Step): object => builder(resources, options, [...taken, step]);
   const methods = Object.entries(steps).map(([name, step]) => [
     name,
-    (...args: unknown[]) =>
-      builder(resources, options, [...taken, (target) => Reflect.apply(step, undefined, [target, ...args])]),
+    (...args: unknown[]) => extended((target) => Reflect.apply(step, undefined, [target, ...args])),
   ]);
   const api: object = Object.freeze({
     ...Object.fromEntries(methods),
+    [configure]: extended,
     use: (plugin: ApiPlugin<unknown>) => plugin.apply(api as never),
     plugin: (mounting: MountOptions = {}) => mount(setup(), mounting),
     describe: () => describe(setup()),

@@ -1,5 +1,13 @@
+import { append } from "../engine/runtime.ts";
+import { type Session, sessionBehind } from "../engine/session.ts";
+import { writeColumns } from "../engine/update.ts";
+import type { AnyRecord } from "../query/records.ts";
+import { demand } from "../schema/schema-error.ts";
 import type { Awaitable, None } from "../schema/types.ts";
-import { type ApiPlugin, definePlugin, type PluginApi } from "./plugins.ts";
+import { type Configurable, configure } from "./jsonapi.ts";
+import type { ApiPlugin } from "./plugins.ts";
+import type { Setup } from "./setup.ts";
+import { fieldOf, steps } from "./steps.ts";
 
 export interface SoftDeleteOptions<Context> {
   /** A nullable, read-only date-time. Default `deletedAt`. */
@@ -15,17 +23,23 @@ export function softDelete<T extends string, Context = None>(
 ): ApiPlugin<Context, `rows:${T}`> {
   const { attribute = "deletedAt", seeDeleted } = options;
   const live = { [attribute]: null };
-  const plugin = definePlugin((api: PluginApi) =>
-    api
-      .restrict(type as string, {
-        read: seeDeleted ? async (context) => (await seeDeleted(context as Context)) === true || live : live,
-        fields: { [attribute]: { write: false } },
-      })
-      .handle(type as string, "delete", async ({ id, previous, db }) => {
-        // The right to delete has been checked, and need not include the right to update.
-        if (previous[attribute] === null)
-          await db.$bypassPolicies()[type]?.update(id, { [attribute]: new Date() }, { select: {} });
-      }),
-  );
-  return { apply: plugin.apply };
+  function install(setup: Setup): void {
+    const resource = setup.resource(type);
+    const field = fieldOf(resource, attribute);
+    demand(
+      field.kind === "attribute" && field.value.kind === "dateTime" && field.value.nullable,
+      `softDelete() needs ${type}.${attribute} to be t.Nullable(t.DateTime()).`,
+    );
+    const read = seeDeleted ? async (context: object) => (await seeDeleted(context as Context)) === true || live : live;
+    steps.restrict(setup, type, { read, fields: { [attribute]: { write: false } } });
+    append(setup.behaviour(resource).handlers, "delete", async (args) => {
+      const previous = args.previous as AnyRecord;
+      // It is still a delete, so the guards, validators and hooks of an update have no say in it.
+      if (previous[attribute] === null)
+        await writeColumns(sessionBehind.get(args.db as object) as Session, resource, [previous.id], {
+          [attribute]: new Date(),
+        });
+    });
+  }
+  return { apply: (api: Configurable) => api[configure](install) };
 }

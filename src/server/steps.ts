@@ -32,7 +32,7 @@ const groups = [...operations, "read", "write"];
 const groupOf = (operation: Operation): "read" | "write" =>
   operation === "list" || operation === "get" ? "read" : "write";
 
-function fieldOf(resource: Resource, name: string): Field {
+export function fieldOf(resource: Resource, name: string): Field {
   demandKnown(name, [...resource.fields.keys()], `a field of ${resource.type}`);
   return resource.fields.get(name) as Field;
 }
@@ -66,6 +66,7 @@ function addRules(setup: Setup, type: string, rules: Rules, grants: boolean): vo
       `The policy of ${type}.${name} must be an object with \`read\` or \`write\`.`,
     );
     demandRules(modes, ["read", "write"], `the policy of ${type}.${name}`);
+    if (grants && modes.write !== undefined) behaviour.ruledFields.add(field);
     for (const [mode, rule] of Object.entries(modes)) append(behaviour.fieldRules[mode as "read"], field, rule);
   }
 }
@@ -100,6 +101,10 @@ function addAction(setup: Setup, type: string, name: string, settings: ActionSet
   demandKnown(on, ["item", "collection"], `a place for ${label}`);
   demandKnown(method, ["GET", "POST"], `a method for ${label}`);
   demand(!input || input.properties, `The input of ${label} must be a t.Object().`);
+  demand(
+    on === "item" || typeof allow !== "object",
+    `The rule of ${label} is a filter, but a collection action has no row to test.`,
+  );
   demand(!(output && returns), `${label} has an output or returns records, not both.`);
   for (const [file, rule] of Object.entries(files)) {
     demand(

@@ -125,6 +125,11 @@ describe("errors", () => {
     await expect(blog.api.caller({}).post.create({ title: "New", author: "1" })).rejects.toBe(error);
   });
 
+  test("match the errors of a caller by status", async () => {
+    const error = await (await throwing(undefined)).db.post.get("99").catch((thrown) => thrown);
+    expect([error instanceof NotFoundError, error instanceof ConflictError]).toEqual([true, false]);
+  });
+
   test("carry a code, a title, a source and meta of their own", async () => {
     const details = { code: "sold_out", title: "Sold out", source: { parameter: "seat" }, meta: { left: 0 } };
     const { body } = await (await throwing(new ConflictError("None left.", details))).post("/posts", newPost("1"));

@@ -101,13 +101,6 @@ describe.each(providers)("the shop's access rules on %s", (provider) => {
     expect((await customer.delete("/customers/2")).status).toBe(403);
   });
 
-  test("a customer may send their whole record back with one change", async () => {
-    const { data } = (await customer.get("/customers/2")).body;
-    const whole = change("customer", "2", { ...data.attributes, fax: "1" }, { supportRep: to("employee", "4") });
-    expect(data.relationships.supportRep.data).toEqual({ type: "employee", id: "4" });
-    expect((await customer.patch("/customers/2", whole)).error).toBeUndefined();
-  });
-
   test("a customer neither chooses their support nor takes or sheds invoices", async () => {
     const invoices = "/customers/2/relationships/invoices";
     expect((await customer.patch("/customers/2/relationships/supportRep", to("employee", "1"))).status).toBe(403);

@@ -1,4 +1,4 @@
-import type { Plain, ValueOf } from "../../schema/types.ts";
+import type { NamesOf, Plain, ValueOf } from "../../schema/types.ts";
 import type { FieldName, FieldsOf, Flagged, IsOpen, Knows, Model, TargetOf, ToMany, TraitsIn } from "./model.ts";
 
 /** Names a record: its id, or anything that has the id. In an atomic request, also a step that creates it. */
@@ -41,11 +41,23 @@ type HasDefault<M extends Model, T extends string, K extends FieldName<M, T>> = 
   ? true
   : false;
 
-type RequiredName<M extends Model, T extends string> = {
-  [K in FieldName<M, T>]: true extends HasDefault<M, T, K> | Flagged<FieldsOf<M, T>[K], "readOnly" | "computed">
-    ? never
-    : K;
-}[FieldName<M, T>];
+type DefaultedName<Facts, T extends string> = Facts extends `default:${T}.${infer Name}` ? Name : never;
+
+type RequiredName<M extends Model, T extends string> = Exclude<
+  NamesOf<FieldsOf<M, T>, { required: true }>,
+  DefaultedName<M["facts"] & `default:${string}`, T>
+>;
+
+/** A plain attribute takes its value; anything else needs a closer look. */
+type Members<M extends Model, T extends string, Fields, Frozen> = {
+  [K in keyof Fields & string]: Fields[K] extends { flags: never; value: infer Value }
+    ? Value
+    : Sendable<M, `${T}.${K}`, Fields[K], Frozen>;
+};
+
+type Requiring<All, Names, Id> = Plain<
+  Id & { [K in Names & keyof All]: All[K] } & { [K in Exclude<keyof All, Names>]?: All[K] }
+>;
 
 type IdInput<M extends Model, T extends string> =
   "idRequired" extends TraitsIn<M, T>
@@ -61,15 +73,11 @@ type OpenData = { [name: string]: unknown };
 export type CreateInput<M extends Model, T extends string> =
   IsOpen<M> extends true
     ? OpenData
-    : Plain<
-        IdInput<M, T> & { [K in RequiredName<M, T>]: Written<M, FieldsOf<M, T>[K]> } & {
-          [K in Exclude<FieldName<M, T>, RequiredName<M, T>>]?: Sendable<M, `${T}.${K}`, FieldsOf<M, T>[K], never>;
-        }
-      >;
+    : Requiring<Members<M, T, FieldsOf<M, T>, never>, RequiredName<M, T>, IdInput<M, T>>;
 
 /** `Frozen` is `never` for a hook, which may pass on an immutable field that was sent unchanged. */
 export type UpdateInput<M extends Model, T extends string, Frozen = "immutable"> =
-  IsOpen<M> extends true ? OpenData : { [K in FieldName<M, T>]?: Sendable<M, `${T}.${K}`, FieldsOf<M, T>[K], Frozen> };
+  IsOpen<M> extends true ? OpenData : Partial<Members<M, T, FieldsOf<M, T>, Frozen>>;
 
 // What hooks see: checked values, with a plain id for each related record.
 

@@ -1,4 +1,4 @@
-import type { Graph } from "../../schema/types.ts";
+import type { Graph, NamesOf } from "../../schema/types.ts";
 
 /**
  * All that types know about an API.
@@ -79,9 +79,11 @@ export type ToMany = "hasMany" | "manyToMany";
 
 export type TargetOf<Field> = Field extends { target: infer Target extends string } ? Target : never;
 
-export type RelationshipName<M extends Model, T extends string, Kinds = string> = {
-  [K in FieldName<M, T>]: FieldsOf<M, T>[K] extends { relation: Kinds } ? K : never;
-}[FieldName<M, T>];
+export type RelationshipName<M extends Model, T extends string, Kinds = string> = NamesOf<
+  FieldsOf<M, T>,
+  { relation: Kinds }
+> &
+  FieldName<M, T>;
 
 // A checked type takes what the user wrote as `Given`, and has a sentence as the type of each key in it that is
 // wrong. The compiler then shows that sentence at that key.

@@ -1,18 +1,5 @@
-import type { Plain, ValueOf } from "../../schema/types.ts";
-import type {
-  At,
-  FieldName,
-  FieldsOf,
-  Flagged,
-  IsOpen,
-  KeysOf,
-  Knows,
-  Model,
-  Only,
-  TargetOf,
-  ToMany,
-  TraitsIn,
-} from "./model.ts";
+import type { NamesOf, Plain, ValueOf } from "../../schema/types.ts";
+import type { At, FieldsOf, Flagged, IsOpen, KeysOf, Knows, Model, Only, TargetOf, ToMany, TraitsIn } from "./model.ts";
 import type { Sort } from "./sort.ts";
 import type { Where } from "./where.ts";
 
@@ -45,55 +32,55 @@ type Choice<M extends Model, Label extends string, Field, Given> = Field extends
               Given,
               `is not an option of the to-one ${Label}. Put fields under select`
             >)
-  : Flagged<Field, "writeOnly"> extends true
-    ? `${Label} is write-only, so it cannot be selected`
-    : boolean;
+  : `${Label} is write-only, so it cannot be selected`;
 
-/** The fields to return for records of type `T`. The type and the id always come. */
-export type Select<M extends Model, T extends string, Given = never> = {
-  readonly [K in FieldName<M, T> | KeysOf<Given>]?: K extends FieldName<M, T>
-    ? Choice<M, `${T}.${K}`, FieldsOf<M, T>[K], At<Given, K>>
+type SelectAmong<M extends Model, T extends string, Fields, Given> = {
+  readonly [K in (keyof Fields & string) | KeysOf<Given>]?: K extends keyof Fields
+    ? Fields[K] extends { shown: true }
+      ? boolean
+      : Choice<M, `${T}.${K}`, Fields[K], At<Given, K>>
     : K extends "id" | "type"
       ? true
       : `${T} has no field "${K}"`;
 };
 
-/** Whether a rule may hide a field, or an input of a computed one. */
-type MayBeHidden<M extends Model, T extends string, K extends FieldName<M, T>> = Knows<
-  M,
-  `hidden:${T}.${K | (FieldsOf<M, T>[K] extends { inputs: infer Inputs extends string } ? Inputs : never)}`
->;
+/** The fields to return for records of type `T`. The type and the id always come. */
+export type Select<M extends Model, T extends string, Given = never> = SelectAmong<M, T, FieldsOf<M, T>, Given>;
 
-/** Whether a key is in a result, given the choices that ask for it (`Yes`) and those that do not (`No`). */
-type Presence<M extends Model, T extends string, K, Yes, No> =
-  K extends FieldName<M, T>
-    ? [Yes] extends [never]
-      ? "never"
-      : [No] extends [never]
-        ? MayBeHidden<M, T, K> extends true
-          ? "maybe"
-          : "always"
-        : "maybe"
-    : "never";
+type RuledName<Facts, T extends string> = Facts extends `hidden:${T}.${infer Name}` ? Name : never;
+
+type ComputedFrom<Fields, Names> = {
+  [K in keyof Fields]: [At<Fields[K], "inputs"> & Names] extends [never] ? never : K;
+}[keyof Fields];
+
+/** The fields that a rule may hide, and the computed attributes that they go into. */
+type HiddenName<M extends Model, T extends string> = M["facts"] & `hidden:${string}` extends infer Facts
+  ? RuledName<Facts, T> extends infer Names
+    ? [Names] extends [never]
+      ? never
+      : Names | ComputedFrom<FieldsOf<M, T>, Names>
+    : never
+  : never;
 
 type Off = false | undefined | { readonly count: "only" };
 
-/** A `count` that is not known until run time may turn out to be "only". */
-type ValuePresence<M extends Model, T extends string, K, Chosen> = Presence<
-  M,
-  T,
-  K,
-  Exclude<Chosen, Off>,
-  Extract<Chosen, Off> | Extract<At<Chosen, "count">, "only">
->;
+/** Whether a choice loads its field, as far as types can tell. A `count` not known until run time may be "only". */
+type Loads<Chosen> = Chosen extends Off ? false : "only" extends At<Chosen, "count"> ? boolean : true;
 
-type CountPresence<M extends Model, T extends string, K, Chosen> = Presence<
-  M,
-  T,
-  K,
-  Exclude<At<Chosen, "count">, false | undefined>,
-  Exclude<Chosen, { readonly count: true | "only" }>
->;
+type Counts<Chosen> = Chosen extends { readonly count: true | "only" }
+  ? true
+  : [Exclude<At<Chosen, "count">, false | undefined>] extends [never]
+    ? false
+    : boolean;
+
+/** The keys whose answer is certainly, or possibly, yes. */
+type Surely<Answers> = { [K in keyof Answers]-?: Answers[K] extends true ? K : never }[keyof Answers];
+type Possibly<Answers> = { [K in keyof Answers]-?: true extends Answers[K] ? K : never }[keyof Answers];
+
+/** The members of `Values` that `Answers` asks for: optional where that is not certain, or a rule may hide them. */
+type Present<Values, Answers, Hidden> = { [K in Exclude<Surely<Answers>, Hidden> & keyof Values]: Values[K] } & {
+  [K in Exclude<Possibly<Answers>, Exclude<Surely<Answers>, Hidden>> & keyof Values]?: Values[K];
+};
 
 /** A required `belongsTo` is null too where a rule hides its target, or no foreign key guards it. */
 type Absence<M extends Model, T extends string, Field> = Field extends { relation: "belongsTo" }
@@ -110,48 +97,42 @@ type Selected<M extends Model, T extends string, Field, Chosen> = Field extends 
     : ResultOf<M, TargetOf<Field>, Exclude<Chosen, Off>> | Absence<M, T, Field>
   : ValueOf<Field>;
 
-type Counts<M extends Model, T extends string, S> = Plain<
-  { -readonly [K in keyof S as CountPresence<M, T, K, S[K]> extends "always" ? K : never]: number } & {
-    -readonly [K in keyof S as CountPresence<M, T, K, S[K]> extends "maybe" ? K : never]?: number;
-  }
->;
-
-type WithCounts<Counted> = [keyof Counted] extends [never] ? unknown : { _count: Counted };
-
-type Picked<M extends Model, T extends string, S> = Plain<
-  { type: T; id: string } & {
-    -readonly [K in keyof S as ValuePresence<M, T, K, S[K]> extends "always" ? K : never]: Selected<
-      M,
-      T,
-      FieldsOf<M, T>[K & FieldName<M, T>],
-      S[K]
-    >;
-  } & {
-    -readonly [K in keyof S as ValuePresence<M, T, K, S[K]> extends "maybe" ? K : never]?: Selected<
-      M,
-      T,
-      FieldsOf<M, T>[K & FieldName<M, T>],
-      S[K]
-    >;
-  } & ([At<S[keyof S], "count">] extends [never] ? unknown : WithCounts<Counts<M, T, S>>)
->;
-
-/** The selection of a call that has none: every attribute that can be read. */
-type Everything<M extends Model, T extends string> = {
-  [K in FieldName<M, T> as FieldsOf<M, T>[K] extends { kind: unknown }
-    ? Flagged<FieldsOf<M, T>[K], "writeOnly"> extends true
-      ? never
-      : K
-    : never]: true;
+type SelectedValues<M extends Model, T extends string, Fields, S> = {
+  [K in keyof S & keyof Fields]: Selected<M, T, Fields[K], S[K]>;
 };
+
+type Counted<S, Hidden> = Plain<Present<Record<keyof S, number>, { [K in keyof S]: Counts<S[K]> }, Hidden>>;
+
+type WithCounts<Numbers> = [keyof Numbers] extends [never] ? unknown : { _count: Numbers };
+
+/** The common case, which is much cheaper: every choice loads its field, none counts, and no rule hides one. */
+type IsSimple<S, Hidden> = [Hidden | At<S[keyof S], "count">] extends [never]
+  ? S[keyof S] extends true | object
+    ? true
+    : false
+  : false;
+
+type Picked<M extends Model, T extends string, S, Hidden> = Plain<
+  { type: T; id: string } & (IsSimple<S, Hidden> extends true
+    ? SelectedValues<M, T, FieldsOf<M, T>, S>
+    : Present<SelectedValues<M, T, FieldsOf<M, T>, S>, { [K in keyof S]: Loads<S[K]> }, Hidden> &
+        WithCounts<Counted<S, Hidden>>)
+>;
+
+/** The record of a call that has no selection: every attribute that can be read. */
+type Whole<T, Fields, Names extends keyof Fields, Hidden> = Plain<
+  { type: T; id: string } & ([Hidden] extends [never]
+    ? { [K in Names & string]: ValueOf<Fields[K]> }
+    : { [K in Exclude<Names, Hidden>]: ValueOf<Fields[K]> } & { [K in Names & Hidden]?: ValueOf<Fields[K]> })
+>;
 
 /** The record that a selection gives. The type recurses over the selection, never over the graph. */
 export type Result<M extends Model, T extends string, S = undefined> =
   IsOpen<M> extends true
     ? { type: T; id: string; [name: string]: unknown }
     : S extends object
-      ? Picked<M, T, S>
-      : Picked<M, T, Everything<M, T>>;
+      ? Picked<M, T, S, HiddenName<M, T>>
+      : Whole<T, FieldsOf<M, T>, NamesOf<FieldsOf<M, T>, { shown: true }>, HiddenName<M, T>>;
 
 /** The record that a query, or the choice for a relationship, gives. */
 export type ResultOf<M extends Model, T extends string, Query> = Result<

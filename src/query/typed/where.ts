@@ -110,32 +110,32 @@ type FieldWhere<M extends Model, T extends string, Name extends string, Field, G
         ? ToManyWhere<M, `${T}.${Name}`, TargetOf<Field>, Given>
         : Where<M, TargetOf<Field>, Given> | null;
 
-type NamedFilters<M extends Model, T> = Extract<M["extras"], FilterExtra<T>>;
-
 type IdWhere<Names, Given> =
   string | Only<Equality<string, Names> & Ordering<string, Names>, Given, "is not an operator for an id">;
+
+type WhereAmong<M extends Model, T extends string, Fields, Named extends FilterExtra, Given> = {
+  readonly [K in
+    | (keyof Fields & string)
+    | Named["filter"]
+    | "id"
+    | "and"
+    | "or"
+    | "not"
+    | KeysOf<Given>]?: K extends keyof Fields
+    ? FieldWhere<M, T, K, Fields[K], At<Given, K>>
+    : K extends "and" | "or"
+      ? readonly Where<M, T, ElementOf<At<Given, K>>>[]
+      : K extends "not"
+        ? Where<M, T, At<Given, K>>
+        : K extends "id"
+          ? IdWhere<keyof Fields, At<Given, K>>
+          : K extends Named["filter"]
+            ? Extract<Named, { filter: K }>["value"]
+            : `${T} has no field "${K}"`;
+};
 
 /** A filter on records of type `T`. All of its keys must hold. */
 export type Where<M extends Model, T extends string, Given = never> =
   IsOpen<M> extends true
     ? { readonly [name: string]: unknown }
-    : {
-        readonly [K in
-          | FieldName<M, T>
-          | NamedFilters<M, T>["filter"]
-          | "id"
-          | "and"
-          | "or"
-          | "not"
-          | KeysOf<Given>]?: K extends FieldName<M, T>
-          ? FieldWhere<M, T, K, FieldsOf<M, T>[K], At<Given, K>>
-          : K extends "and" | "or"
-            ? readonly Where<M, T, ElementOf<At<Given, K>>>[]
-            : K extends "not"
-              ? Where<M, T, At<Given, K>>
-              : K extends "id"
-                ? IdWhere<FieldName<M, T>, At<Given, K>>
-                : K extends NamedFilters<M, T>["filter"]
-                  ? Extract<NamedFilters<M, T>, { filter: K }>["value"]
-                  : `${T} has no field "${K}"`;
-      };
+    : WhereAmong<M, T, FieldsOf<M, T>, Extract<M["extras"], FilterExtra<T>>, Given>;
