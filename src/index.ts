@@ -8,6 +8,7 @@ export {
   UnauthorizedError,
   ValidationError,
 } from "./query/error-classes.ts";
+export type { ApiEvent } from "./query/events.ts";
 export type { Limits } from "./query/limits.ts";
 export type { Page, PageRequest, Paging } from "./query/paging.ts";
 export { type Sql, sql } from "./query/sql.ts";

@@ -54,11 +54,12 @@ export function runMethod(send: Send, types: Types, type: string, name: string, 
     const values = toJson(input, given) as Fields;
     const form = new FormData();
     for (const [key, value] of Object.entries(values)) {
-      if (value === undefined || value === null) continue;
-      // In a URL or a form, a string stands as it is and anything else as JSON.
+      if (value === undefined) continue;
+      // In a URL or a form, a string stands as it is and anything else as JSON. So null is said in the name.
       const text = typeof value === "string" || value instanceof Blob ? value : stringify(value);
-      if (method === "GET") addValue(parameters, key, text);
-      else form.set(key, text);
+      const field = value === null ? `${key}[null]` : key;
+      if (method === "GET") addValue(parameters, field, text);
+      else form.set(field, text);
     }
     const body = method === "GET" ? undefined : files.length ? form : { meta: values };
     const { data, meta } = await request(method, at, query, returns, body);

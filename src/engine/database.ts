@@ -131,7 +131,9 @@ function endpoint(runtime: Runtime, open: () => Awaitable<Session>, resource: Re
   const call =
     (name: string): Method =>
     async (...args) =>
-      (await open()).inTurn(async (session) => methods(session, resource)[name]?.(...args));
+      (await open()).inTurn((session) =>
+        session.observed(resource.type, name, async () => methods(session, resource)[name]?.(...args)),
+      );
   const names = [...methodNames, ...runtime.behaviour(resource).actions.keys()];
   return { ...Object.fromEntries(names.map((name) => [name, call(name)])), ...walks(call("list") as never) };
 }

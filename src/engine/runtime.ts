@@ -1,4 +1,5 @@
 import type { JsonApiError } from "../query/api-error.ts";
+import type { Observer } from "../query/events.ts";
 import type { Limits } from "../query/limits.ts";
 import type { PagingOptions } from "../query/paging.ts";
 import type { Vocabulary } from "../query/scope.ts";
@@ -75,6 +76,7 @@ export interface Runtime {
   readonly limits: Limits;
   readonly paging: PagingOptions;
   readonly defaultAccess: "allow" | "deny";
+  readonly observers: readonly Observer[];
   behaviour(resource: Resource): Behaviour;
   /** The error for a caller whom a rule refuses: 401 if signing in could help, otherwise 403. */
   denial(context: object, detail: string): JsonApiError;

@@ -1,4 +1,5 @@
 import { refusal } from "../query/errors.ts";
+import { observeOperation } from "../query/events.ts";
 import { ALL, and, type Filter, withIds } from "../query/filter.ts";
 import { type Limits, noLimits } from "../query/limits.ts";
 import type { QueryScope } from "../query/scope.ts";
@@ -92,6 +93,11 @@ export class Session implements QueryScope {
         else void this.runCallbacks([callback]);
       },
     };
+  }
+
+  /** Shows an operation to the API's observers. */
+  observed<T>(type: string | undefined, operation: string, run: () => Promise<T>): Promise<T> {
+    return observeOperation(this.runtime.observers, this.context, { kind: "operation", type, operation }, run);
   }
 
   /** Runs `work` once the calls that were made before it in this transaction have ended. */

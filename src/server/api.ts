@@ -1,6 +1,7 @@
 import type { Static, TSchema } from "@sinclair/typebox";
 import type { Elysia } from "elysia";
 import type { Description } from "../query/description.ts";
+import type { ApiEvent } from "../query/events.ts";
 import type { Paging } from "../query/paging.ts";
 import type { Sql } from "../query/sql.ts";
 import type { Columns, Written } from "../query/typed/input.ts";
@@ -239,6 +240,9 @@ export interface Api<in out G extends Graph, in out C, in out F extends string =
 
   /** Runs for every HTTP response, errors too, before it is sent. */
   afterResponse(hook: (args: ResponseArguments<ContextFor<C, X>>) => unknown): Api<G, C, F, X>;
+
+  /** Hears of each operation and each SQL statement as it ends. An event holds no value, id or token. */
+  onEvent(listener: (event: ApiEvent, context: ContextFor<C, X>) => unknown): Api<G, C, F, X>;
 
   /** Applies a plugin. */
   use<Facts extends string, Extras>(

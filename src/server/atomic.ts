@@ -12,7 +12,7 @@ import type { Selection } from "../query/selection.ts";
 import { isRelationship, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply } from "./exchange.ts";
-import { demandMethod, methodsOf } from "./methods.ts";
+import { demandMethod, methodsOf, operationOf } from "./methods.ts";
 import { perform, resultOf } from "./writes.ts";
 
 /** An `href` is a link that this API gave out, or a path below its root. */
@@ -85,7 +85,9 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
     for (const [index, operation] of operations.entries()) {
       const result = await within(index, async () => {
         const { route, method } = readOperation(real, operation);
-        const written = await perform(inner, route, method, operation, real.lids);
+        const written = await inner.observed(...operationOf(route, method), () =>
+          perform(inner, route, method, operation, real.lids),
+        );
         const selection = written && byType.get(resultOf(route, method) as Resource);
         if (!selection) return {};
         // The extension forbids a top-level `included`.

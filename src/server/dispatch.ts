@@ -3,7 +3,7 @@ import { serveAction } from "./actions.ts";
 import { serveAtomic } from "./atomic.ts";
 import { describe } from "./describe.ts";
 import type { Exchange, Reply } from "./exchange.ts";
-import { allowHeader, demandMethod, methodsOf } from "./methods.ts";
+import { allowHeader, demandMethod, methodsOf, operationOf } from "./methods.ts";
 import { serveRead } from "./reads.ts";
 import { serveWrite } from "./writes.ts";
 
@@ -14,13 +14,16 @@ function serveRoot({ setup, parameters, links }: Exchange): Reply {
 
 /** Finds what a request addresses, and hands it to what serves that. */
 export async function dispatch(exchange: Exchange): Promise<Reply> {
-  const { setup, router, path } = exchange;
+  const { setup, session, router, path } = exchange;
   const { method } = exchange.request;
   const route = path === "" || path === setup.atomicPath ? undefined : router.resolve(path);
   const methods = route ? methodsOf(setup, route) : [path === "" ? "GET" : "POST"];
   if (method === "OPTIONS") return { status: 204, headers: { allow: allowHeader(methods) } };
   demandMethod(method, methods);
-  if (!route) return path === "" ? serveRoot(exchange) : serveAtomic(exchange);
-  if (route.kind === "action") return serveAction(exchange, route);
-  return method === "GET" || method === "HEAD" ? serveRead(exchange, route) : serveWrite(exchange, route);
+  if (!route)
+    return path === "" ? serveRoot(exchange) : session.observed(undefined, "atomic", () => serveAtomic(exchange));
+  return session.observed(...operationOf(route, method), () => {
+    if (route.kind === "action") return serveAction(exchange, route);
+    return method === "GET" || method === "HEAD" ? serveRead(exchange, route) : serveWrite(exchange, route);
+  });
 }

@@ -1,4 +1,4 @@
-import type { Route } from "../protocol/routes.ts";
+import type { DataRoute, Route } from "../protocol/routes.ts";
 import { JsonApiError } from "../query/api-error.ts";
 import { problem } from "../query/errors.ts";
 import type { Operation, Resource } from "../schema/graph.ts";
@@ -49,4 +49,20 @@ export function demandMethod(method: string, methods: readonly string[]): void {
     [problem("method_not_allowed", `${method} is not allowed here${allow && `, only ${allow}`}.`)],
     { headers: { allow } },
   );
+}
+
+const operationNames: Readonly<Record<DataRoute["kind"], Readonly<Record<string, string>>>> = {
+  collection: { GET: "list", POST: "create", DELETE: "deleteMany" },
+  item: { GET: "get", PATCH: "update", DELETE: "delete" },
+  related: { GET: "related", POST: "createRelated", PATCH: "updateRelated", DELETE: "deleteRelated" },
+  relationship: { GET: "linkage", POST: "link", PATCH: "relink", DELETE: "unlink" },
+};
+
+/** The type that a request addresses, and the name of what it does. */
+export function operationOf(route: Route, method: string): [type: string, operation: string] {
+  const { type } = "link" in route ? route.link.resource : route.resource;
+  return [
+    type,
+    route.kind === "action" ? route.name : (operationNames[route.kind][method === "HEAD" ? "GET" : method] as string),
+  ];
 }

@@ -3,6 +3,7 @@ import { methodNames } from "../engine/database.ts";
 import { Behaviour, type Callback, type Runtime } from "../engine/runtime.ts";
 import { FilterReader } from "../query/conditions.ts";
 import { refusal } from "../query/errors.ts";
+import type { Observer } from "../query/events.ts";
 import { defaultLimits, noLimits } from "../query/limits.ts";
 import { builtInPagings } from "../query/pagings.ts";
 import { namesFor, type QueryScope, type Vocabulary } from "../query/scope.ts";
@@ -38,6 +39,7 @@ export class Setup implements Runtime {
   readonly guards: Callback[] = [];
   readonly beforeRequest: Callback[] = [];
   readonly afterResponse: Callback[] = [];
+  readonly observers: Observer[] = [];
   readonly routes: CustomRoute[] = [];
   federated = false;
   private readonly behaviours = new Map<Resource, Behaviour>();

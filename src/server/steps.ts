@@ -1,5 +1,6 @@
 import { OptionalKind, type TObject, type TSchema } from "@sinclair/typebox";
 import { type Action, append, type Callback, type FileRule, type HookName, type Rule } from "../engine/runtime.ts";
+import { listening } from "../query/events.ts";
 import { operators } from "../query/operators.ts";
 import type { Paging } from "../query/paging.ts";
 import type { CustomOperator, NamedFilter } from "../query/scope.ts";
@@ -237,6 +238,10 @@ export const steps = {
       `The route ${quote(path)} must start with "/" and a segment that no resource has. Below a resource, add an action.`,
     );
     setup.routes.push({ method, path, handler });
+  },
+
+  onEvent(setup: Setup, listener: Parameters<typeof listening>[0]): void {
+    setup.observers.push(listening(listener, (error) => setup.report(error)));
   },
 
   beforeRequest: (setup: Setup, hook: Callback): void => void setup.beforeRequest.push(hook),

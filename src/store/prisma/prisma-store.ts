@@ -1,3 +1,4 @@
+import { observe } from "../../query/events.ts";
 import type { Filter } from "../../query/filter.ts";
 import { fieldLabel, type ManyToMany, type Resource } from "../../schema/graph.ts";
 import { demand, demandKnown, demandOptions } from "../../schema/schema-error.ts";
@@ -41,10 +42,14 @@ interface Transactional {
   ): Promise<T>;
 }
 
-type Delegate = Record<"create" | "updateMany" | "deleteMany", (args: object) => Promise<RawRow>>;
+type Call = (args: object) => Promise<RawRow>;
+
+/** Calls a method of a resource's model. */
+type Delegate = (method: "create" | "updateMany" | "deleteMany", args: object) => Promise<RawRow>;
 
 /** What a store shares with the stores of its transactions. */
 interface Shared extends Database {
+  readonly provider: Provider;
   readonly root: PrismaClientLike;
   readonly models: WeakMap<Resource, Model>;
   readonly writers: Queue;
@@ -95,7 +100,7 @@ class PrismaStore implements Store {
 
   create(resource: Resource, values: Values): Promise<string> {
     return this.write(resource, values, async (delegate, model) => {
-      const created = await delegate.create({ data: model.data(values), select: { [model.idField]: true } });
+      const created = await delegate("create", { data: model.data(values), select: { [model.idField]: true } });
       const id = String(created[model.idField]);
       const pass =
         values.id !== undefined && resource.id.value.kind === "integerId" && passIdStatement(this.shared, resource, id);
@@ -106,12 +111,12 @@ class PrismaStore implements Store {
 
   update(resource: Resource, ids: readonly string[], values: Values): Promise<void> {
     return this.inBatches(resource, ids, values, (delegate, model, where) =>
-      delegate.updateMany({ where, data: model.data(values) }),
+      delegate("updateMany", { where, data: model.data(values) }),
     );
   }
 
   delete(resource: Resource, ids: readonly string[]): Promise<void> {
-    return this.inBatches(resource, ids, undefined, (delegate, _, where) => delegate.deleteMany({ where }));
+    return this.inBatches(resource, ids, undefined, (delegate, _, where) => delegate("deleteMany", { where }));
   }
 
   link(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void> {
@@ -156,10 +161,14 @@ class PrismaStore implements Store {
 
   private async read<Result>({ text, values, read }: Reading<Result>): Promise<Result> {
     try {
-      return read((await this.client.$queryRawUnsafe(text, ...values)) as RawRow[]);
+      return read((await this.observed(text, () => this.client.$queryRawUnsafe(text, ...values))) as RawRow[]);
     } catch (error) {
       throw readFailure(error);
     }
+  }
+
+  private observed<T>(text: string, run: () => PromiseLike<T>): Promise<T> {
+    return observe({ kind: "statement", system: this.shared.provider, text }, async () => run());
   }
 
   private async write<T>(
@@ -169,7 +178,12 @@ class PrismaStore implements Store {
   ): Promise<T> {
     const model = this.model(resource);
     try {
-      return await work((this.client as unknown as Record<string, Delegate>)[model.delegate] as Delegate, model);
+      const delegate = (this.client as unknown as Record<string, Record<string, Call>>)[model.delegate];
+      return await work(
+        (method, args) =>
+          this.observed(`prisma.${model.delegate}.${method}`, () => delegate?.[method]?.(args) as Promise<RawRow>),
+        model,
+      );
     } catch (error) {
       throw writeFailure(error, resource, values);
     }
@@ -195,7 +209,9 @@ class PrismaStore implements Store {
   ): Promise<void> {
     if (targetIds.length === 0) return;
     const { text, values } = linkStatement(this.shared, change, link, id, targetIds);
-    await this.write(link.resource, {}, () => this.client.$executeRawUnsafe(text, ...values));
+    await this.write(link.resource, {}, () =>
+      this.observed(text, () => this.client.$executeRawUnsafe(text, ...values)),
+    );
   }
 }
 
@@ -214,6 +230,7 @@ export function prismaStore(client: PrismaClientLike, options: PrismaStoreOption
   );
   const shared: Shared = {
     dialect: dialects[provider],
+    provider,
     schema,
     root: client,
     models: new WeakMap(),
