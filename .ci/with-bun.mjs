@@ -2,24 +2,10 @@
 import { spawn, spawnSync } from "node:child_process";
 import { delimiter, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { findBun } from "../src/cli/find-bun.js";
 
-const BUN_VERSION = "1.5.0";
 const root = fileURLToPath(new URL("..", import.meta.url));
-
-/** The path of the Bun that a command starts, if it starts one that is recent enough. */
-function bunBehind(command, ...args) {
-  const script = `if(Bun.semver.order(Bun.version,'${BUN_VERSION}')+1)console.log(process.execPath)`;
-  const options = { encoding: "utf8", shell: process.platform === "win32", stdio: ["ignore", "pipe", "inherit"] };
-  return spawnSync(command, [...args, "-e", script], options).stdout?.trim();
-}
-
-const bun = process.versions.bun
-  ? process.execPath
-  : bunBehind("bun") || bunBehind("npx", "--yes", `bun@${BUN_VERSION}`);
-if (!bun) {
-  console.error(`Could not get Bun ${BUN_VERSION} from npm. Install Bun, and try again.`);
-  process.exit(1);
-}
+const bun = findBun();
 
 const options = {
   cwd: root,

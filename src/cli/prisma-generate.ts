@@ -1,4 +1,5 @@
 import { dirname } from "node:path";
+import { CommandError } from "./command-error.ts";
 
 /** Runs `prisma generate` for a schema file. It needs no download, and works where there is no Node. */
 export async function prismaGenerate(schemaPath: string): Promise<void> {
@@ -16,5 +17,5 @@ export async function prismaGenerate(schemaPath: string): Promise<void> {
     stderr: "pipe",
   });
   const [errors, code] = await Promise.all([new Response(child.stderr).text(), child.exited]);
-  if (code !== 0) throw new Error(`prisma generate failed for ${schemaPath}:\n${errors}`);
+  if (code !== 0) throw new CommandError(`prisma generate failed for ${schemaPath}:\n${errors}`);
 }

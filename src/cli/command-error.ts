@@ -1,0 +1,13 @@
+/** A failure that the user can mend. Its message says how, and is printed without a stack. */
+export class CommandError extends Error {
+  override readonly name = "CommandError";
+}
+
+/** Prints why a command failed. */
+export function report(error: unknown): void {
+  // By name, since the project may load another copy of the library than the command does.
+  const isExplained = error instanceof Error && ["CommandError", "SchemaError"].includes(error.name);
+  if (!isExplained) return console.error(error);
+  process.stderr.write(`error: ${error.message}\n`);
+  if (error.cause) console.error(error.cause);
+}

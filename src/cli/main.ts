@@ -1,0 +1,21 @@
+import { Command } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import { report } from "./command-error.ts";
+import { generate } from "./commands/generate.ts";
+
+const program = new Command("elysia-jsonapi")
+  .description("Makes a project, a Prisma schema and a development database from your resources.")
+  .version(manifest.version)
+  .showHelpAfterError("Add --help for the usage.");
+
+for (const command of [generate]) program.addCommand(command.copyInheritedSettings(program));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  report(error);
+  process.exitCode = 1;
+}
+// A project's modules may have opened connections or timers, which would keep the command from ending.
+await new Promise((flushed) => process.stdout.write("", flushed));
+process.exit();
