@@ -7,7 +7,7 @@ export class CommandError extends Error {
 export function report(error: unknown): void {
   // By name, since the project may load another copy of the library than the command does.
   const isExplained = error instanceof Error && ["CommandError", "SchemaError"].includes(error.name);
-  if (!isExplained) return console.error(error);
-  process.stderr.write(`error: ${error.message}\n`);
-  if (error.cause) console.error(error.cause);
+  if (isExplained) process.stderr.write(`error: ${error.message}\n`);
+  const detail = isExplained ? error.cause : error;
+  if (detail) console.error(detail);
 }

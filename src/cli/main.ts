@@ -1,14 +1,20 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { report } from "./command-error.ts";
+import { dev } from "./commands/dev.ts";
 import { generate } from "./commands/generate.ts";
+import { init } from "./commands/init.ts";
+import { push } from "./commands/push.ts";
+import { routes } from "./commands/routes.ts";
+import { run } from "./commands/run.ts";
 
 const program = new Command("elysia-jsonapi")
   .description("Makes a project, a Prisma schema and a development database from your resources.")
   .version(manifest.version)
   .showHelpAfterError("Add --help for the usage.");
 
-for (const command of [generate]) program.addCommand(command.copyInheritedSettings(program));
+for (const command of [init, dev, generate, push, routes, run])
+  program.addCommand(command.copyInheritedSettings(program));
 
 try {
   await program.parseAsync();

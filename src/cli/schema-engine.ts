@@ -1,7 +1,8 @@
 import { dirname } from "node:path";
 import { bindMigrationAwareSqlAdapterFactory, ColumnTypeEnum, type SqlQuery } from "@prisma/driver-adapter-utils";
-import type { DiffTarget, SchemaEngine } from "@prisma/schema-engine-wasm";
+import type { DiffTarget, SchemaContainer, SchemaEngine } from "@prisma/schema-engine-wasm";
 import type { Provider } from "../store/prisma/dialect.ts";
+import { sqlite } from "../store/prisma/sqlite/adapter.ts";
 
 let loading: Promise<typeof SchemaEngine> | undefined;
 
@@ -40,23 +41,48 @@ function unconnected(provider: Provider): object {
   return bindMigrationAwareSqlAdapterFactory({ ...identity, connect, connectToShadowDb: connect });
 }
 
-/** The SQL that Prisma Migrate would write to get from one Prisma schema to another. `""` if they are alike. */
-export async function migrationSql(provider: Provider, from: string | undefined, to: string): Promise<string> {
+const filesOf = (content: string): SchemaContainer[] => [{ path: "schema.prisma", content }];
+
+/** For SQLite, the engine leaves out the quotes around a JSON default, which is a syntax error or another value. */
+const quoteJsonDefaults = (sql: string): string =>
+  sql.replace(
+    /^((?: +|ALTER TABLE "[^"]*" ADD COLUMN )"[^"]*" JSONB(?: NOT NULL)? DEFAULT )([^'\n][^\n]*?)([,;]?)$/gm,
+    (_, start: string, json: string, end: string) => `${start}'${json.replaceAll("'", "''")}'${end}`,
+  );
+
+async function diff(provider: Provider, adapter: object, from: DiffTarget, to: string): Promise<string> {
   loading ??= load();
-  const engine = await (await loading).new({ datamodels: [["schema.prisma", to]] }, () => {}, unconnected(provider));
-  const target = (content: string | undefined): DiffTarget =>
-    content === undefined ? { tag: "empty" } : { tag: "schemaDatamodel", files: [{ path: "schema.prisma", content }] };
+  const engine = await (await loading).new({ datamodels: [["schema.prisma", to]] }, () => {}, adapter);
   try {
-    const filters = { externalTables: [], externalEnums: [] };
     const { stdout, exitCode } = await engine.diff({
-      from: target(from),
-      to: target(to),
+      from,
+      to: { tag: "schemaDatamodel", files: filesOf(to) },
       script: true,
       exitCode: true,
-      filters,
+      filters: { externalTables: [], externalEnums: [] },
     });
-    return exitCode === 0 ? "" : (stdout ?? "");
+    const sql = exitCode === 0 ? "" : (stdout ?? "");
+    return provider === "sqlite" ? quoteJsonDefaults(sql) : sql;
   } finally {
     engine.free();
+  }
+}
+
+/** The SQL that Prisma Migrate would write to get from one Prisma schema to another. `""` if they are alike. */
+export function migrationSql(provider: Provider, from: string | undefined, to: string): Promise<string> {
+  const start: DiffTarget = from === undefined ? { tag: "empty" } : { tag: "schemaDatamodel", files: filesOf(from) };
+  return diff(provider, unconnected(provider), start, to);
+}
+
+/** The SQL that gives a SQLite database the tables of a Prisma schema. `""` if it has them. */
+export async function pushSql(url: string, to: string): Promise<string> {
+  const factory = sqlite(url);
+  // The engine never closes a connection, so it is given one that can be closed here.
+  const connection = await factory.connect();
+  try {
+    const adapter = bindMigrationAwareSqlAdapterFactory({ ...factory, connect: async () => connection });
+    return await diff("sqlite", adapter, { tag: "schemaDatasource", files: filesOf(to), configDir: "." }, to);
+  } finally {
+    await connection.dispose();
   }
 }

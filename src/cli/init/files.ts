@@ -1,0 +1,78 @@
+const resources = `import { resource, schema, t } from "elysia-jsonapi";
+
+const user = resource("user")
+  .attr("name", t.String({ minLength: 1 }))
+  .hasMany("posts", "post");
+
+const post = resource("post")
+  .attr("title", t.String({ minLength: 1 }))
+  .attr("published", t.Boolean(), { default: false })
+  .belongsTo("author", "user");
+
+export const blog = schema(user, post);
+`;
+
+const api = `import { jsonapi } from "elysia-jsonapi";
+import { prismaStore, sqlite } from "elysia-jsonapi/prisma";
+import { PrismaClient } from "../prisma/generated/client.ts";
+import { blog } from "./resources.ts";
+
+const prisma = new PrismaClient({ adapter: sqlite(process.env.DATABASE_URL ?? "file:dev.db") });
+
+export const api = jsonapi(blog, {
+  store: prismaStore(prisma, { provider: "sqlite" }),
+  // Anyone may do anything. Before you deploy, make this "deny" and add policies.
+  defaultAccess: "allow",
+});
+`;
+
+const server = `import { swagger } from "@elysiajs/swagger";
+import { Elysia } from "elysia";
+import { api } from "./api.ts";
+
+new Elysia()
+  .use(swagger({ path: "/api/docs" }))
+  .use(api.plugin({ prefix: "/api" }))
+  .listen({ hostname: "127.0.0.1", port: process.env.PORT ?? 3000, reusePort: false }, ({ url }) => {
+    console.log(\`The API is at \${url}api, and Swagger at \${url}api/docs\`);
+  });
+`;
+
+const client = `import { createClient } from "elysia-jsonapi/client";
+import type { api } from "./api.ts";
+
+const client = createClient<typeof api>(\`http://127.0.0.1:\${process.env.PORT ?? 3000}/api\`);
+
+const ada = await client.user.create({ name: "Ada" });
+await client.post.create({ title: "Hello", author: ada });
+
+// The type of the result follows what is selected.
+const { data } = await client.user.list({ select: { name: true, posts: { select: { title: true } } } });
+for (const user of data) console.log(\`\${user.name}: \${user.posts.map((post) => post.title).join(", ")}\`);
+`;
+
+const tsconfig = `{
+  "compilerOptions": {
+    "target": "ESNext",
+    "module": "Preserve",
+    "moduleResolution": "bundler",
+    "types": ["bun-types"],
+    "allowImportingTsExtensions": true,
+    "verbatimModuleSyntax": true,
+    "noEmit": true,
+    "skipLibCheck": true,
+    "strict": true
+  },
+  "include": ["src"]
+}
+`;
+
+/** The files of a new project, by path. */
+export const files = {
+  "src/resources.ts": resources,
+  "src/api.ts": api,
+  "src/server.ts": server,
+  "src/client.ts": client,
+  "tsconfig.json": tsconfig,
+  ".gitignore": "node_modules/\nprisma/generated/\n*.db\n*.db-*\n.env\n",
+};

@@ -1,0 +1,33 @@
+import type { Database } from "bun:sqlite";
+
+export interface Column {
+  readonly name: string;
+  readonly type: string;
+  readonly required: number;
+  readonly fallback: string | null;
+}
+
+/** The columns of each table. Both are by name in lower case, since SQLite does not tell names apart by case. */
+export type Tables = ReadonlyMap<string, { readonly name: string; readonly columns: ReadonlyMap<string, Column> }>;
+
+/** Where Prisma Migrate keeps its history. */
+export const MIGRATIONS = "_prisma_migrations";
+
+export const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+
+/** The tables that a database has now, without SQLite's own. */
+export function tablesOf(database: Database): Tables {
+  const names = database.query<{ name: string }, []>(
+    "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'",
+  );
+  const columns = database.query<Column, [string]>(
+    'SELECT name, type, "notnull" AS required, dflt_value AS fallback FROM pragma_table_info(?)',
+  );
+  const byName = <T extends { name: string }>(items: T[]): Map<string, T> =>
+    new Map(items.map((item) => [item.name.toLowerCase(), item]));
+  return byName(names.all().map(({ name }) => ({ name, columns: byName(columns.all(name)) })));
+}
+
+/** How many rows of a table meet a condition. */
+export const countRows = (database: Database, table: string, condition = "1"): number =>
+  Number(database.query(`SELECT count(*) FROM ${identifier(table)} WHERE ${condition}`).values()[0]?.[0]);
