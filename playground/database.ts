@@ -1,6 +1,6 @@
 import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
-import { type PrismaClientLike, type Provider, sqlite } from "elysia-jsonapi/prisma";
+import { type PrismaClientLike, type Provider, postgres, sqlite } from "elysia-jsonapi/prisma";
 import { generateClient, migrate } from "../prisma/prepare.ts";
 
 /** The part of the generated client that the playground uses. The client does not exist until the first start. */
@@ -23,7 +23,6 @@ export async function openDatabase(url: string): Promise<Database> {
   }
   const [module] = await Promise.all([generateClient(provider), migrate(provider, url)]);
   const { PrismaClient } = await import(module);
-  const adapter =
-    provider === "sqlite" ? sqlite(url) : new (await import("@prisma/adapter-pg")).PrismaPg({ connectionString: url });
+  const adapter = provider === "sqlite" ? sqlite(url) : postgres(url);
   return { provider, prisma: new PrismaClient({ adapter }) };
 }

@@ -32,12 +32,14 @@ async function orNone(rows: () => Awaitable<Filter>): Promise<Filter> {
 
 /** What one caller may do. Each guard and rule runs at most once, however many paths lead to its resource. */
 export class Access {
+  /** How often a rule or a guard has been consulted. */
+  asked = 0;
   private known?: Map<string, Promise<unknown>>;
 
   constructor(
     private readonly runtime: Runtime,
     readonly context: object,
-    private readonly bypassed = false,
+    readonly bypassed = false,
   ) {}
 
   /** The same caller, with no rules. */
@@ -140,6 +142,7 @@ export class Access {
   }
 
   private once<T>(key: string, work: () => Promise<T>): Promise<T> {
+    this.asked++;
     this.known ??= new Map();
     if (!this.known.has(key)) this.known.set(key, work());
     return this.known.get(key) as Promise<T>;

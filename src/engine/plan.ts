@@ -11,6 +11,7 @@ import {
   type Relationship,
   type Resource,
 } from "../schema/graph.ts";
+import type { Awaitable } from "../schema/types.ts";
 import { secureFilter, secureSort } from "./secure.ts";
 import type { Session } from "./session.ts";
 
@@ -61,7 +62,21 @@ async function planEdge(
 }
 
 /** Plans the whole tree before any of it is loaded, so that a refusal never depends on the data. */
-export async function plan(session: Session, { resource, fields, includes }: Selection): Promise<Plan> {
+export function plan(session: Session, selection: Selection): Awaitable<Plan> {
+  const { access, runtime } = session;
+  const known = access.bypassed ? undefined : runtime.plans.get(selection);
+  if (known) return known;
+  const asked = access.asked;
+  return workOut(session, selection).then((planned) => {
+    // A plan is kept only if no rule or guard had a say in it, and no named sort could have read the context.
+    const isGeneral =
+      !access.bypassed && access.asked === asked && (planned.edges.length === 0 || runtime.vocabulary.sorts.size === 0);
+    if (isGeneral) runtime.plans.set(selection, planned);
+    return planned;
+  });
+}
+
+async function workOut(session: Session, { resource, fields, includes }: Selection): Promise<Plan> {
   const { access } = session;
   const columns = new Set<Attribute | BelongsTo>();
   const computed: Computed[] = [];

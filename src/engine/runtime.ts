@@ -3,9 +3,11 @@ import type { Observer } from "../query/events.ts";
 import type { Limits } from "../query/limits.ts";
 import type { PagingOptions } from "../query/paging.ts";
 import type { Vocabulary } from "../query/scope.ts";
+import type { Selection } from "../query/selection.ts";
 import type { Field, Operation, Resource } from "../schema/graph.ts";
 import type { ValueType } from "../schema/value-type.ts";
 import type { Store } from "../store/store.ts";
+import type { Plan } from "./plan.ts";
 
 /** A user's function. Its typed signature is checked where it is registered. */
 export type Callback = (args: Record<string, unknown>) => unknown;
@@ -76,6 +78,8 @@ export interface Runtime {
   readonly limits: Limits;
   readonly paging: PagingOptions;
   readonly defaultAccess: "allow" | "deny";
+  /** The plans that are the same for every caller. */
+  readonly plans: WeakMap<Selection, Plan>;
   readonly observers: readonly Observer[];
   behaviour(resource: Resource): Behaviour;
   /** The error for a caller whom a rule refuses: 401 if signing in could help, otherwise 403. */

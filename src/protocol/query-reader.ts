@@ -1,3 +1,4 @@
+import { BoundedCache } from "../query/bounded-cache.ts";
 import { FilterReader } from "../query/conditions.ts";
 import { refusal, type Source } from "../query/errors.ts";
 import { and, type Filter } from "../query/filter.ts";
@@ -16,11 +17,16 @@ import { readSort } from "../query/sort.ts";
 import { type Field, fieldLabel, type Relationship, type Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { readFilters, readJsonFilter } from "./filter-parameters.ts";
-import { type Family, namesIn, ofFamily, onlyValue, type Parameter } from "./parameters.ts";
+import { type Family, namesIn, ofFamily, onlyValue, type Parameter, selecting } from "./parameters.ts";
 
 type Draft = Selection & { includes: Include[]; explicit: boolean };
 
 const shaping: readonly Family[] = ["includeFilter", "includeSort", "includeLimit"];
+
+/** Selections by their parameters. Each API has its own object of limits, which stands for the API here. */
+const kept = new WeakMap<object, BoundedCache<Selection>>();
+const KEPT_SELECTIONS = 500;
+const MAX_KEY = 2000;
 
 /** Reads the query parameters of one request. */
 export class QueryReader {
@@ -62,7 +68,19 @@ export class QueryReader {
   }
 
   /** `applies` leaves out the paths that are meant for results of another type. */
-  selection(resource: Resource, applies: (path: string) => boolean = () => true): Selection {
+  selection(resource: Resource, applies?: (path: string) => boolean): Selection {
+    const own = this.parameters.filter(({ family }) => selecting.includes(family as Family));
+    if (own.length === 0) return defaultSelection(resource);
+    // Filters and sorts can depend on who is asking, so a selection that has them is not kept.
+    const isFixed = !applies && own.every(({ family }) => family !== "includeFilter" && family !== "includeSort");
+    const key = isFixed ? JSON.stringify([resource.type, own.map(({ name, value }) => [name, value])]) : "";
+    if (!key || key.length > MAX_KEY) return this.read(resource, applies);
+    const known = kept.get(this.scope.limits) ?? new BoundedCache<Selection>(KEPT_SELECTIONS);
+    kept.set(this.scope.limits, known);
+    return known.get(key) ?? known.set(key, this.read(resource));
+  }
+
+  private read(resource: Resource, applies: (path: string) => boolean = () => true): Selection {
     const root = this.draft(resource);
     const edges = new Map<string, Include>();
     for (const family of ["include", "withCount"] as const) {

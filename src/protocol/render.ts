@@ -1,126 +1,82 @@
 import type { Loaded, Selection } from "../query/selection.ts";
-import { isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
-import { toJson } from "../schema/shape.ts";
+import type { Resource } from "../schema/graph.ts";
 import type { Links } from "./links.ts";
+import { JsonText, jsonList, type Primary, writeLinkage, writerFor } from "./resource-writer.ts";
 
-interface Identifier {
-  type: string;
-  id: string;
-  meta?: object;
+/** A resource of a document, with everything that any path has loaded for it. */
+interface Entry {
+  readonly selection: Selection;
+  item: Loaded;
 }
-
-interface RelationshipObject {
-  links?: { self: string; related: string };
-  data?: Identifier | Identifier[] | null;
-  meta?: { count: number };
-}
-
-interface ResourceObject extends Identifier {
-  attributes?: Record<string, unknown>;
-  relationships?: Record<string, RelationshipObject>;
-  links?: { self: string };
-}
-
-export type Primary = Loaded | readonly Loaded[] | null;
-
-const isList = (primary: Primary): primary is readonly Loaded[] => Array.isArray(primary);
-
-const mapPrimary = <T>(primary: Primary, render: (item: Loaded) => T): T | T[] | null =>
-  isList(primary) ? primary.map(render) : primary && render(primary);
 
 const listOf = (primary: Primary | undefined): readonly Loaded[] =>
-  !primary ? [] : isList(primary) ? primary : [primary];
+  !primary ? [] : Array.isArray(primary) ? primary : [primary as Loaded];
 
-const cursorMeta = ({ cursor }: Loaded): object | undefined =>
-  cursor === undefined ? undefined : { page: { cursor } };
+/** Gathers the resources of one document: one for each type and id, whatever led to it. */
+class Collector {
+  readonly entries: Entry[] = [];
+  private readonly known = new Map<Resource, Map<string, Entry>>();
 
-/** The linkage of a relationship's route. */
-export const renderLinkage = ({ type }: Resource, primary: Primary): Identifier | Identifier[] | null =>
-  mapPrimary(primary, (item) => ({ type, id: item.row.id, meta: cursorMeta(item) }));
-
-/** Turns loaded records into the resource objects of one document: one for each type and id, whatever led to it. */
-export class Renderer {
-  readonly included: ResourceObject[] = [];
-  private readonly objects = new Map<Resource, Map<string, ResourceObject>>();
-
-  constructor(private readonly links: Links) {}
-
-  /** Renders the primary data, and adds what it includes to `included`. */
-  primary(selection: Selection, primary: Primary): ResourceObject | ResourceObject[] | null {
-    const data = mapPrimary(primary, (item) => this.place(selection, item, false));
-    this.descend(selection, listOf(primary));
-    return data;
-  }
-
-  /** Adds records to `included`, with what they include. */
-  include(selection: Selection, items: readonly Loaded[]): void {
-    for (const item of items) this.place(selection, item, true);
-    this.descend(selection, items);
-  }
-
-  private descend({ includes }: Selection, items: readonly Loaded[]): void {
-    for (const { relationship, selection } of includes) {
-      if (!selection) continue;
-      const children = new Set<Loaded>();
-      for (const item of items) for (const child of listOf(item.related?.[relationship.name])) children.add(child);
-      this.include(selection, [...children]);
-    }
-  }
-
-  private place(selection: Selection, item: Loaded, isIncluded: boolean): ResourceObject {
-    const { resource } = selection;
-    const byId = this.objects.get(resource) ?? new Map<string, ResourceObject>();
-    this.objects.set(resource, byId);
-    let object = byId.get(item.row.id);
-    if (!object) {
-      object = this.create(selection, item);
-      byId.set(object.id, object);
-      if (isIncluded) this.included.push(object);
-    }
-    // Each path to a resource may have loaded other relationships of it.
-    for (const { relationship } of selection.includes) {
-      if (selection.fields.includes(relationship)) addLoaded(object, relationship, item);
-    }
-    return object;
-  }
-
-  private create({ resource, fields }: Selection, item: Loaded): ResourceObject {
-    const { row, hidden } = item;
-    const self = this.links.onResources ? this.links.resource(resource, row.id) : undefined;
-    let attributes: ResourceObject["attributes"];
-    let relationships: ResourceObject["relationships"];
-    for (const field of fields) {
-      const { name } = field;
-      const value = row[name];
-      if (!isRelationship(field)) {
-        if (value === undefined) continue;
-        attributes ??= {};
-        attributes[name] = toJson(field.value.shape, value);
-      } else if (!hidden?.includes(field) && (self || value !== undefined)) {
-        relationships ??= {};
-        relationships[name] = {
-          links: self ? { self: `${self}/relationships/${name}`, related: `${self}/${name}` } : undefined,
-          data: typeof value === "string" ? { type: field.target.type, id: value } : (value as null | undefined),
-        };
+  add(selection: Selection, items: Iterable<Loaded>): void {
+    const byId = this.known.get(selection.resource) ?? new Map<string, Entry>();
+    this.known.set(selection.resource, byId);
+    for (const item of items) {
+      const entry = byId.get(item.row.id);
+      if (!entry) {
+        const fresh = { selection, item };
+        byId.set(item.row.id, fresh);
+        this.entries.push(fresh);
+      } else if (item.related || item.counts) {
+        const { related, counts } = entry.item;
+        entry.item = { ...entry.item, related: { ...related, ...item.related }, counts: { ...counts, ...item.counts } };
       }
     }
-    return {
-      type: resource.type,
-      id: row.id,
-      attributes,
-      relationships,
-      links: self ? { self } : undefined,
-      meta: cursorMeta(item),
-    };
+    for (const { relationship, selection: inner } of selection.includes) {
+      if (!inner) continue;
+      const children = new Set<Loaded>();
+      for (const item of items) {
+        const related = item.related?.[relationship.name];
+        if (Array.isArray(related)) for (const child of related) children.add(child);
+        else if (related) children.add(related);
+      }
+      this.add(inner, children);
+    }
   }
 }
 
-function addLoaded(object: ResourceObject, { name, target }: Relationship, { related, counts }: Loaded): void {
-  const [value, count] = [related?.[name], counts?.[name]];
-  if (value === undefined && count === undefined) return;
-  object.relationships ??= {};
-  const relationship = object.relationships[name] ?? {};
-  object.relationships[name] = relationship;
-  if (value !== undefined) relationship.data = renderLinkage(target, value);
-  if (count !== undefined) relationship.meta = { count };
+/** The `data` of a document, and what it includes. */
+export interface Rendered {
+  readonly data: JsonText;
+  readonly included: JsonText;
+}
+
+function collect(links: Links, selection: Selection | undefined, items: readonly Loaded[]): string[] {
+  if (!selection) return [];
+  if (selection.includes.length === 0) return items.map(writerFor(selection, links));
+  const collector = new Collector();
+  collector.add(selection, items);
+  let [current, write] = [selection, writerFor(selection, links)];
+  return collector.entries.map(({ selection: own, item }) => {
+    if (own !== current) [current, write] = [own, writerFor(own, links)];
+    return write(item);
+  });
+}
+
+/** Renders records as primary data. */
+export function render(links: Links, selection: Selection, primary: Primary): Rendered {
+  const items = listOf(primary);
+  const objects = collect(links, selection, items);
+  const included = objects.splice(items.length);
+  return {
+    data: new JsonText(Array.isArray(primary) ? jsonList(objects) : (objects[0] ?? "null")),
+    included: new JsonText(jsonList(included)),
+  };
+}
+
+/** Renders records as linkage. With a selection, the records themselves are included. */
+export function renderLinkage(links: Links, resource: Resource, primary: Primary, selection?: Selection): Rendered {
+  return {
+    data: new JsonText(writeLinkage(resource, primary)),
+    included: new JsonText(jsonList(collect(links, selection, listOf(primary)))),
+  };
 }

@@ -29,6 +29,8 @@ export const errorCode = (error: unknown): string => (error instanceof JsonApiEr
 /** Stores may serve several APIs, so they learn who is watching from the operation that they are in. */
 const watching = new AsyncLocalStorage<{ observers: readonly Observer[]; context: object }>();
 
+export const isObserved = (): boolean => watching.getStore() !== undefined;
+
 /** Shows an activity to those who watch the present operation. */
 export function observe<T>(activity: Activity, run: () => Promise<T>): Promise<T> {
   const current = watching.getStore();

@@ -6,6 +6,7 @@ import { LocalIds } from "../protocol/documents.ts";
 import { ATOMIC, bodyFormat } from "../protocol/media-types.ts";
 import { checkParameters, selecting } from "../protocol/parameters.ts";
 import { QueryReader } from "../protocol/query-reader.ts";
+import { JsonText, jsonList, jsonObject } from "../protocol/resource-writer.ts";
 import type { Route } from "../protocol/routes.ts";
 import { refusal, repointing } from "../query/errors.ts";
 import type { Selection } from "../query/selection.ts";
@@ -81,7 +82,7 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
   return session.transaction(async (inner) => {
     const real = addressing(new LocalIds());
     const tally = new Tally(inner.limits);
-    const results: object[] = [];
+    const results: string[] = [];
     for (const [index, operation] of operations.entries()) {
       const result = await within(index, async () => {
         const { route, method } = readOperation(real, operation);
@@ -89,13 +90,15 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
           perform(inner, route, method, operation, real.lids),
         );
         const selection = written && byType.get(resultOf(route, method) as Resource);
-        if (!selection) return {};
+        if (!selection) return "{}";
         // The extension forbids a top-level `included`.
         const { data, included } = compound(exchange, selection, await readBack(inner, selection, written, tally));
-        return { data, meta: included && { included } };
+        return jsonObject({ data, meta: included && jsonObject({ included }) }).text;
       });
       results.push(result);
     }
-    return types.size === 0 ? NO_CONTENT : { status: 200, ext: ATOMIC, document: { "atomic:results": results } };
+    return types.size === 0
+      ? NO_CONTENT
+      : { status: 200, ext: ATOMIC, document: { "atomic:results": new JsonText(jsonList(results)) } };
   });
 }

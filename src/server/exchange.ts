@@ -1,7 +1,8 @@
 import type { Session } from "../engine/session.ts";
 import type { Links } from "../protocol/links.ts";
 import type { Parameter } from "../protocol/parameters.ts";
-import { type Primary, Renderer } from "../protocol/render.ts";
+import { type Rendered, render } from "../protocol/render.ts";
+import type { Primary } from "../protocol/resource-writer.ts";
 import type { Router } from "../protocol/routes.ts";
 import type { Selection } from "../query/selection.ts";
 import type { Setup } from "./setup.ts";
@@ -39,17 +40,9 @@ export interface Reply {
 
 export const NO_CONTENT: Reply = { status: 204 };
 
-/** The `data` and `included` of a document. */
-export function compound(
-  { links, parameters }: Exchange,
-  selection: Selection,
-  primary: Primary,
-): { data: unknown; included?: unknown[] } {
-  const renderer = new Renderer(links);
-  const data = renderer.primary(selection, primary);
-  return { data, included: isCompound(parameters) ? renderer.included : undefined };
-}
+/** The `data` and `included` of a document. A request with `include` gets `included`, even if that turns out empty. */
+export const membersOf = ({ parameters }: Exchange, { data, included }: Rendered): Partial<Rendered> =>
+  parameters.some(({ family }) => family === "include") ? { data, included } : { data };
 
-/** A request with `include` gets `included`, even if that turns out empty. */
-export const isCompound = (parameters: readonly Parameter[]): boolean =>
-  parameters.some(({ family }) => family === "include");
+export const compound = (exchange: Exchange, selection: Selection, primary: Primary): Partial<Rendered> =>
+  membersOf(exchange, render(exchange.links, selection, primary));

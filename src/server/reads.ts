@@ -2,15 +2,16 @@ import { get, getRelated, listRelated, relatedId } from "../engine/get.ts";
 import { type Listed, list } from "../engine/list.ts";
 import { checkParameters, listing, selecting } from "../protocol/parameters.ts";
 import { QueryReader } from "../protocol/query-reader.ts";
-import { Renderer, renderLinkage } from "../protocol/render.ts";
+import { renderLinkage } from "../protocol/render.ts";
 import type { DataRoute } from "../protocol/routes.ts";
 import { refusal } from "../query/errors.ts";
 import { emptySelection, type Loaded, type Selection } from "../query/selection.ts";
 import type { Relationship } from "../schema/graph.ts";
-import { compound, type Exchange, isCompound, type Reply } from "./exchange.ts";
+import { compound, type Exchange, membersOf, type Reply } from "./exchange.ts";
 
 function reply({ links, path, parameters }: Exchange, members: object, page?: Listed, related?: string): Reply {
-  const top = { ...links.top(path, parameters, page?.links), related };
+  const top = links.top(path, parameters, page?.links);
+  if (related) top.related = related;
   return { status: 200, profile: page?.profile, document: { ...members, links: top, meta: page?.meta } };
 }
 
@@ -23,7 +24,7 @@ function includedThrough(reader: QueryReader, link: Relationship): Selection | u
 }
 
 async function serveLinkage(exchange: Exchange, reader: QueryReader, link: Relationship, id: string): Promise<Reply> {
-  const { session, links, parameters } = exchange;
+  const { session, links } = exchange;
   const included = includedThrough(reader, link);
   const page = link.many
     ? await listRelated(session, link, id, reader.list(link.target, included ?? emptySelection(link.target)))
@@ -33,12 +34,7 @@ async function serveLinkage(exchange: Exchange, reader: QueryReader, link: Relat
   else if (included) primary = await getRelated(session, link, id, included);
   else
     primary = await relatedId(session, link, id).then((found) => (found === undefined ? null : { row: { id: found } }));
-  const renderer = new Renderer(links);
-  if (included) renderer.include(included, [primary ?? []].flat());
-  const members = {
-    data: renderLinkage(link.target, primary),
-    included: isCompound(parameters) ? renderer.included : undefined,
-  };
+  const members = membersOf(exchange, renderLinkage(links, link.target, primary, included));
   return reply(exchange, members, page, `${links.resource(link.resource, id)}/${link.name}`);
 }
 

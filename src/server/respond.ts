@@ -4,41 +4,27 @@ import { Session } from "../engine/session.ts";
 import { Links } from "../protocol/links.ts";
 import { ATOMIC, checkAccept, MEDIA_TYPE } from "../protocol/media-types.ts";
 import { parseQueryString } from "../protocol/parameters.ts";
+import { jsonObject } from "../protocol/resource-writer.ts";
 import { Router } from "../protocol/routes.ts";
 import { JsonApiError } from "../query/api-error.ts";
 import { problem } from "../query/errors.ts";
 import { authenticate } from "./auth.ts";
 import { dispatch } from "./dispatch.ts";
-import { type Document, NO_CONTENT, type Reply } from "./exchange.ts";
+import { NO_CONTENT, type Reply } from "./exchange.ts";
 import type { CustomRoute, Setup } from "./setup.ts";
 
 /** Splits a URL at the API's root. The host name is never looked at. */
 function splitUrl(url: string, rootSegments: number): { mountPath: string; path: string; search: string } {
   const start = url.indexOf("/", url.indexOf("//") + 2);
-  const [pathname = "", search = ""] = url
-    .slice(start)
-    .replace(/#.*/s, "")
-    .split(/\?(.*)/s);
-  const segments = pathname.split("/");
-  return {
-    mountPath: segments.slice(0, rootSegments + 1).join("/"),
-    path: segments
-      .slice(rootSegments + 1)
-      .join("/")
-      .replace(/\/$/, ""),
-    search,
-  };
-}
-
-const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
-
-function serialise(document: Document): string {
-  try {
-    return JSON.stringify(document);
-  } catch {
-    // Records are in their JSON form already; a replacer, which is slow, is needed only for a user's `meta`.
-    return JSON.stringify(document, bigintAsText);
-  }
+  const end = url.includes("#") ? url.indexOf("#") : url.length;
+  const mark = url.lastIndexOf("?", end) < 0 ? end : url.indexOf("?");
+  const pathname = url.slice(start, url[mark - 1] === "/" ? mark - 1 : mark);
+  let split = 0;
+  for (let count = 0; count < rootSegments && split >= 0; count++) split = pathname.indexOf("/", split + 1);
+  const search = url.slice(mark + 1, end);
+  return split < 0
+    ? { mountPath: pathname, path: "", search }
+    : { mountPath: pathname.slice(0, split), path: pathname.slice(split + 1), search };
 }
 
 /** Takes a request from its headers to its response, and turns whatever is thrown on the way into errors. */
@@ -155,7 +141,7 @@ export class Responder {
     if (!document) return new Response(null, { status, headers });
     headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
     const jsonapi = { version: "1.1", ext: ext && [ext], profile: profile && [profile] };
-    const body = serialise({ ...document, meta: Object.keys(meta).length > 0 ? meta : document.meta, jsonapi });
+    const body = jsonObject({ ...document, meta: Object.keys(meta).length > 0 ? meta : document.meta, jsonapi }).text;
     if (request.method !== "HEAD") return new Response(body, { status, headers });
     headers.set("content-length", String(Buffer.byteLength(body)));
     return new Response(null, { status, headers });

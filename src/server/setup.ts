@@ -1,6 +1,6 @@
 import { isRequired } from "../engine/create.ts";
 import { methodNames } from "../engine/database.ts";
-import { Behaviour, type Callback, type Runtime } from "../engine/runtime.ts";
+import { Behaviour, type Callback, type Rule, type Runtime } from "../engine/runtime.ts";
 import { FilterReader } from "../query/conditions.ts";
 import { refusal } from "../query/errors.ts";
 import type { Observer } from "../query/events.ts";
@@ -13,13 +13,15 @@ import { fieldLabel, type Resource } from "../schema/graph.ts";
 import { demand, demandKnown, demandOptions, SchemaError } from "../schema/schema-error.ts";
 import { unknownFormat } from "../schema/validate.ts";
 import type { Store } from "../store/store.ts";
-import { challenge, tokenIn } from "./auth.ts";
+import { challenge, scopeRule, tokenIn } from "./auth.ts";
+import type { OpenApiOperation } from "./openapi/types.ts";
 import { type ApiOptions, apiOptionNames } from "./options.ts";
 
 export interface CustomRoute {
   readonly method: string;
   readonly path: string;
   readonly handler: Callback;
+  readonly detail?: Partial<OpenApiOperation>;
 }
 
 /** An API's parts: filled in by its builder's steps, then checked by `finish`. */
@@ -39,8 +41,11 @@ export class Setup implements Runtime {
   readonly guards: Callback[] = [];
   readonly beforeRequest: Callback[] = [];
   readonly afterResponse: Callback[] = [];
+  readonly plans: Runtime["plans"] = new WeakMap();
   readonly observers: Observer[] = [];
   readonly routes: CustomRoute[] = [];
+  /** The scopes that each rule from `scoped` demands. */
+  readonly scopes = new Map<Rule, readonly string[]>();
   federated = false;
   private readonly behaviours = new Map<Resource, Behaviour>();
 
@@ -71,6 +76,12 @@ export class Setup implements Runtime {
   assign(resource: Resource, store: Store): void {
     if (!this.stores.includes(store)) this.stores.push(store);
     this.behaviour(resource).store = this.stores.indexOf(store);
+  }
+
+  scoped(given: string | readonly string[]): Rule {
+    const rule = scopeRule(this.options.auth, given);
+    this.scopes.set(rule, [given].flat().join(" ").split(" ").filter(Boolean));
+    return rule;
   }
 
   denial(context: object, detail: string): ReturnType<Runtime["denial"]> {

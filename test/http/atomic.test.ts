@@ -175,8 +175,12 @@ describe("an atomic request is refused for", () => {
     ["a ref with id and lid", { op: "remove", ref: { ...ref, lid: "e" } }, "400 invalid_document @/ref"],
     ["an href that is no string", { op: "remove", href: 4 }, "400 invalid_document @/href"],
     ["a bulk delete", { op: "remove", href: "/posts?filter[id]=1" }, "400 invalid_document @/href"],
-    ["an href to nowhere", { op: "remove", href: "/nowhere/1" }, "404 route_not_found @"],
-    ["an href to the operations themselves", { op: "add", href: "/operations", ...newUser() }, "404 route_not_found @"],
+    ["an href to nowhere", { op: "remove", href: "/nowhere/1" }, "404 route_not_found @/href"],
+    [
+      "an href to the operations themselves",
+      { op: "add", href: "/operations", ...newUser() },
+      "404 route_not_found @/href",
+    ],
     ["an unknown type", add(creating("nope")), "404 route_not_found @/data/type"],
     [
       "an attribute as a relationship",

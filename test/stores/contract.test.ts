@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { memoryStore } from "elysia-jsonapi";
 import { contractSchema, testStoreContract } from "elysia-jsonapi/testing";
-import { openDatabase, storeKinds } from "../support/databases.ts";
+import { LOGGED, openDatabase, providers, storeKinds } from "../support/databases.ts";
 import { SLOW } from "../support/shared.ts";
 
 setDefaultTimeout(SLOW);
@@ -9,6 +9,10 @@ setDefaultTimeout(SLOW);
 describe.each(storeKinds)("the store contract on %s", (kind) => {
   beforeAll(() => openDatabase(kind, contractSchema));
   testStoreContract({ test, open: async () => (await openDatabase(kind, contractSchema)).store });
+});
+
+describe.each(providers)("the store contract on %s, with every read through Prisma", (provider) => {
+  testStoreContract({ test, open: async () => (await openDatabase(provider, contractSchema, LOGGED)).store });
 });
 
 describe("the contract suite", () => {

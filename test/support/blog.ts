@@ -1,5 +1,5 @@
 import { jsonapi, resource, schema, t } from "elysia-jsonapi";
-import { openDatabase, type StoreKind } from "./databases.ts";
+import { LOGGED, openDatabase, type StoreKind } from "./databases.ts";
 import { http } from "./http.ts";
 
 // One schema with every kind of attribute, id and relationship, which most tests share.
@@ -154,7 +154,7 @@ export async function seedBlog(store) {
 
 /** A seeded blog that allows everything. `extend` adds to its API; `options` go to `jsonapi()`. */
 export async function openBlog(kind: StoreKind, options = {}, extend = (api) => api) {
-  const database = await openDatabase(kind, blog);
+  const database = await openDatabase(kind, blog, LOGGED);
   await seedBlog(database.store);
   const base = jsonapi(blog, { store: database.store, defaultAccess: "allow", ...options });
   const api: typeof base = extend(base);

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { PrismaPg } from "@prisma/adapter-pg";
 import { SQL } from "bun";
 import { memoryStore, type Schema } from "elysia-jsonapi";
-import { type Provider, prismaSchema, prismaStore, sqlite } from "elysia-jsonapi/prisma";
+import { type Provider, postgres, prismaSchema, prismaStore, sqlite } from "elysia-jsonapi/prisma";
 import type { Store } from "elysia-jsonapi/store";
 import { version } from "../../node_modules/@prisma/client/package.json";
 import { connectRaw } from "../../prisma/prepare.ts";
@@ -73,11 +73,15 @@ export interface TestDatabase {
   /** Absent for the memory store. */
   prisma?: any;
   url?: string;
-  /** The SQL that has run. Empty it with `statements.length = 0`. */
+  /** The SQL that has run, in the slot `LOGGED`. Empty it with `statements.length = 0`. */
   statements: string[];
 }
 
-async function create(provider: Provider, text: string): Promise<TestDatabase & { empty(): Promise<void> }> {
+async function create(
+  provider: Provider,
+  text: string,
+  logged: boolean,
+): Promise<TestDatabase & { empty(): Promise<void> }> {
   const [PrismaClient, url, ddl] = await Promise.all([
     clientClass(text),
     emptyDatabase(provider),
@@ -85,10 +89,14 @@ async function create(provider: Provider, text: string): Promise<TestDatabase & 
   ]);
   await runScript(provider, url, ddl);
   const adapter =
-    provider === "sqlite" ? sqlite(url) : new PrismaPg({ connectionString: url, max: 5, idleTimeoutMillis: 1000 });
-  const prisma = new PrismaClient({ adapter, log: [{ emit: "event", level: "query" }] });
+    provider === "sqlite"
+      ? sqlite(url)
+      : logged
+        ? new PrismaPg({ connectionString: url, max: 5, idleTimeoutMillis: 1000 })
+        : postgres(url, { poolSize: 5 });
+  const prisma = new PrismaClient({ adapter, log: logged ? [{ emit: "event", level: "query" }] : [] });
   const statements: string[] = [];
-  prisma.$on("query", ({ query }) => statements.push(query));
+  if (logged) prisma.$on("query", ({ query }) => statements.push(query));
   cleanups.push(() => prisma.$disconnect());
   const tables = [...ddl.matchAll(/^CREATE TABLE (".*") \($/gm)].map((match) => match[1]);
   const wipe =
@@ -109,6 +117,9 @@ async function create(provider: Provider, text: string): Promise<TestDatabase & 
   return { store: prismaStore(prisma, { provider }), prisma, url, statements, empty };
 }
 
+/** The slot whose client logs its SQL. That makes every read go through Prisma; in the others, reads skip it. */
+export const LOGGED = "logged";
+
 const opened = new Map<string, ReturnType<typeof create>>();
 
 /**
@@ -118,7 +129,7 @@ const opened = new Map<string, ReturnType<typeof create>>();
 export async function openDatabase(kind: StoreKind, schema: Schema<unknown>, slot = ""): Promise<TestDatabase> {
   if (kind === "memory") return { store: memoryStore(), statements: [] };
   const text = prismaSchema(schema, { provider: kind });
-  if (!opened.has(slot + text)) opened.set(slot + text, create(kind, text));
+  if (!opened.has(slot + text)) opened.set(slot + text, create(kind, text, slot === LOGGED));
   const database = await (opened.get(slot + text) as ReturnType<typeof create>);
   await database.empty();
   return database;

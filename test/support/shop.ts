@@ -13,11 +13,10 @@ export async function openShop(provider, data?) {
   const database = await openDatabase(await emptyDatabase(provider));
   atEnd(() => database.prisma.$disconnect());
   const statements: string[] = [];
-  const counted = database.prisma.$extends({
-    query: { $allOperations: ({ args, query }) => statements.push(String(args[0])) && query(args) },
-  });
-  const store = prismaStore(counted, { provider });
-  const api = createApi(store, scratchFolder());
+  const store = prismaStore(database.prisma, { provider });
+  const api = createApi(store, scratchFolder()).onEvent(
+    (event) => event.kind === "statement" && statements.push(event.text),
+  );
   await seed(database, api.describe(), data ?? (await readSeedFile(chinookPath as string)));
   return { api, store, statements, ...http(api) };
 }

@@ -40,7 +40,8 @@ export interface Dialect {
   readonly singleWriter: boolean;
 }
 
-export const doubleQuote = (identifier: string): string => `"${identifier.replaceAll('"', '""')}"`;
+export const doubleQuote = (identifier: string): string =>
+  `"${identifier.includes('"') ? identifier.replaceAll('"', '""') : identifier}"`;
 
 /** Writes a pattern in another notation. */
 export const spellPattern = (

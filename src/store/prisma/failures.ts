@@ -53,6 +53,6 @@ export function writeFailure(error: unknown, resource: Resource, values?: Values
 /** The error to answer a failed read with. */
 export function readFailure(error: unknown): unknown {
   const tooComplex = /parser stack overflow|tree is too large|too complex|too many SQL variables/;
-  if (!tooComplex.test(causeOf(error).originalMessage ?? "")) return error;
+  if (!tooComplex.test(causeOf(error).originalMessage ?? (error as Error).message)) return error;
   return refusal("limit_exceeded", "The filter or sort is too complex for the database.");
 }

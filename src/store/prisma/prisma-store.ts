@@ -1,10 +1,11 @@
-import { observe } from "../../query/events.ts";
+import { isObserved, observe } from "../../query/events.ts";
 import type { Filter } from "../../query/filter.ts";
 import { fieldLabel, type ManyToMany, type Resource } from "../../schema/graph.ts";
 import { demand, demandKnown, demandOptions } from "../../schema/schema-error.ts";
 import { Queue } from "../queue.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery, Store, Values } from "../store.ts";
 import type { Dialect, Provider } from "./dialect.ts";
+import { directReads, plainAdapterOf } from "./direct.ts";
 import { readFailure, writeFailure } from "./failures.ts";
 import { Model } from "./models.ts";
 import { postgresDialect } from "./postgres-dialect.ts";
@@ -13,7 +14,6 @@ import {
   findQuery,
   linkStatement,
   passIdStatement,
-  type RawRow,
   type Reading,
   relatedCountQuery,
   relatedQuery,
@@ -42,15 +42,19 @@ interface Transactional {
   ): Promise<T>;
 }
 
-type Call = (args: object) => Promise<RawRow>;
+type Call = (args: object) => Promise<Record<string, unknown>>;
 
 /** Calls a method of a resource's model. */
-type Delegate = (method: "create" | "updateMany" | "deleteMany", args: object) => Promise<RawRow>;
+type Delegate = (
+  method: "create" | "updateMany" | "deleteMany",
+  args: object,
+) => Record<string, unknown> | PromiseLike<Record<string, unknown>>;
 
 /** What a store shares with the stores of its transactions. */
 interface Shared extends Database {
   readonly provider: Provider;
   readonly root: PrismaClientLike;
+  readonly adapter?: object;
   readonly models: WeakMap<Resource, Model>;
   readonly writers: Queue;
   readonly timeout: number;
@@ -161,27 +165,34 @@ class PrismaStore implements Store {
 
   private async read<Result>({ text, values, read }: Reading<Result>): Promise<Result> {
     try {
-      return read((await this.observed(text, () => this.client.$queryRawUnsafe(text, ...values))) as RawRow[]);
+      const { adapter } = this.shared;
+      const direct = this.depth === 0 && adapter && directReads.get(adapter);
+      if (direct) return read(await this.observed(text, () => direct(text, values)));
+      const rows = await this.observed(text, () => this.client.$queryRawUnsafe(text, ...values));
+      return read((rows as object[]).map(Object.values));
     } catch (error) {
       throw readFailure(error);
     }
   }
 
-  private observed<T>(text: string, run: () => PromiseLike<T>): Promise<T> {
-    return observe({ kind: "statement", system: this.shared.provider, text }, async () => run());
+  private observed<T>(text: string, run: () => T | PromiseLike<T>): T | PromiseLike<T> {
+    return isObserved() ? observe({ kind: "statement", system: this.shared.provider, text }, async () => run()) : run();
   }
 
   private async write<T>(
     resource: Resource,
     values: Values | undefined,
-    work: (delegate: Delegate, model: Model) => PromiseLike<T>,
+    work: (delegate: Delegate, model: Model) => T | PromiseLike<T>,
   ): Promise<T> {
     const model = this.model(resource);
     try {
       const delegate = (this.client as unknown as Record<string, Record<string, Call>>)[model.delegate];
       return await work(
         (method, args) =>
-          this.observed(`prisma.${model.delegate}.${method}`, () => delegate?.[method]?.(args) as Promise<RawRow>),
+          this.observed(
+            `prisma.${model.delegate}.${method}`,
+            () => delegate?.[method]?.(args) as Promise<Record<string, unknown>>,
+          ),
         model,
       );
     } catch (error) {
@@ -193,7 +204,7 @@ class PrismaStore implements Store {
     resource: Resource,
     ids: readonly string[],
     values: Values | undefined,
-    work: (delegate: Delegate, model: Model, where: object) => Promise<unknown>,
+    work: (delegate: Delegate, model: Model, where: object) => unknown,
   ): Promise<void> {
     return this.write(resource, values, async (delegate, model) => {
       for (let at = 0; at < ids.length; at += IDS_PER_WRITE)
@@ -233,6 +244,8 @@ export function prismaStore(client: PrismaClientLike, options: PrismaStoreOption
     provider,
     schema,
     root: client,
+    adapter: plainAdapterOf(client),
+    projections: new WeakMap(),
     models: new WeakMap(),
     writers: new Queue(),
     timeout,

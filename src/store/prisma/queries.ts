@@ -1,50 +1,11 @@
 import { type Filter, typeOf } from "../../query/filter.ts";
-import type { ManyToMany, Resource, StoredField } from "../../schema/graph.ts";
-import type { ValueType } from "../../schema/value-type.ts";
+import type { ManyToMany, Resource } from "../../schema/graph.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
-import { type Decoder, decoderFor } from "./decode.ts";
+import { type Extra, project, type RawRow } from "./projection.ts";
 import { type Compiled, type Database, type Place, Statement } from "./statement.ts";
-
-/** A row as the driver returns it. */
-export type RawRow = Record<string, unknown>;
 
 export interface Reading<Result> extends Compiled {
   read(rows: RawRow[]): Result;
-}
-
-/** The columns of a `SELECT`, and the way back from the driver's rows to ours. */
-class Projection {
-  private readonly columns: { name: string; alias: string; decode: Decoder }[] = [];
-  private readonly expressions: string[] = [];
-
-  constructor(private readonly statement: Statement) {}
-
-  add(name: string, sql: string, type: ValueType): this {
-    const alias = `c${this.columns.length}`;
-    this.columns.push({ name, alias, decode: decoderFor(type) });
-    this.expressions.push(`${this.statement.dialect.select(sql, type)} AS ${alias}`);
-    return this;
-  }
-
-  addFields(fields: readonly StoredField[], place: Place): this {
-    for (const field of fields) this.add(field.name, this.statement.column(field, place), field.value);
-    return this;
-  }
-
-  get sql(): string {
-    return this.expressions.join(", ");
-  }
-
-  readonly read = (rows: RawRow[]): FoundRow[] =>
-    rows.map((raw) => {
-      const row = {} as FoundRow;
-      for (const { name, alias, decode } of this.columns) {
-        const selected = raw[alias];
-        if (name === "$keys") row.$keys = [...(row.$keys ?? []), selected === null ? null : decode(selected as never)];
-        else row[name] = selected === null ? null : decode(selected as never);
-      }
-      return row;
-    });
 }
 
 function stretch(statement: Statement, limit: number | undefined, offset = 0): string {
@@ -58,9 +19,10 @@ export function findQuery(database: Database, query: FindQuery): Reading<FoundRo
   const { resource, sort } = query;
   const statement = new Statement(database);
   const place = { alias: statement.alias(), depth: 0 };
-  const projection = new Projection(statement).addFields([resource.id, ...query.fields], place);
-  for (const { operand } of query.withKeys ? sort : [])
-    projection.add("$keys", statement.operand(operand, place), typeOf(operand));
+  const keys = (query.withKeys ? sort : []).map(
+    ({ operand }): Extra => ({ name: "$keys", sql: statement.operand(operand, place), type: typeOf(operand) }),
+  );
+  const projection = project(statement, resource, query.fields, place, keys);
   const text =
     `SELECT ${projection.sql} FROM ${statement.table(resource.table)} ${place.alias}` +
     statement.where(query.where, place) +
@@ -74,7 +36,7 @@ export function countQuery(database: Database, resource: Resource, where: Filter
   const statement = new Statement(database);
   const place = { alias: statement.alias(), depth: 0 };
   const text = `SELECT COUNT(*) AS n FROM ${statement.table(resource.table)} ${place.alias}${statement.where(where, place)}`;
-  return { ...statement.finish(text), read: (rows) => Number(rows[0]?.n) };
+  return { ...statement.finish(text), read: (rows) => Number(rows[0]?.[0]) };
 }
 
 function relatedRows(
@@ -90,9 +52,9 @@ export function relatedQuery(database: Database, query: RelatedQuery): Reading<F
   const { resource, target } = query.relationship;
   const statement = new Statement(database);
   const { from, place, key } = relatedRows(statement, query);
-  const projection = new Projection(statement)
-    .addFields([target.id, ...query.fields], place)
-    .add("$parent", key, resource.id.value);
+  const projection = project(statement, target, query.fields, place, [
+    { name: "$parent", sql: key, type: resource.id.value },
+  ]);
   const order = statement.orderBy(query.sort, place);
   const text =
     query.limitPerParent === undefined
@@ -107,7 +69,7 @@ export function relatedCountQuery(database: Database, query: RelatedCountQuery):
   const { from, key } = relatedRows(statement, query);
   return {
     ...statement.finish(`SELECT ${key} AS k, COUNT(*) AS n FROM ${from} GROUP BY ${key}`),
-    read: (rows) => new Map(rows.map((row) => [String(row.k), Number(row.n)])),
+    read: (rows) => new Map(rows.map(([id, count]) => [String(id), Number(count)])),
   };
 }
 

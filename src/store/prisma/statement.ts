@@ -3,11 +3,13 @@ import { ALL, idsIn, typeOf } from "../../query/filter.ts";
 import type { Sql } from "../../query/sql.ts";
 import type { BelongsTo, Relationship, StoredField } from "../../schema/graph.ts";
 import type { Binder, Dialect } from "./dialect.ts";
+import type { Projection } from "./projection.ts";
 
 /** A dialect, and the PostgreSQL schema that the tables are in. */
 export interface Database {
   readonly dialect: Dialect;
   readonly schema?: string;
+  readonly projections: WeakMap<object, Map<string, Projection>>;
 }
 
 export interface Compiled {
@@ -51,7 +53,7 @@ export class Statement implements Binder {
   private aliases = 0;
   private subqueries = 0;
 
-  constructor(private readonly database: Database) {
+  constructor(readonly database: Database) {
     this.dialect = database.dialect;
   }
 
@@ -76,11 +78,16 @@ export class Statement implements Binder {
   finish(body: string): Compiled {
     const values: unknown[] = [];
     const whole = this.commonTables.length > 0 ? `WITH ${this.commonTables.join(", ")} ${body}` : body;
-    const pieces = whole.split("\0");
-    for (let at = 1; at < pieces.length; at += 2) {
-      pieces[at] = this.dialect.placeholder(values.push(this.values[Number(pieces[at])]));
+    let text = "";
+    let from = 0;
+    for (let start = whole.indexOf("\0"); start >= 0; start = whole.indexOf("\0", from)) {
+      const end = whole.indexOf("\0", start + 1);
+      text +=
+        whole.slice(from, start) +
+        this.dialect.placeholder(values.push(this.values[Number(whole.slice(start + 1, end))]));
+      from = end + 1;
     }
-    return { text: pieces.join(""), values };
+    return { text: text + whole.slice(from), values };
   }
 
   /** A relationship's target rows: their `FROM`, their place, and their column that refers to the parent. */

@@ -9,6 +9,7 @@ import type {
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import { demand, demandKnown, demandOptions } from "../../../schema/schema-error.ts";
 import { Queue } from "../../queue.ts";
+import { directReads } from "../direct.ts";
 import { Connection } from "./connection.ts";
 import { adapterError, codeOf } from "./conversion.ts";
 
@@ -49,7 +50,12 @@ class SqliteAdapter implements SqlDriverAdapter {
     private readonly path: string,
     private readonly writer: Connection,
     private readonly busyTimeout: number,
+    private readonly onClose: () => unknown,
   ) {}
+
+  rows(text: string, values: unknown[]): Promise<unknown[][]> {
+    return patiently(this.busyTimeout, () => this.forReading().rows(text, values));
+  }
 
   async queryRaw(query: SqlQuery): Promise<SqlResultSet> {
     const isSelect =
@@ -82,6 +88,7 @@ class SqliteAdapter implements SqlDriverAdapter {
   }
 
   dispose(): Promise<void> {
+    this.onClose();
     return this.turns.run(async () => {
       this.reader?.close();
       this.writer.close();
@@ -151,9 +158,14 @@ export function sqlite(url: string, options: SqliteOptions = {}): SqlMigrationAw
     'sqlite() needs a file, such as "file:app.db", or ":memory:".',
   );
   const pragmas = `PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}; PRAGMA foreign_keys = ON`;
-  const open = async (path: string): Promise<SqlDriverAdapter> =>
-    new SqliteAdapter(path, await patiently(busyTimeout, () => new Connection(path, pragmas)), busyTimeout);
-  return { ...identity, connect: () => open(sqlitePath(url)), connectToShadowDb: () => open(MEMORY) };
+  async function open(path: string): Promise<SqlDriverAdapter> {
+    const writer = await patiently(busyTimeout, () => new Connection(path, pragmas));
+    const adapter = new SqliteAdapter(path, writer, busyTimeout, () => path !== MEMORY && directReads.delete(factory));
+    if (path !== MEMORY) directReads.set(factory, (text, values) => adapter.rows(text, values));
+    return adapter;
+  }
+  const factory = { ...identity, connect: () => open(sqlitePath(url)), connectToShadowDb: () => open(MEMORY) };
+  return factory;
 }
 
 /** The file that a URL names. */

@@ -1,4 +1,4 @@
-import { Database, type Statement } from "bun:sqlite";
+import { Database, type SQLQueryBindings, type Statement } from "bun:sqlite";
 import type { ColumnType, SqlQuery, SqlResultSet } from "@prisma/driver-adapter-utils";
 import { BoundedCache } from "../../../query/bounded-cache.ts";
 import { bindingsOf, convertColumn, declaredType, observedType } from "./conversion.ts";
@@ -11,10 +11,17 @@ interface Prepared {
 
 const CACHED_STATEMENTS = 500;
 
+/** Numbers cost much less than bigints. Bun's types lack this method. */
+function withSmallIntegers(statement: Statement): Statement {
+  (statement as Statement & { safeIntegers(on: boolean): void }).safeIntegers(false);
+  return statement;
+}
+
 /** One SQLite connection, with its prepared statements. Every method runs to its end without waiting. */
 export class Connection {
   private readonly database: Database;
   private readonly prepared = new BoundedCache<Prepared>(CACHED_STATEMENTS, ({ statement }) => statement.finalize());
+  private readonly reads = new BoundedCache<Statement>(CACHED_STATEMENTS, (statement) => statement.finalize());
 
   constructor(path: string, pragmas: string) {
     this.database = new Database(path, { create: true, readwrite: true, safeIntegers: true });
@@ -47,6 +54,12 @@ export class Connection {
     return { columnNames: prepared.columns.names, columnTypes, rows };
   }
 
+  /** The rows of one of the store's own reads, which selects large integers as text. */
+  rows(sql: string, values: unknown[]): unknown[][] {
+    const statement = this.reads.get(sql) ?? this.reads.set(sql, withSmallIntegers(this.database.prepare(sql)));
+    return statement.values(...(values as SQLQueryBindings[]));
+  }
+
   /** Returns how many rows the statement itself changed. */
   execute(query: SqlQuery): number {
     const { changes } = this.prepare(query.sql).statement.run(...bindingsOf(query));
@@ -65,6 +78,7 @@ export class Connection {
 
   close(): void {
     this.prepared.clear();
+    this.reads.clear();
     this.database.close();
   }
 

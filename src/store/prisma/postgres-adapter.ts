@@ -1,0 +1,87 @@
+import type { SqlDriverAdapter, SqlDriverAdapterFactory } from "@prisma/driver-adapter-utils";
+import type { Pool, PoolConfig } from "pg";
+import { demand, demandOptions } from "../../schema/schema-error.ts";
+import { directReads } from "./direct.ts";
+
+export interface PostgresOptions {
+  /** The most connections to hold. Default 10. */
+  poolSize?: number;
+  /** Milliseconds to wait for a connection. Default 5,000. */
+  connectionTimeout?: number;
+  /** Milliseconds after which the server cancels a statement, or ends an idle transaction. Default 30,000. */
+  statementTimeout?: number;
+  /** Set it behind a pooler such as PgBouncer: no prepared statements, and no settings sent on connecting. */
+  pooled?: boolean;
+  /** The schema that the tables are in. Give the same to `prismaStore`. */
+  schema?: string;
+}
+
+/** A connection keeps a prepared statement for as long as it lives, so only this many are named at a time. */
+const PREPARED = 200;
+
+/** Connections are replaced after this long, and with them the statements that are no longer used. */
+const LIFETIME_SECONDS = 1800;
+
+/** Names the first statements that are seen twice. The others are parsed and planned each time. */
+function statementNames(): (text: string) => string | undefined {
+  let names = new Map<string, string | undefined>();
+  let named = 0;
+  let since = Date.now();
+  return (text) => {
+    if (Date.now() - since > LIFETIME_SECONDS * 1000) [names, named, since] = [new Map(), 0, Date.now()];
+    const known = names.get(text);
+    if (known || named >= PREPARED) return known;
+    if (names.size >= PREPARED * 10) names = new Map([...names].filter(([, name]) => name));
+    return names.set(text, names.has(text) ? `s${since}_${named++}` : undefined).get(text);
+  };
+}
+
+/** PostgreSQL's answer when a migration has changed the columns of a prepared statement. */
+const isStale = (error: unknown): boolean => (error as { routine?: string }).routine === "RevalidateCachedQuery";
+
+function configOf(
+  url: string,
+  { poolSize = 10, connectionTimeout = 5000, statementTimeout = 30_000, pooled }: PostgresOptions,
+): PoolConfig {
+  // Prisma shifts times with a zone unless the session is in UTC. The JIT takes longer than the queries it compiles.
+  const settings = `-c TimeZone=UTC -c jit=off -c statement_timeout=${statementTimeout} -c idle_in_transaction_session_timeout=${statementTimeout}`;
+  return {
+    connectionString: url,
+    max: poolSize,
+    connectionTimeoutMillis: connectionTimeout,
+    maxLifetimeSeconds: LIFETIME_SECONDS,
+    keepAlive: true,
+    options: pooled ? undefined : settings,
+  };
+}
+
+/** Prisma's `pg` adapter, set up for a server: time limits, UTC, prepared statements. It needs `@prisma/adapter-pg`. */
+export function postgres(url: string, options: PostgresOptions = {}): SqlDriverAdapterFactory {
+  demand(/^postgres(ql)?:\/\//.test(url), 'postgres() needs a URL such as "postgres://user@localhost/app".');
+  demandOptions(options, ["poolSize", "connectionTimeout", "statementTimeout", "pooled", "schema"], "postgres()");
+  const nameOf = options.pooled ? () => undefined : statementNames();
+  const factory: SqlDriverAdapterFactory = {
+    provider: "postgres",
+    adapterName: "@prisma/adapter-pg",
+    async connect(): Promise<SqlDriverAdapter> {
+      const { PrismaPg } = await import("@prisma/adapter-pg");
+      const adapter = await new PrismaPg(configOf(url, options), { schema: options.schema }).connect();
+      const pool: Pool = adapter.underlyingDriver();
+      const read = async (text: string, values: unknown[], name?: string) =>
+        (await pool.query({ name, text, values, rowMode: "array" })).rows;
+      // The pool drops the connection of a query that fails, and the stale statement with it.
+      directReads.set(factory, (text, values) =>
+        read(text, values, nameOf(text)).catch((error) =>
+          isStale(error) ? read(text, values) : Promise.reject(error),
+        ),
+      );
+      const dispose = adapter.dispose.bind(adapter);
+      adapter.dispose = () => {
+        directReads.delete(factory);
+        return dispose();
+      };
+      return adapter;
+    },
+  };
+  return factory;
+}

@@ -1,0 +1,78 @@
+import { BoundedCache } from "../../query/bounded-cache.ts";
+import type { Resource, StoredField } from "../../schema/graph.ts";
+import type { ValueType } from "../../schema/value-type.ts";
+import type { FoundRow } from "../store.ts";
+import { type Decoder, decoderFor } from "./decode.ts";
+import type { Place, Statement } from "./statement.ts";
+
+/** A row as the driver returns it: its values, in the order in which they were selected. */
+export type RawRow = readonly unknown[];
+
+/** Something to select besides a resource's columns. */
+export interface Extra {
+  readonly name: "$keys" | "$parent";
+  readonly sql: string;
+  readonly type: ValueType;
+}
+
+/** The columns of a `SELECT`, and the way back from the driver's rows to ours. */
+export interface Projection {
+  readonly sql: string;
+  read(rows: readonly RawRow[]): FoundRow[];
+}
+
+type RowReader = (decoders: readonly Decoder[], raw: RawRow) => FoundRow;
+
+const readers = new BoundedCache<RowReader>(500);
+
+/** An object literal is built much faster than an object that grows by one name at a time. The names are the schema's. */
+function readerFor(names: readonly string[]): RowReader {
+  const key = JSON.stringify(names);
+  const known = readers.get(key);
+  if (known) return known;
+  const members = [...Map.groupBy(names.keys(), (at) => names[at] as string)].map(([name, positions]) => {
+    const values = positions.map((at) => `raw[${at}] === null ? null : decoders[${at}](raw[${at}])`);
+    return `${JSON.stringify(name)}: ${name === "$keys" ? `[${values}]` : values[0]}`;
+  });
+  return readers.set(key, new Function("decoders", "raw", `return { ${members} }`) as RowReader);
+}
+
+function build(
+  statement: Statement,
+  resource: Resource,
+  fields: readonly StoredField[],
+  place: Place,
+  extras: readonly Extra[],
+): Projection {
+  const columns = [
+    ...[resource.id, ...fields].map((field) => ({
+      name: field.name,
+      sql: statement.column(field, place),
+      type: field.value,
+    })),
+    ...extras,
+  ];
+  const decoders = columns.map(({ type }) => decoderFor(type));
+  const read = readerFor(columns.map(({ name }) => name));
+  return {
+    sql: columns.map(({ sql, type }, at) => `${statement.dialect.select(sql, type)} AS c${at}`).join(", "),
+    read: (rows) => rows.map((raw) => read(decoders, raw)),
+  };
+}
+
+/** The projection of some fields. A plan that is kept has one list of fields, so its projections are kept with that. */
+export function project(
+  statement: Statement,
+  resource: Resource,
+  fields: readonly StoredField[],
+  place: Place,
+  extras: readonly Extra[],
+): Projection {
+  // Sort keys may hold bound values.
+  if (extras.some(({ name }) => name === "$keys")) return build(statement, resource, fields, place, extras);
+  const { projections } = statement.database;
+  const key = `${resource.type} ${place.alias} ${extras[0]?.sql}`;
+  const known = projections.get(fields) ?? new Map<string, Projection>();
+  if (!known.has(key)) projections.set(fields, known.set(key, build(statement, resource, fields, place, extras)));
+  return known.get(key) as Projection;
+}
