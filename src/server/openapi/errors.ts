@@ -1,0 +1,78 @@
+import { MEDIA_TYPE } from "../../protocol/media-types.ts";
+import { catalogue, type ErrorCode } from "../../query/errors.ts";
+import type { Setup } from "../setup.ts";
+import type { Draft } from "./draft.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { headersOf } from "./headers.ts";
+import { anyObject, listOf, objectOf, text } from "./json-schema.ts";
+import { answer, documentOf } from "./responses.ts";
+import type { JsonSchema, Outcome, Reference } from "./types.ts";
+
+type Condition = (endpoint: Endpoint, setup: Setup) => boolean;
+
+const always: Condition = () => true;
+const negotiates: Condition = ({ kind }) => kind !== "custom";
+const touchesRecords: Condition = ({ kind }) => kind !== "root" && kind !== "custom";
+const writes: Condition = (endpoint, setup) => touchesRecords(endpoint, setup) && endpoint.method !== "GET";
+const hasBody: Condition = ({ kind, operation }) => kind !== "custom" && operation.requestBody !== undefined;
+
+/**
+ * Where each status of the catalogue can occur. Its codes come from the catalogue. A method that is not allowed has no
+ * operation to be listed under.
+ */
+const occurs: Readonly<Record<(typeof catalogue)[ErrorCode][0], Condition>> = {
+  400: negotiates,
+  401: (_, setup) => setup.options.auth !== undefined,
+  403: touchesRecords,
+  404: (endpoint, setup) =>
+    touchesRecords(endpoint, setup) && (endpoint.kind !== "collection" || endpoint.method === "POST"),
+  405: ({ kind }) => kind === "atomic",
+  406: negotiates,
+  409: writes,
+  413: hasBody,
+  415: hasBody,
+  422: (endpoint, setup) => hasBody(endpoint, setup) || endpoint.kind === "action",
+  500: always,
+  503: always,
+};
+
+const codesByStatus = Map.groupBy(Object.entries(catalogue), ([, [status]]): number => status);
+
+const errorDocument = (draft: Draft): JsonSchema =>
+  draft.schema("JsonApi.ErrorDocument", () => {
+    const members = {
+      id: text("Of an unexpected error: what the server's log has it under."),
+      status: text(),
+      code: text("Stable, for programs. Each response lists the built-in ones, and server code can add others."),
+      title: text(),
+      detail: text(),
+      source: objectOf({ pointer: text("A JSON pointer into the request's body."), parameter: text(), header: text() }),
+      links: objectOf({ about: text(), type: text() }),
+      meta: anyObject,
+    };
+    const error = draft.schema("JsonApi.Error", () => objectOf(members, ["status", "code", "title"]));
+    return documentOf(draft, { errors: { ...listOf(error), minItems: 1 } }, ["errors"]);
+  });
+
+function failure(draft: Draft, status: number): Outcome {
+  const codes = codesByStatus.get(status) ?? [];
+  const errors = codes.slice(0, 1).map(([code, [, title]]) => ({ status: String(status), code, title }));
+  return {
+    description: codes.map(([code, [, title]]) => `${title} (\`${code}\`).`).join(" "),
+    headers: headersOf(draft, status),
+    content: { [MEDIA_TYPE]: { schema: errorDocument(draft), example: { errors, jsonapi: { version: "1.1" } } } },
+  };
+}
+
+/** The error responses of an endpoint, by status. */
+export function failuresOf(draft: Draft, endpoint: Endpoint): Record<string, Reference> {
+  const failures: Record<string, Reference> = {};
+  for (const [status, condition] of Object.entries(occurs)) {
+    if (condition(endpoint, draft.setup))
+      failures[status] = draft.define("responses", `JsonApi.Error${status}`, () => failure(draft, Number(status)));
+  }
+  failures.default = draft.define("responses", "JsonApi.OtherError", () =>
+    answer("Guards, hooks and handlers can refuse with any other status.", errorDocument(draft)),
+  );
+  return failures;
+}

@@ -1,0 +1,45 @@
+import type { Setup } from "../setup.ts";
+import type { Draft } from "./draft.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { text } from "./json-schema.ts";
+import type { Header, Reference } from "./types.ts";
+
+interface RequestHeader {
+  readonly description: string;
+  on(endpoint: Endpoint, setup: Setup): boolean;
+}
+
+interface ResponseHeader {
+  readonly description: string;
+  /** Endpoints share their error responses, so an error has no `endpoint`. */
+  on(status: number, setup: Setup, endpoint?: Endpoint): boolean;
+}
+
+/** OpenAPI describes `Accept`, `Content-Type` and `Authorization` by other means. */
+const requestHeaders: Readonly<Record<string, RequestHeader>> = {};
+
+const responseHeaders: Readonly<Record<string, ResponseHeader>> = {
+  Location: {
+    description: "The URL of the new record.",
+    on: (status, setup, endpoint) =>
+      status === 201 && endpoint?.resource !== undefined && setup.behaviour(endpoint.resource).operations.has("get"),
+  },
+  "WWW-Authenticate": {
+    description: "The challenge of RFC 6750, which names the scopes that are needed.",
+    on: (status, setup) => (status === 401 || status === 403) && setup.options.auth !== undefined,
+  },
+  "Retry-After": { description: "Seconds to wait before trying again.", on: (status) => status === 503 },
+};
+
+export const headerParameters = (draft: Draft, endpoint: Endpoint): Reference[] =>
+  Object.entries(requestHeaders)
+    .filter(([, header]) => header.on(endpoint, draft.setup))
+    .map(([name, { description }]) =>
+      draft.define("parameters", `JsonApi.${name}`, () => ({ name, in: "header", description, schema: text() })),
+    );
+
+export function headersOf({ setup }: Draft, status: number, endpoint?: Endpoint): Record<string, Header> | undefined {
+  const sent = Object.entries(responseHeaders).filter(([, header]) => header.on(status, setup, endpoint));
+  if (sent.length === 0) return undefined;
+  return Object.fromEntries(sent.map(([name, { description }]) => [name, { description, schema: text() }]));
+}

@@ -1,0 +1,74 @@
+import type { Rule } from "../../engine/runtime.ts";
+import type { Operation, Relationship, Resource } from "../../schema/graph.ts";
+import { mustSend } from "../describe.ts";
+import type { Setup } from "../setup.ts";
+import type { Draft } from "./draft.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { relationshipsOf } from "./resources.ts";
+import type { OpenApiOperation } from "./types.ts";
+
+type Need = readonly [resource: Resource, operation: Operation];
+
+/** What each operation does to the type that it reads or writes. A record that cannot be read is not found. */
+const onResource: Readonly<Record<string, readonly Operation[]>> = {
+  list: ["list"],
+  get: ["get"],
+  member: ["get"],
+  create: ["create"],
+  createRelated: ["create"],
+  update: ["get", "update"],
+  updateRelated: ["get", "update"],
+  delete: ["get", "delete"],
+  deleteRelated: ["get", "delete"],
+  deleteMany: ["list", "delete"],
+};
+
+function onRelationship({ resource, target, many }: Relationship, { kind, method }: Endpoint): Need[] {
+  if (kind === "related" || method === "GET")
+    return [
+      [resource, "get"],
+      [target, many ? "list" : "get"],
+    ];
+  return [
+    [resource, "get"],
+    [resource, "update"],
+    [target, "get"],
+  ];
+}
+
+/** The operations that every successful request to an endpoint has been allowed. */
+function needsOf(setup: Setup, endpoint: Endpoint): Need[] {
+  const { resource, link, action, name } = endpoint;
+  if (!resource) return [];
+  if (action) {
+    const read = [action.on === "item" ? resource : [], action.returns ?? []].flat();
+    return read.map((each) => [each, "get"]);
+  }
+  const operations = onResource[name] ?? [];
+  const linked = operations.includes("create") ? relationshipsOf(resource).filter((each) => mustSend(setup, each)) : [];
+  return [
+    ...(link ? onRelationship(link, endpoint) : []),
+    ...operations.map((operation): Need => [resource, operation]),
+    ...linked.map(({ target }): Need => [target, "get"]),
+  ];
+}
+
+/** Without scopes a token is optional, since only a policy can tell whether a caller needs one. */
+export function securityOf(draft: Draft, endpoint: Endpoint): OpenApiOperation["security"] {
+  const { setup } = draft;
+  if (!setup.options.auth) return undefined;
+  const scheme = draft.qualified("bearer");
+  draft.define("securitySchemes", "bearer", () => ({
+    type: "http",
+    scheme: "bearer",
+    description: "An access token. Without one the caller is anonymous; a bad one is refused.",
+  }));
+  const rules: Rule[] = [
+    ...(endpoint.action?.restrictions ?? []),
+    ...needsOf(setup, endpoint).flatMap(
+      ([resource, operation]) => setup.behaviour(resource).rules.get(operation) ?? [],
+    ),
+  ];
+  const scopes = [...new Set(rules.flatMap((rule) => setup.scopes.get(rule) ?? []))];
+  return scopes.length > 0 ? [{ [scheme]: scopes }] : [{ [scheme]: [] }, {}];
+}
