@@ -6,6 +6,7 @@ import { demoTokens } from "./auth.ts";
 import { openDatabase } from "./database.ts";
 import { inventedCatalogue } from "./seed/catalogue.ts";
 import { isEmpty, readSeedFile, seed } from "./seed/seed.ts";
+import { swaggerPage } from "./swagger.ts";
 
 const { PORT, DATABASE_URL, SEED, INIT_CWD = "." } = process.env;
 
@@ -30,6 +31,7 @@ async function start(): Promise<void> {
   const app = new Elysia()
     .use(api.plugin({ prefix: "/api" }))
     .use(demoTokens)
+    .use(swaggerPage(api))
     .get("/", ({ redirect }) => redirect("/api"))
     // With Elysia's default, a second playground would silently share the port with the first.
     .listen({ hostname: "127.0.0.1", port, reusePort: false });

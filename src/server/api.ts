@@ -46,6 +46,7 @@ import type {
   Tools,
   ValidatorArguments,
 } from "./callbacks.ts";
+import type { OpenApiDocument, OpenApiOperation, OpenApiOptions } from "./openapi/types.ts";
 import type { MountOptions } from "./options.ts";
 import type { ApiPlugin } from "./plugins.ts";
 
@@ -77,6 +78,9 @@ export interface Api<in out G extends Graph, in out C, in out F extends string =
 
   /** What the API's root says about it. Give it to `createClient` to save that request. */
   describe(): Description;
+
+  /** The API as an OpenAPI 3.1 document, which is also the `documentation` for `swagger()` and `openapi()`. */
+  openapi(options?: OpenApiOptions): OpenApiDocument;
 
   /** Says who may do what. The operations that it has a rule for no longer follow `defaultAccess`. */
   policy<T extends keyof G & string, const P extends Policy<ForRules<G, X>, T, C>>(
@@ -231,6 +235,7 @@ export interface Api<in out G extends Graph, in out C, in out F extends string =
       context: ContextFor<C, X>;
       db: Database<ForServer<G, F, X>>;
     }) => OrNothing<object>,
+    detail?: Partial<OpenApiOperation>,
   ): Api<G, C, F, X>;
 
   /** Runs for every HTTP request, after the API's guards. It may throw to refuse, and set response headers. */

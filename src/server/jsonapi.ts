@@ -9,6 +9,8 @@ import type { Api } from "./api.ts";
 import type { Auth } from "./auth.ts";
 import { describe } from "./describe.ts";
 import { mount } from "./mount.ts";
+import { openApiDocument } from "./openapi/document.ts";
+import type { OpenApiOptions } from "./openapi/types.ts";
 import type { ApiOptions, MountOptions, WithToken } from "./options.ts";
 import type { ApiPlugin } from "./plugins.ts";
 import { checkOptions, Setup } from "./setup.ts";
@@ -43,6 +45,7 @@ function builder(resources: ReadonlyMap<string, Resource>, options: ApiOptions, 
     use: (plugin: ApiPlugin<unknown>) => plugin.apply(api as never),
     plugin: (mounting: MountOptions = {}) => mount(setup(), mounting),
     describe: () => describe(setup()),
+    openapi: (given: OpenApiOptions = {}) => openApiDocument(setup(), given),
     caller(context: object = {}) {
       const runtime = setup();
       return database(runtime, async () => Session.open(runtime, await guarded(context, runtime.guards)));

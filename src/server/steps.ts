@@ -11,8 +11,7 @@ import { isMemberName, quote } from "../schema/names.ts";
 import { demand, demandKnown, demandOptions } from "../schema/schema-error.ts";
 import { isScalar } from "../schema/value-type.ts";
 import type { Store } from "../store/store.ts";
-import { scopeRule } from "./auth.ts";
-import type { Setup } from "./setup.ts";
+import type { CustomRoute, Setup } from "./setup.ts";
 
 type Rules = Partial<Record<Operation | "read" | "write", Rule>> & {
   fields?: Record<string, { read?: Rule; write?: Rule }>;
@@ -137,7 +136,7 @@ function addAction(setup: Setup, type: string, name: string, settings: ActionSet
     output: output && declaredType(output, `the output of ${label}`),
     returns: returns === undefined ? undefined : setup.resource(returns),
     rules: allow === undefined ? [] : [allow],
-    restrictions: scopes === undefined ? [] : [scopeRule(setup.options.auth, scopes)],
+    restrictions: scopes === undefined ? [] : [setup.scoped(scopes)],
   });
 }
 
@@ -155,8 +154,7 @@ export const steps = {
     for (const operation of operations) {
       const needed = scopes[operation] ?? scopes[groupOf(operation)];
       // First, so that a caller without the scope learns that, whatever else would refuse them.
-      if (needed !== undefined)
-        rules.set(operation, [scopeRule(setup.options.auth, needed), ...(rules.get(operation) ?? [])]);
+      if (needed !== undefined) rules.set(operation, [setup.scoped(needed), ...(rules.get(operation) ?? [])]);
     }
   },
 
@@ -229,7 +227,7 @@ export const steps = {
     setup.vocabulary.pagings.set(name, paging);
   },
 
-  route(setup: Setup, method: string, path: string, handler: Callback): void {
+  route(setup: Setup, method: string, path: string, handler: Callback, detail?: CustomRoute["detail"]): void {
     const [, first = ""] = path.split("/");
     const taken =
       first === setup.atomicPath || [...setup.resources.values()].some((resource) => resource.path === first);
@@ -237,7 +235,7 @@ export const steps = {
       /^\/[\w~-]/.test(path) && !taken,
       `The route ${quote(path)} must start with "/" and a segment that no resource has. Below a resource, add an action.`,
     );
-    setup.routes.push({ method, path, handler });
+    setup.routes.push({ method, path, handler, detail });
   },
 
   onEvent(setup: Setup, listener: Parameters<typeof listening>[0]): void {

@@ -2,12 +2,11 @@ import { OPERATIONS } from "../../protocol/atomic.ts";
 import { ATOMIC, MEDIA_TYPE } from "../../protocol/media-types.ts";
 import { selecting } from "../../protocol/parameters.ts";
 import type { Relationship, Resource } from "../../schema/graph.ts";
-import { isFrozen } from "./data-routes.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { constant, listOf, objectOf, text } from "./json-schema.ts";
 import { queryParameters } from "./parameters.ts";
-import { LID, linkageInput, localIdentifier, resourceInput, sampleInput } from "./requests.ts";
+import { isWritable, LID, linkageInput, localIdentifier, resourceInput, sampleInput } from "./requests.ts";
 import { relationshipsOf, writtenObject } from "./resources.ts";
 import { answer, documentOf, included, NOTHING } from "./responses.ts";
 import { sampleIdentifier } from "./samples.ts";
@@ -44,7 +43,7 @@ function operationsOn(draft: Draft, resource: Resource): JsonSchema[] {
       objectOf({ op: constant("update"), ref: localIdentifier(draft, resource), data: data(false) }, ["op", "data"]),
     );
     for (const link of relationshipsOf(resource))
-      if (!isFrozen(link, "relink")) forms.push(onRelationship(draft, link));
+      if (isWritable(draft, link, false)) forms.push(onRelationship(draft, link));
   }
   if (operations.has("delete"))
     forms.push(objectOf({ op: constant("remove"), ref: localIdentifier(draft, resource) }, ["op", "ref"]));

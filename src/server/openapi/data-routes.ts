@@ -5,7 +5,7 @@ import { methodsOf, operationOf } from "../methods.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { queryParameters } from "./parameters.ts";
-import { linkageBody, resourceBody, type Write } from "./requests.ts";
+import { isWritable, linkageBody, resourceBody, type Write } from "./requests.ts";
 import { relationshipsOf } from "./resources.ts";
 import {
   answer,
@@ -104,11 +104,9 @@ const onRelationship: Readonly<Record<string, (draft: Draft, link: Relationship,
 };
 
 /** The server routes these methods, and refuses every use of them. */
-export function isFrozen(link: Relationship, name: string): boolean {
+function isFrozen(draft: Draft, link: Relationship, name: string): boolean {
   if (name === "createRelated") return link.readOnly || link.inverse.readOnly;
-  return (
-    ["link", "relink", "unlink"].includes(name) && (link.readOnly || (link.kind === "belongsTo" && link.immutable))
-  );
+  return ["link", "relink", "unlink"].includes(name) && !isWritable(draft, link, false);
 }
 
 function routesOf(resource: Resource): [path: string, route: DataRoute][] {
@@ -130,7 +128,7 @@ function routesOf(resource: Resource): [path: string, route: DataRoute][] {
 function endpointOf(draft: Draft, owner: Resource, path: string, route: DataRoute, method: string): Endpoint[] {
   const link = "link" in route ? route.link : undefined;
   const name = "memberId" in route ? "member" : operationOf(route, method)[1];
-  if (link && isFrozen(link, name)) return [];
+  if (link && isFrozen(draft, link, name)) return [];
   const own = (
     link ? onRelationship[name]?.(draft, link, `one ${owner.type}'s ${link.name}`) : onResource[name]?.(draft, owner)
   ) as OpenApiOperation;

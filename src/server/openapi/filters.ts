@@ -38,7 +38,8 @@ const namedOperators = Array.from(
 /** A value in a URL is text, so a structure is written as JSON. */
 export function parameterSchema(draft: Draft, type: ValueType): JsonSchema {
   if (isScalar(type) || type.items) return valueSchema(draft, { ...type, nullable: false });
-  return { type: "string", contentMediaType: "application/json", contentSchema: valueSchema(draft, type) };
+  // With `contentMediaType`, Swagger would ask for a file.
+  return { type: "string", contentSchema: valueSchema(draft, type) };
 }
 
 const operatorText = (draft: Draft, type: ValueType): JsonSchema => (type.items ? list : parameterSchema(draft, type));
@@ -90,7 +91,7 @@ const JSON_FILTER: Parameter = {
   description:
     'Conditions as JSON: `[{"name": "id", "op": "in", "val": ["1", "2"]}]`. They nest with `and`, `or` and `not`. ' +
     "A name may be a dotted path, and a relationship takes a condition with `any`, `all`, `none` or `has`.",
-  schema: { type: "string", contentMediaType: "application/json" },
+  schema: text(),
 };
 
 /** The `filter` family of a resource, each parameter under the name of its component. */

@@ -1,5 +1,5 @@
 import { MEDIA_TYPE } from "../../protocol/media-types.ts";
-import { type Attribute, isRelationship, type Relationship, type Resource } from "../../schema/graph.ts";
+import { type Attribute, type Field, isRelationship, type Relationship, type Resource } from "../../schema/graph.ts";
 import { pascalCase } from "../../schema/names.ts";
 import { toJson } from "../../schema/shape.ts";
 import { mustSend } from "../describe.ts";
@@ -22,13 +22,20 @@ export interface Write {
   readonly atomic?: boolean;
 }
 
-function writableFields({ resource, creates, implied }: Write): { attributes: Attribute[]; links: Relationship[] } {
+/** Whether a client can set a field. Setting a `hasOne` or a `hasMany` is an update of the key on its other side. */
+export function isWritable(draft: Draft, field: Field, creates: boolean): boolean {
+  if (field.kind === "computed" || field.readOnly) return false;
+  if ("immutable" in field) return creates || !field.immutable;
+  if (field.kind === "manyToMany") return true;
+  return draft.setup.behaviour(field.target).operations.has("update") && isWritable(draft, field.inverse, false);
+}
+
+function writableFields(
+  draft: Draft,
+  { resource, creates, implied }: Write,
+): { attributes: Attribute[]; links: Relationship[] } {
   const fields = [...resource.fields.values()].filter(
-    (field) =>
-      field.kind !== "computed" &&
-      !field.readOnly &&
-      (creates || !("immutable" in field && field.immutable)) &&
-      (field !== implied || implied.many),
+    (field) => isWritable(draft, field, creates) && (field !== implied || implied.many),
   );
   return { attributes: fields.filter((field) => field.kind === "attribute"), links: fields.filter(isRelationship) };
 }
@@ -71,7 +78,7 @@ export function resourceInput(draft: Draft, write: Write): JsonSchema {
     ...(implied?.declared && !implied.many ? [`In${pascalCase(implied.name)}`] : []),
   ];
   return draft.schema(draft.title(resource, ...parts), () => {
-    const { attributes, links } = writableFields(write);
+    const { attributes, links } = writableFields(draft, write);
     const required = (fields: readonly (Attribute | Relationship)[]): string[] =>
       creates ? fields.filter((field) => mustSend(draft.setup, field)).map(({ name }) => name) : [];
     const linkInput = (link: Relationship): JsonSchema =>
@@ -101,7 +108,7 @@ export function resourceInput(draft: Draft, write: Write): JsonSchema {
 /** A small write that the server accepts. Swagger's own would send every field, and relink other records with it. */
 export function sampleInput(draft: Draft, write: Write): object {
   const { resource, creates } = write;
-  const { attributes, links } = writableFields(write);
+  const { attributes, links } = writableFields(draft, write);
   const chosen = attributes.filter((field) => field.value.schema.examples || (creates && mustSend(draft.setup, field)));
   const shown =
     chosen.length > 0 ? chosen : attributes.filter((field) => !field.unique && !field.writeOnly).slice(0, 1);

@@ -27,11 +27,15 @@ function numbers({ schema }: ValueType): number[] {
 }
 
 function structures({ schema }: ValueType): unknown[] {
-  const inner = (each: TSchema): unknown => (each[Kind] === "Null" ? null : sampleOf(valueType(each)));
+  const inner = (each: TSchema): unknown =>
+    each.$ref ? undefined : each[Kind] === "Null" ? null : sampleOf(valueType(each));
   if (schema.anyOf) return schema.anyOf.map(inner);
   if (schema.allOf) return [Object.assign({}, ...schema.allOf.map(inner))];
   if (Array.isArray(schema.items)) return [schema.items.map(inner)];
-  if (schema.items) return [Array(schema.minItems || 1).fill(inner(schema.items)), []];
+  if (schema.items) {
+    const item = inner(schema.items);
+    return item === undefined ? [[]] : [Array(schema.minItems || 1).fill(item), []];
+  }
   const required: string[] = schema.required ?? [];
   return [schema.const, Object.fromEntries(required.map((name) => [name, inner(schema.properties[name])]))];
 }
@@ -57,8 +61,8 @@ function accepts(type: ValueType, value: unknown): boolean {
   try {
     return !validate(type, value).faults;
   } catch {
-    // A part of a recursive schema cannot be checked apart from the whole.
-    return false;
+    // A part of a recursive schema cannot be checked apart from the whole, which is checked in its turn.
+    return true;
   }
 }
 

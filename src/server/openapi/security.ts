@@ -23,17 +23,22 @@ const onResource: Readonly<Record<string, readonly Operation[]>> = {
   deleteMany: ["list", "delete"],
 };
 
-function onRelationship({ resource, target, many }: Relationship, { kind, method }: Endpoint): Need[] {
-  if (kind === "related" || method === "GET")
-    return [
-      [resource, "get"],
-      [target, many ? "list" : "get"],
-    ];
-  return [
-    [resource, "get"],
-    [resource, "update"],
-    [target, "get"],
-  ];
+/** Changing a link updates the other side too, unless that has no say in it or has a write rule of its own. */
+function onOtherSide(setup: Setup, { kind, target, inverse }: Relationship): Need[] {
+  const isSpared = kind === "manyToMany" && (!inverse.declared || setup.behaviour(target).ruledFields.has(inverse));
+  return kind === "belongsTo" || isSpared ? [] : [[target, "update"]];
+}
+
+function onRelationship(setup: Setup, link: Relationship, { kind, method, name }: Endpoint): Need[] {
+  const { resource, target, many, inverse } = link;
+  const parent: Need = [resource, "get"];
+  const members: Need = [target, many ? "list" : "get"];
+  if (name === "createRelated") return [parent, members, ...onOtherSide(setup, inverse)];
+  if (kind === "related" || method === "GET") return [parent, members];
+  const needs: Need[] = [parent, [resource, "update"], ...onOtherSide(setup, link)];
+  if (name !== "unlink") needs.push([target, "get"]);
+  if (name !== "link") needs.push(members);
+  return needs;
 }
 
 /** The operations that every successful request to an endpoint has been allowed. */
@@ -47,7 +52,7 @@ function needsOf(setup: Setup, endpoint: Endpoint): Need[] {
   const operations = onResource[name] ?? [];
   const linked = operations.includes("create") ? relationshipsOf(resource).filter((each) => mustSend(setup, each)) : [];
   return [
-    ...(link ? onRelationship(link, endpoint) : []),
+    ...(link ? onRelationship(setup, link, endpoint) : []),
     ...operations.map((operation): Need => [resource, operation]),
     ...linked.map(({ target }): Need => [target, "get"]),
   ];
