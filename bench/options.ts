@@ -1,0 +1,94 @@
+import { parseArgs } from "node:util";
+import type { Provider } from "elysia-jsonapi/prisma";
+import { type ContenderName, contenderNames } from "./contenders/contender.ts";
+import { type Durability, postgresUrl } from "./databases.ts";
+import { type WorkloadName, workloadNames } from "./workloads.ts";
+
+const modes = ["process", "http"] as const;
+const checks = ["rows", "document", "shapes", "startup"] as const;
+
+export type Mode = (typeof modes)[number];
+
+export interface Options {
+  readonly databases: Provider[];
+  readonly workloads: WorkloadName[];
+  readonly contenders: ContenderName[];
+  readonly modes: Mode[];
+  readonly rounds: number;
+  readonly milliseconds: number;
+  readonly connections: number;
+  readonly synchronous: Durability;
+  readonly scaling: boolean;
+  readonly checks: (typeof checks)[number][];
+  readonly tracks: number;
+  readonly requests: number;
+}
+
+const usage = `Lists are separated by commas, and default to everything.
+
+  -d, --databases    sqlite,postgresql (PostgreSQL needs TEST_POSTGRES_URL)
+  -w, --workloads    ${workloadNames}
+  -c, --contenders   ${contenderNames}
+  -m, --modes        ${modes}
+  -r, --rounds       Rounds for each figure (5)
+  -t, --time         Milliseconds in a round (250). The warm-up takes two rounds' time
+      --connections  Requests in flight over HTTP (8)
+      --synchronous  full, or normal to commit without waiting for the disk (full)
+
+      --scaling      Measure how costs grow, instead of comparing contenders
+      --checks       ${checks}
+      --tracks       Rows in the large table (1000000)
+      --requests     Requests of changing shapes (200000)`;
+
+function refuse(problem: string): never {
+  console.error(`${problem}\n\n${usage}`);
+  process.exit(2);
+}
+
+/** The chosen names, in their usual order. */
+function choose<Name extends string>(given: string | undefined, names: readonly Name[]): Name[] {
+  const chosen = given?.split(",") ?? [...names];
+  for (const name of chosen) if (!names.includes(name as Name)) refuse(`"${name}" is not one of ${names.join(", ")}.`);
+  return names.filter((name) => chosen.includes(name));
+}
+
+const count = (given: string): number =>
+  /^[1-9]\d*$/.test(given) ? Number(given) : refuse(`"${given}" is not a positive integer.`);
+
+export function readOptions(): Options {
+  const { values } = parseArgs({
+    options: {
+      databases: { type: "string", short: "d" },
+      workloads: { type: "string", short: "w" },
+      contenders: { type: "string", short: "c" },
+      modes: { type: "string", short: "m" },
+      rounds: { type: "string", short: "r", default: "5" },
+      time: { type: "string", short: "t", default: "250" },
+      connections: { type: "string", default: "8" },
+      synchronous: { type: "string", default: "full" },
+      scaling: { type: "boolean", default: false },
+      checks: { type: "string" },
+      tracks: { type: "string", default: "1000000" },
+      requests: { type: "string", default: "200000" },
+      help: { type: "boolean", short: "h" },
+    },
+  });
+  if (values.help) {
+    console.log(usage);
+    process.exit(0);
+  }
+  return {
+    databases: choose<Provider>(values.databases, postgresUrl ? ["sqlite", "postgresql"] : ["sqlite"]),
+    workloads: choose(values.workloads, workloadNames),
+    contenders: choose(values.contenders, contenderNames),
+    modes: choose(values.modes, modes),
+    rounds: count(values.rounds),
+    milliseconds: count(values.time),
+    connections: count(values.connections),
+    synchronous: choose<Durability>(values.synchronous, ["full", "normal"])[0] ?? "full",
+    scaling: values.scaling,
+    checks: choose(values.checks, checks),
+    tracks: count(values.tracks),
+    requests: count(values.requests),
+  };
+}

@@ -1,0 +1,60 @@
+// Where a contender runs while it is timed: in this process, or in its own behind loopback HTTP.
+import { type ContenderName, callFor, openContender } from "./contenders/contender.ts";
+import type { Database } from "./databases.ts";
+import type { Mode, Options } from "./options.ts";
+import { drain, inProcess, type Load } from "./rounds.ts";
+import { toRequest, type Workload } from "./workloads.ts";
+
+export interface Stage {
+  load(workload: Workload): Load;
+  close(): unknown;
+}
+
+async function here(name: ContenderName, database: Database): Promise<Stage> {
+  const { app, close } = await openContender(name, database);
+  return {
+    load: (workload) => inProcess(app, (n) => toRequest("http://localhost", callFor(name, workload, n))),
+    close,
+  };
+}
+
+async function overHttp(name: ContenderName, database: Database, { connections }: Options): Promise<Stage> {
+  let reply = Promise.withResolvers<number>();
+  const server = Bun.spawn([process.execPath, `${import.meta.dir}/server.ts`, name], {
+    env: { ...process.env, BENCH_DATABASE: JSON.stringify(database) },
+    stderr: "inherit",
+    ipc: (message) => reply.resolve(message),
+    onExit: () => reply.reject(new Error(`The server of ${name} has ended.`)),
+  });
+  const origin = `http://127.0.0.1:${await reply.promise}`;
+
+  function load(workload: Workload): Load {
+    let n = 0;
+    return async (milliseconds) => {
+      const latencies: number[] = [];
+      const start = performance.now();
+      async function connection(): Promise<void> {
+        while (performance.now() - start < milliseconds) {
+          const request = toRequest(origin, callFor(name, workload, n++));
+          const sent = performance.now();
+          await drain(await fetch(request));
+          latencies.push(performance.now() - sent);
+        }
+      }
+      await Promise.all(Array.from({ length: connections }, connection));
+      const perSecond = (latencies.length * 1000) / (performance.now() - start);
+      reply = Promise.withResolvers();
+      server.send("memory");
+      return { perSecond, latencies, peakMemory: await reply.promise };
+    };
+  }
+
+  function close(): Promise<number> {
+    server.kill();
+    return server.exited;
+  }
+  return { load, close };
+}
+
+export const openStage = (mode: Mode, name: ContenderName, database: Database, options: Options): Promise<Stage> =>
+  mode === "http" ? overHttp(name, database, options) : here(name, database);
