@@ -1,3 +1,4 @@
+// Some of these types are here only so that a project that emits declarations can name what it has inferred.
 export { type ErrorObject, JsonApiError } from "./query/api-error.ts";
 export type { Description } from "./query/description.ts";
 export {
@@ -12,16 +13,28 @@ export type { ApiEvent } from "./query/events.ts";
 export type { Limits } from "./query/limits.ts";
 export type { Page, PageRequest, Paging } from "./query/paging.ts";
 export { type Sql, sql } from "./query/sql.ts";
-export type { Database } from "./query/typed/methods.ts";
-export type { ActionExtra, FilterExtra, Model, OperatorExtra, PagingExtra, SortExtra } from "./query/typed/model.ts";
+export type { Reference } from "./query/typed/input.ts";
+export type { Database, Endpoint } from "./query/typed/methods.ts";
+export type {
+  ActionExtra,
+  FieldName,
+  FilterExtra,
+  Model,
+  OperatorExtra,
+  PagingExtra,
+  SortExtra,
+} from "./query/typed/model.ts";
 export { type ResourceBuilder, resource } from "./schema/resource.ts";
-export { type Schema, schema } from "./schema/schema.ts";
+export { type GraphOf, type Schema, schema } from "./schema/schema.ts";
 export { SchemaError } from "./schema/schema-error.ts";
 export { type JsonValue, type TValue, t } from "./schema/t.ts";
-export type { AttributeInfo, RelationshipInfo, ResourceInfo } from "./schema/types.ts";
+export type { AttributeInfo, None, RelationshipInfo, ResourceInfo, TraitsOf } from "./schema/types.ts";
+export type { ActionOf } from "./server/action-types.ts";
 export type { Api } from "./server/api.ts";
 export type { Token } from "./server/auth.ts";
+export type { GuardExtra } from "./server/callbacks.ts";
 export { jsonapi } from "./server/jsonapi.ts";
+export type { OpenApiDocument, OpenApiOperation, OpenApiOptions } from "./server/openapi/types.ts";
 export type { ApiOptions, MountOptions } from "./server/options.ts";
 export { type ApiPlugin, definePlugin, type PluginApi } from "./server/plugins.ts";
 export { softDelete } from "./server/soft-delete.ts";

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 
 /** The oldest Bun that will do, and the one that is taken from npm. */
-export const BUN_VERSION = "1.5.0";
+const BUN_VERSION = "1.5.0";
 
 /**
  * The path of the Bun that a command starts, if it starts one that is recent enough.

@@ -18,7 +18,7 @@ export const dev: Command = new Command("dev")
   .summary("generate, push and serve, and again when a file changes")
   .description(
     "Runs generate and push, then starts the server, and does all three again when a file changes. " +
-      "It never loses data, and leaves a PostgreSQL database to Prisma Migrate.",
+      "It never loses data, and leaves databases other than SQLite to Prisma Migrate.",
   )
   .addOption(fileOption("server"))
   .addOption(fileOption("resources"))

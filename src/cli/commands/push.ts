@@ -75,7 +75,7 @@ export async function pushDatabase(options: PushOptions): Promise<string> {
   const provider = providerIn(await readSchemaFile(options.schema)) ?? "sqlite";
   // The URL stays out of the message, since it may hold a password.
   if (provider !== "sqlite" || /^(?!file:)[a-z][a-z\d+]+:/i.test(options.url))
-    throw new CommandError('push is for SQLite, with a URL such as "file:dev.db". For PostgreSQL, use Prisma Migrate.');
+    throw new CommandError('push is for SQLite, with a URL such as "file:dev.db". Otherwise, use Prisma Migrate.');
   const path = sqlitePath(options.url);
   if (path === "" || path === ":memory:") throw new CommandError('push needs a file, such as --url "file:dev.db".');
   const schema = await loadSchema(options.resources);

@@ -14,7 +14,7 @@ export interface Manifest {
 
 /** They get the versions that the library is tested with. */
 const packages = {
-  dependencies: ["@elysiajs/swagger", "@prisma/client", "@sinclair/typebox", "elysia"],
+  dependencies: ["@elysiajs/openapi", "@prisma/client", "@sinclair/typebox", "elysia", "swagger-ui-dist"],
   devDependencies: ["bun-types", "prisma", "typescript"],
 } as const;
 
