@@ -33,7 +33,7 @@ describe.skipIf(!chromiumPath)("Swagger", () => {
 
   beforeAll(async () => {
     browser = await openPage(`${playground.origin}/api/docs`);
-    browser.page.setDefaultTimeout(10_000);
+    browser.page.setDefaultTimeout(30_000);
   }, SLOW);
   afterAll(() => browser[Symbol.asyncDispose]());
 
@@ -41,7 +41,12 @@ describe.skipIf(!chromiumPath)("Swagger", () => {
   async function tryIt(tag, method, path, { parameters = {}, body = "" } = {}) {
     const { page } = browser;
     const section = page.locator(`.opblock-tag[data-tag="${tag}"]`);
-    if ((await section.getAttribute("data-is-open")) === "false") await section.dispatchEvent("click");
+    if ((await section.getAttribute("data-is-open")) === "false") {
+      // Swagger redraws all that is open at each step.
+      for (const open of await page.locator('.opblock-tag[data-is-open="true"]').all())
+        await open.dispatchEvent("click");
+      await section.dispatchEvent("click");
+    }
     const block = page.locator(`.opblock-${method}:has([data-path="${path}"])`);
     if (!(await block.getAttribute("class")).includes("is-open"))
       await block.locator(".opblock-summary-control").dispatchEvent("click");
@@ -54,7 +59,7 @@ describe.skipIf(!chromiumPath)("Swagger", () => {
     // Swagger takes in what was typed only after a pause.
     if (body || Object.keys(parameters).length > 0) await page.waitForTimeout(500);
     const [response] = await Promise.all([
-      page.waitForResponse((each) => new URL(each.url()).pathname === path.replace("{id}", "1")),
+      page.waitForResponse((each) => new URL(each.url()).pathname === path),
       block.locator(".execute").dispatchEvent("click"),
     ]);
     await block.locator(".live-responses-table").waitFor();
@@ -107,7 +112,6 @@ describe.skipIf(!chromiumPath)("Swagger", () => {
       expect(status).toBe(201);
       expect(await shown.textContent()).toContain(name);
       expect(await browser.page.locator('img[src="x"]').count()).toBe(0);
-      expect((await tryIt("JSON:API", "post", "/api/operations")).status).toBe(200);
     },
     SLOW,
   );

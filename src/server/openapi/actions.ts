@@ -46,9 +46,10 @@ function formInput(draft: Draft, action: Action): Content[string] {
   const members = membersOf(action, true);
   const files = Array.from(action.files, ([name, rule]) => ({ name, rule, required: !rule.optional }));
   const schema = draft.schema(draft.title(action.resource, action.name, "Form"), () => {
-    const field = ({ value, required, description }: (typeof members)[number]): JsonSchema => ({
+    const field = ({ value, description }: (typeof members)[number]): JsonSchema => ({
       ...valueSchema(draft, { ...value, nullable: false }, description),
-      examples: required ? [sampleOf(value) ?? ""] : undefined,
+      // Swagger fills in every field of a form, so each needs a value that is accepted.
+      examples: [sampleOf(value) ?? ""],
     });
     const required = [...members, ...files].map((each) => each.required && each.name);
     return objectOf({ ...byName(members, field), ...byName(files, ({ rule }) => fileSchema(rule)) }, required, closed);

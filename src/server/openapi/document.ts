@@ -45,7 +45,7 @@ function complete(draft: Draft, endpoint: Endpoint, outer: OpenApiOperation["par
     tags: tags.map((tag) => draft.qualified(tag)),
     description: paragraphs.filter(Boolean).join("\n\n") || undefined,
     parameters: [...outer, ...parameters, ...headerParameters(draft, endpoint)],
-    responses: { ...failuresOf(draft, endpoint), ...Object.fromEntries(outcomes) },
+    responses: Object.fromEntries([...failuresOf(draft, endpoint), ...outcomes]),
     security,
   };
 }

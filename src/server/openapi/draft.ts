@@ -9,6 +9,12 @@ export type Components = Required<OpenApiDocument["components"]>;
 export class Draft {
   readonly components: Components = { schemas: {}, parameters: {}, responses: {}, securitySchemes: {} };
   readonly fieldsets: boolean;
+  private readonly references: Record<keyof Components, Map<string, Reference>> = {
+    schemas: new Map(),
+    parameters: new Map(),
+    responses: new Map(),
+    securitySchemes: new Map(),
+  };
   private readonly titles = new Map<Resource, string>();
 
   constructor(
@@ -41,14 +47,15 @@ export class Draft {
     name: string,
     make: () => Components[Section][string],
   ): Reference {
+    const known = this.references[section].get(name);
+    if (known) return known;
+    const reference = this.reference(section, name);
+    // It is known before it is made, so that a schema may refer to itself. The stand-in keeps it ahead of its parts.
+    this.references[section].set(name, reference);
     const defined: Record<string, object> = this.components[section];
-    const key = this.qualified(name);
-    if (!Object.hasOwn(defined, key)) {
-      // The place is taken first, so that a schema may refer to itself.
-      defined[key] = {};
-      defined[key] = make();
-    }
-    return this.reference(section, name);
+    defined[this.qualified(name)] = {};
+    defined[this.qualified(name)] = make();
+    return reference;
   }
 
   schema(name: string, make: () => object): Reference {

@@ -36,6 +36,8 @@ const occurs: Readonly<Record<(typeof catalogue)[ErrorCode][0], Condition>> = {
   503: always,
 };
 
+const conditions = Object.entries(occurs);
+
 const codesByStatus = Map.groupBy(Object.entries(catalogue), ([, [status]]): number => status);
 
 const errorDocument = (draft: Draft): JsonSchema =>
@@ -65,14 +67,15 @@ function failure(draft: Draft, status: number): Outcome {
 }
 
 /** The error responses of an endpoint, by status. */
-export function failuresOf(draft: Draft, endpoint: Endpoint): Record<string, Reference> {
-  const failures: Record<string, Reference> = {};
-  for (const [status, condition] of Object.entries(occurs)) {
-    if (condition(endpoint, draft.setup))
-      failures[status] = draft.define("responses", `JsonApi.Error${status}`, () => failure(draft, Number(status)));
-  }
-  failures.default = draft.define("responses", "JsonApi.OtherError", () =>
+export function failuresOf(draft: Draft, endpoint: Endpoint): [status: string, response: Reference][] {
+  const listed = conditions
+    .filter(([, condition]) => condition(endpoint, draft.setup))
+    .map(([status]): [string, Reference] => [
+      status,
+      draft.define("responses", `JsonApi.Error${status}`, () => failure(draft, Number(status))),
+    ]);
+  const other = draft.define("responses", "JsonApi.OtherError", () =>
     answer("Guards, hooks and handlers can refuse with any other status.", errorDocument(draft)),
   );
-  return failures;
+  return [...listed, ["default", other]];
 }

@@ -66,12 +66,17 @@ function accepts(type: ValueType, value: unknown): boolean {
   }
 }
 
+const found = new WeakMap<ValueType, unknown>();
+
 /** A value in its JSON form that the server accepts: the schema's own example if it has one. */
 export function sampleOf(type: ValueType): unknown {
+  if (found.has(type)) return found.get(type);
   const { examples = [], default: preset } = type.schema;
   const own = [...[examples].flat(), preset].map((each) => toJson(type.shape, each));
   const all = [...own, ...(candidates[type.kind]?.(type) ?? []), null];
-  return all.find((each) => each !== undefined && accepts(type, each));
+  const sample = all.find((each) => each !== undefined && accepts(type, each));
+  found.set(type, sample);
+  return sample;
 }
 
 export const sampleId = ({ id }: Resource): string => String(sampleOf(id.value) ?? "1");
