@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { bindMigrationAwareSqlAdapterFactory, ColumnTypeEnum, type SqlQuery } from "@prisma/driver-adapter-utils";
 import type { DiffTarget, SchemaContainer, SchemaEngine } from "@prisma/schema-engine-wasm";
-import type { Provider } from "../store/prisma/dialect.ts";
+import type { Provider } from "../store/prisma/dialects/dialect.ts";
 import { sqlite } from "../store/prisma/sqlite/adapter.ts";
 
 let loading: Promise<typeof SchemaEngine> | undefined;

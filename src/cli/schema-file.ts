@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import type { Provider } from "../store/prisma/dialect.ts";
+import type { Provider } from "../store/prisma/dialects/dialect.ts";
 import { CommandError } from "./command-error.ts";
 
 /** `--schema`. */

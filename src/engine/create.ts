@@ -31,7 +31,10 @@ import {
 
 /** Whether a create has to supply this column, one way or another. */
 export const isRequired = (field: Attribute | BelongsTo): boolean =>
-  !field.value.nullable && !(field.kind === "attribute" && (field.timestamp || field.default !== undefined));
+  !field.value.nullable &&
+  !(field.kind === "attribute" && (field.timestamp || field.generated || field.default !== undefined));
+
+const isGenerated = (field: Attribute | BelongsTo): boolean => field.kind === "attribute" && field.generated;
 
 function declaredDefault(field: Attribute, now: Date): unknown {
   if (field.timestamp) return now;
@@ -54,13 +57,15 @@ async function withDefaults(session: Session, resource: Resource, sent: Data): P
   for (const field of resource.columns) {
     if (data[field.name] !== undefined || !resource.fields.has(field.name)) continue;
     const value = field.kind === "attribute" ? declaredDefault(field, now) : undefined;
-    if (value !== undefined || field.value.nullable) data[field.name] = value ?? null;
+    if (value !== undefined || (field.value.nullable && !isGenerated(field))) data[field.name] = value ?? null;
   }
   return data;
 }
 
 const lacking = (resource: Resource, data: Data): (Attribute | BelongsTo)[] =>
-  resource.columns.filter((field) => !field.value.nullable && (data[field.name] ?? null) === null);
+  resource.columns.filter(
+    (field) => !field.value.nullable && !isGenerated(field) && (data[field.name] ?? null) === null,
+  );
 
 function missingFaults(resource: Resource, data: Data, faults: readonly ErrorObject[]): ErrorObject[] {
   const atFault = (field: Attribute | BelongsTo): boolean =>
@@ -71,7 +76,7 @@ function missingFaults(resource: Resource, data: Data, faults: readonly ErrorObj
 
 function readClientId(session: Session, { id: field, type }: Resource, id: string | undefined): string | undefined {
   if (id === undefined) return undefined;
-  if (field.clientGenerated || session.trusted) return readNewId(field.resource, id);
+  if (!field.parts && (field.clientGenerated || session.trusted)) return readNewId(field.resource, id);
   throw refusal("client_id_forbidden", `The server chooses the id of a new ${type}.`, { pointer: "/data/id" });
 }
 
@@ -129,8 +134,7 @@ export async function create(
   if (parent) Object.assign(sent, await impliedLink(session, parent.link, parent.id, sent));
   const rule = and(allowed, await writable(session, fieldsIn(resource, sent)));
   const filled = await withDefaults(session, resource, id === undefined ? sent : { ...sent, id });
-  const needsId =
-    id === undefined && resource.id.value.kind === "string" && !resource.id.generate && isStored(session, resource);
+  const needsId = id === undefined && resource.id.required && isStored(session, resource);
   if (needsId) faults.push(problem("missing_field", `A new ${resource.type} needs an id.`, { pointer: "/data/id" }));
   throwFaults([...faults, ...missingFaults(resource, filled, faults)]);
   await checkTargets(session, resource, sent, true);

@@ -60,7 +60,7 @@ export async function deleteMany(session: Session, resource: Resource, filter: F
     fields: columnsFor(session, resource),
     where,
     sort: [],
-    lock: true,
+    lock: "update",
   });
   await deleteRows(session, resource, rows, rule);
 }

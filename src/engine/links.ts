@@ -155,7 +155,7 @@ export async function changeMembers(
       fields: previousColumns(session, target),
       where: withIds(target, ids),
       sort: [],
-      lock: true,
+      lock: "update",
     });
     await repointing(
       () => sourceOf(link)?.pointer,

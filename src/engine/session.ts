@@ -142,7 +142,13 @@ export class Session implements QueryScope {
     const [row] =
       id === undefined
         ? []
-        : await this.store.find({ resource, fields, where: and(withIds(resource, [id]), where), sort: [], lock });
+        : await this.store.find({
+            resource,
+            fields,
+            where: and(withIds(resource, [id]), where),
+            sort: [],
+            lock: lock ? "update" : undefined,
+          });
     if (row) return row;
     throw notFound(resource, given);
   }

@@ -128,7 +128,9 @@ export class FilterReader {
     const field = findFilterField(resource, name);
     if (!field)
       throw unknownName(resource, name, this.source, ["id", ...namesFor(resource, this.scope.vocabulary.filters)]);
-    if (field.kind !== "computed" && (field.kind === "id" || field.filterable || this.scope.trusted)) return field;
+    const isBytes = field.kind === "attribute" && field.value.kind === "bytes";
+    if (field.kind !== "computed" && (field.kind === "id" || field.filterable || (this.scope.trusted && !isBytes)))
+      return field;
     return this.refuse(`${fieldLabel(field)} cannot be filtered by.`);
   }
 
@@ -185,7 +187,7 @@ export class FilterReader {
     const other = this.operand(resource, otherName.split("."), depth);
     const [left, right] = [typeOf(operand), typeOf(other)];
     const alike = left.kind === right.kind || (numeric.includes(left.kind) && numeric.includes(right.kind));
-    if (!alike || !isScalar(left) || !operators.get(op)?.fits(left)) {
+    if (!alike || left.parts || !isScalar(left) || !operators.get(op)?.fits(left)) {
       this.refuse(`${quote(name)} and ${quote(otherName)} cannot be compared by "${op}".`);
     }
     if (comparison !== "eq" && comparison !== "ne") return { kind: "compareFields", operand, op: comparison, other };

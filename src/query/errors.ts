@@ -74,7 +74,7 @@ export async function repointing<T>(
   try {
     return await work();
   } catch (error) {
-    if (!(error instanceof JsonApiError)) throw error;
+    if (!(error instanceof JsonApiError) || error.status >= 500) throw error;
     const errors = error.errors.map((each) => {
       const pointer = move(each.source?.pointer);
       return pointer === undefined ? each : { ...each, source: { ...each.source, pointer } };

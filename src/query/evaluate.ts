@@ -29,9 +29,10 @@ function compareText(left: string, right: string): number {
 
 function compareValues({ kind }: ValueType, left: unknown, right: unknown): number {
   if (left === null || right === null) return Number(left === null) - Number(right === null);
-  if (kind === "string" || kind === "enum" || kind === "uuid") return compareText(left as string, right as string);
+  if (kind === "string" || kind === "enum" || kind === "uuid" || kind === "compositeId")
+    return compareText(left as string, right as string);
   if (typeof left === "string" || typeof right === "string") {
-    if (kind === "integerId") return Number(left) - Number(right);
+    if (kind === "integerId") return Number(BigInt(left as string) - BigInt(right as string));
     return compareDecimals(normalDecimal(String(left)) ?? "0", normalDecimal(String(right)) ?? "0");
   }
   return (left as number) < (right as number) ? -1 : Number((left as number) > (right as number));

@@ -40,7 +40,7 @@ interface Operator {
   build(use: Application): Filter;
 }
 
-const unordered: readonly ValueKind[] = ["boolean", "enum", "json", "array"];
+const unordered: readonly ValueKind[] = ["boolean", "enum", "json", "array", "compositeId"];
 const isOrdered = (type: ValueType): boolean => !unordered.includes(type.kind);
 const isText = (type: ValueType): boolean => type.kind === "string";
 const anyJson = valueType(t.Unknown());
@@ -141,6 +141,14 @@ function containsJson(use: Application): Filter {
   measure(json, 0);
   const checked = validate(anyJson, toJson(use.type.shape, json));
   if (checked.faults || typeof json !== "object" || json === null) use.refuse("must be a JSON object or array");
+  const { list: isNative, items } = use.type;
+  if (
+    isNative &&
+    items &&
+    !(Array.isArray(json) && json.every((element) => readLoosely(items, element) !== undefined))
+  ) {
+    use.refuse(`must be a list, each element ${expectation(items)}`);
+  }
   return { kind: "containsJson", operand: use.operand, value: checked.value as object };
 }
 

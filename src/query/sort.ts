@@ -1,4 +1,4 @@
-import { fieldLabel, isReadable, isRelationship, type Resource } from "../schema/graph.ts";
+import { fieldLabel, isReadable, isRelationship, keyFields, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
 import { isScalar } from "../schema/value-type.ts";
 import { refusal, type Source } from "./errors.ts";
@@ -7,6 +7,9 @@ import { enforce } from "./limits.ts";
 import { columnsOf, findField, namesFor, type QueryScope, trustedScope, unknownName } from "./scope.ts";
 
 const ascending = (operand: Operand): SortTerm[] => [{ operand, descending: false }];
+
+/** A composite id sorts by its parts. */
+const byKey = (resource: Resource): SortTerm[] => keyFields(resource).flatMap((field) => ascending(fieldValue(field)));
 
 function readPath(scope: QueryScope, resource: Resource, path: readonly string[], source: Source): SortTerm[] {
   const [name = "", ...rest] = path;
@@ -28,6 +31,7 @@ function readPath(scope: QueryScope, resource: Resource, path: readonly string[]
   }
   if (!isRelationship(field)) {
     if (rest.length > 0) refuse(`${label} is not a relationship, so ${quote(rest[0])} cannot follow it.`);
+    if (field.kind === "id") return byKey(resource);
     return isScalar(field.value) ? ascending(fieldValue(field)) : refuse(`${label} cannot be sorted by.`);
   }
   if (field.many) {
@@ -57,5 +61,5 @@ export const reversed = (sort: readonly SortTerm[]): SortTerm[] =>
 /** Ends an order with the id, so that no two rows tie. */
 export function withTieBreak(resource: Resource, sort: readonly SortTerm[]): readonly SortTerm[] {
   const at = sort.findIndex(({ operand }) => operand.kind === "field" && operand.field === resource.id);
-  return at < 0 ? [...sort, ...ascending(fieldValue(resource.id))] : sort.slice(0, at + 1);
+  return at < 0 ? [...sort, ...byKey(resource)] : sort.slice(0, at + 1);
 }

@@ -1,5 +1,5 @@
 import { OptionalKind, type TSchema } from "@sinclair/typebox";
-import type { Attribute, Computed, IdField, Resource } from "./graph.ts";
+import { type Attribute, type Computed, fieldLabel, type IdField, type Resource } from "./graph.ts";
 import { camelCase } from "./names.ts";
 import { optionNames } from "./options.ts";
 import type { AttributeDeclaration, ComputedDeclaration, Declaration } from "./resource.ts";
@@ -10,6 +10,7 @@ import { isScalar, type ValueType, valueType } from "./value-type.ts";
 
 const idTypes = {
   integer: { ...valueType(t.String()), kind: "integerId" },
+  bigint: { ...valueType(t.String()), kind: "integerId", wide: true },
   uuid: valueType(t.Uuid()),
   // The bound keeps an id within what PostgreSQL can index.
   string: valueType(t.String({ minLength: 1, maxLength: 255 })),
@@ -26,21 +27,54 @@ export function declaredType(schema: TSchema, label: string): ValueType {
 
 export function buildId(resource: Resource, { kind, options }: Declaration["id"]): IdField {
   const label = `${resource.type}.id`;
+  const base = { kind: "id", name: "id", resource, column: options.column ?? "id", unique: true } as const;
+  // The parts are filled in once the relationships are linked.
+  if (typeof kind === "object")
+    return { ...base, column: " id", value: idTypes.string, clientGenerated: false, required: false, parts: [] };
   demandKnown(kind, Object.keys(idTypes), `a kind of id, in ${resource.type}`);
   demandOptions(options, optionNames.id, label);
-  demand(kind !== "integer" || !options.generate, `${label} is an integer, so the database generates it.`);
-  const fromClient = kind === "string" && !options.generate;
-  demand(!fromClient || options.clientGenerated !== false, `${label} needs \`generate\` if clients may not send it.`);
+  const { generated, clientGenerated } = options;
+  demand(
+    idTypes[kind].kind !== "integerId" || !options.generate,
+    `${label} is an integer, so the database generates it.`,
+  );
+  const fromClient = kind === "string" && !options.generate && !generated;
+  demand(!fromClient || clientGenerated !== false, `${label} needs \`generate\` if clients may not send it.`);
   return {
-    kind: "id",
-    name: "id",
-    resource,
-    column: options.column ?? "id",
+    ...base,
     value: idTypes[kind],
-    unique: true,
-    clientGenerated: options.clientGenerated ?? fromClient,
-    generate: options.generate ?? (kind === "uuid" ? () => crypto.randomUUID() : undefined),
+    clientGenerated: Boolean(clientGenerated ?? fromClient),
+    required: fromClient || clientGenerated === "required",
+    generate: options.generate ?? (kind === "uuid" && !generated ? () => crypto.randomUUID() : undefined),
   };
+}
+
+/** Makes a resource's id out of some of its fields, which then cannot change. */
+export function composeId(resource: Resource, names: readonly string[]): void {
+  const label = `${resource.type}.id`;
+  demand(new Set(names).size === names.length && names.length > 1, `${label} needs two or more different fields.`);
+  const parts = names.map((name) => {
+    const field = resource.fields.get(name);
+    demand(
+      field && "column" in field,
+      `${label} is made of "${name}", which is no attribute or belongsTo of ${resource.type}.`,
+    );
+    const isHidden = field.kind === "attribute" ? field.writeOnly : field.references;
+    demand(
+      isScalar(field.value) && field.value.kind !== "bytes" && !field.value.nullable && !isHidden,
+      `${label} cannot be made of "${name}": a part is a required, readable scalar, or a key to an id.`,
+    );
+    return Object.assign(field, { immutable: true });
+  });
+  const needsKey = resource.relationships.find((link) => link.kind !== "belongsTo");
+  demand(
+    !needsKey,
+    `${resource.type} has a composite id, so no key can refer to it, as ${needsKey && fieldLabel(needsKey.declared ? needsKey : needsKey.inverse)} would.`,
+  );
+  Object.assign(resource.id, {
+    parts,
+    value: { ...idTypes.string, kind: "compositeId", parts: parts.map((part) => part.value) },
+  });
 }
 
 function checkedDefault(value: ValueType, given: unknown, label: string): unknown {
@@ -53,8 +87,16 @@ function checkedDefault(value: ValueType, given: unknown, label: string): unknow
 
 export function buildAttribute(resource: Resource, { name, schema, options }: AttributeDeclaration): Attribute {
   const label = `${resource.type}.${name}`;
-  const value = declaredType(schema, label);
-  const { timestamp, writeOnly = false, unique = false, index = false } = options;
+  const value = { ...declaredType(schema, label), list: options.nativeList };
+  const {
+    version,
+    generated = false,
+    irregular = false,
+    timestamp,
+    writeOnly = false,
+    unique = false,
+    index = false,
+  } = options;
   demand(
     !(OptionalKind in schema),
     `${label} is t.Optional(). To let a create leave it out, use t.Nullable() or a default.`,
@@ -71,7 +113,15 @@ export function buildAttribute(resource: Resource, { name, schema, options }: At
     !writeOnly || !(options.filterable || options.sortable),
     `${label} is write-only, and filtering or sorting by it would reveal it.`,
   );
-  const given = "default" in options ? options.default : (schema.default ?? value.schema.default);
+  demand(
+    !value.list || (value.items && !value.nullable),
+    `${label} is a native list, so it must be a t.Array() of scalars, and not nullable.`,
+  );
+  demand(
+    !version || (value.kind === "integer" && !value.nullable && !writeOnly),
+    `${label} is a version, so it must be a readable t.Integer().`,
+  );
+  const given = version ? 1 : "default" in options ? options.default : (schema.default ?? value.schema.default);
   return {
     kind: "attribute",
     name,
@@ -81,14 +131,17 @@ export function buildAttribute(resource: Resource, { name, schema, options }: At
     column: options.column ?? camelCase(name),
     default: checkedDefault(value, given, label),
     timestamp,
+    version,
+    generated,
+    irregular,
     unique,
     index,
     writeOnly,
-    readOnly: Boolean(options.readOnly || timestamp),
+    readOnly: Boolean(options.readOnly || timestamp || version),
     immutable: options.immutable ?? false,
     commaSeparated: options.commaSeparated ?? false,
-    filterable: options.filterable ?? !writeOnly,
-    sortable: isScalar(value) && (options.sortable ?? !writeOnly),
+    filterable: value.kind !== "bytes" && (options.filterable ?? !writeOnly),
+    sortable: isScalar(value) && value.kind !== "bytes" && (options.sortable ?? !writeOnly),
   };
 }
 

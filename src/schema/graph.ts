@@ -25,7 +25,11 @@ interface Queryable {
 export interface IdField extends Stored {
   readonly kind: "id";
   readonly clientGenerated: boolean;
-  /** Makes a new id. Without it, the store numbers integer ids and clients must send string ids. */
+  /** True if a create has to send it. */
+  readonly required: boolean;
+  /** The fields that a composite id is made of. It then has no column of its own. */
+  readonly parts?: readonly (Attribute | BelongsTo)[];
+  /** Makes a new id. Without it, the id comes from the client or the store. */
   readonly generate?: () => string;
 }
 
@@ -39,6 +43,10 @@ export interface Attribute extends Stored, Queryable {
   readonly writeOnly: boolean;
   readonly immutable: boolean;
   readonly commaSeparated: boolean;
+  /** The store fills it in where a create has no value. */
+  readonly generated: boolean;
+  readonly irregular: boolean;
+  readonly version?: true | "required";
 }
 
 export interface Computed extends Member {
@@ -61,6 +69,8 @@ interface Link extends Member, Queryable {
 export interface BelongsTo extends Link, Stored {
   readonly kind: "belongsTo";
   readonly inverse: Has;
+  /** The target's attribute that the key holds, where that is not the id. A row has the id all the same. */
+  readonly references?: Attribute;
   readonly onDelete: "restrict" | "cascade" | "setNull";
   readonly immutable: boolean;
 }
@@ -75,6 +85,7 @@ export interface ManyToMany extends Link {
   readonly inverse: ManyToMany;
   /** The join table. */
   readonly table: string;
+  readonly dbSchema?: string;
   /** The join table's column that holds this side's id. */
   readonly joinColumn: string;
 }
@@ -93,6 +104,10 @@ export interface Resource {
   /** The URL segment, without a slash. */
   readonly path: string;
   readonly table: string;
+  readonly dbSchema?: string;
+  readonly model?: string;
+  /** The attribute that counts a record's changes. */
+  readonly version?: Attribute;
   readonly description?: string;
   readonly external: boolean;
   readonly id: IdField;
@@ -124,3 +139,6 @@ export const fieldLabel = (field: Field | IdField): string => `${field.resource.
 /** The side of a many-to-many that stands for the pair. It does not depend on the order of declaration. */
 export const leading = (link: ManyToMany): ManyToMany =>
   link.declared && (!link.inverse.declared || fieldLabel(link) < fieldLabel(link.inverse)) ? link : link.inverse;
+
+/** The stored fields that identify a row. */
+export const keyFields = ({ id }: Resource): readonly StoredField[] => id.parts ?? [id];

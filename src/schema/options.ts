@@ -5,6 +5,10 @@ export interface ResourceOptions {
   path?: string;
   /** Default: the type in PascalCase. */
   table?: string;
+  /** The PostgreSQL schema of the table. */
+  dbSchema?: string;
+  /** The Prisma model, where several have a table of this name. */
+  model?: string;
   description?: string;
   /** The operations that clients may use. Default: all five. */
   operations?: readonly Operation[];
@@ -18,12 +22,14 @@ export interface ResourceOptions {
   external?: boolean;
 }
 
-export type IdKind = "integer" | "uuid" | "string";
+export type IdKind = "integer" | "bigint" | "uuid" | "string";
 
 export interface IdOptions {
   column?: string;
-  /** Lets a client choose the id of a new resource. */
-  clientGenerated?: boolean;
+  /** Lets a client choose the id of a new resource, or makes it. */
+  clientGenerated?: boolean | "required";
+  /** Leaves a uuid or a string id to the default in your Prisma schema, such as `cuid()`. */
+  generated?: boolean;
   /** Makes uuid or string ids. Without it, uuids are random and clients must send string ids. */
   generate?: () => string;
 }
@@ -51,6 +57,17 @@ export interface AttributeOptions extends FieldOptions {
   timestamp?: "created" | "updated";
   /** Reads `filter[name]=a,b` as two values. Without it, a comma in a string is text. */
   commaSeparated?: boolean;
+  /** Makes an integer count the record's changes, for `If-Match`. With `"required"`, a write must have that header. */
+  version?: true | "required";
+  /** Lets a create leave it out, for a default in your Prisma schema or your database, such as `now()`. */
+  generated?: boolean;
+  /** For an array of scalars: the column is a PostgreSQL array, not JSON. */
+  nativeList?: boolean;
+  /**
+   * The column holds its values in another form than the API does: times in several formats or finer than
+   * milliseconds, 32-bit floats, or a native type read as text. It is compared after conversion, without an index.
+   */
+  irregular?: boolean;
 }
 
 export interface ComputedOptions {
@@ -70,6 +87,8 @@ export interface BelongsToOptions extends RelationshipOptions {
   onDelete?: "restrict" | "cascade" | "setNull";
   /** The foreign key. Default: the name in camelCase, plus `Id`. */
   column?: string;
+  /** The unique attribute of the target that the key holds. Default: its id. */
+  references?: string;
   immutable?: boolean;
 }
 
@@ -80,7 +99,7 @@ export interface HasOptions extends RelationshipOptions {
 
 export interface ManyToManyOptions extends RelationshipOptions {
   /** The join table, its column for this resource's id, and its column for the target's. */
-  through?: { table?: string; column?: string; targetColumn?: string };
+  through?: { table?: string; column?: string; targetColumn?: string; dbSchema?: string };
 }
 
 const field = ["description", "readOnly", "filterable", "sortable"] as const;
@@ -88,8 +107,19 @@ const has = [...field, "inverse", "column"] as const;
 
 /** The options by name, so that a misspelt one such as `writeonly` is refused, not ignored. */
 export const optionNames = {
-  resource: ["path", "table", "description", "operations", "bulkDelete", "defaultSort", "paging", "external"],
-  id: ["column", "clientGenerated", "generate"],
+  resource: [
+    "path",
+    "table",
+    "dbSchema",
+    "model",
+    "description",
+    "operations",
+    "bulkDelete",
+    "defaultSort",
+    "paging",
+    "external",
+  ],
+  id: ["column", "clientGenerated", "generate", "generated"],
   attribute: [
     ...field,
     "default",
@@ -100,9 +130,13 @@ export const optionNames = {
     "column",
     "timestamp",
     "commaSeparated",
+    "version",
+    "generated",
+    "nativeList",
+    "irregular",
   ],
   computed: ["description", "fromWriteOnly"],
-  belongsTo: [...has, "optional", "onDelete", "immutable"],
+  belongsTo: [...has, "optional", "onDelete", "immutable", "references"],
   hasOne: has,
   hasMany: has,
   manyToMany: [...field, "inverse", "through"],

@@ -83,7 +83,13 @@ function foreignKey(side: Side, other: Side): object {
   const column = side.options.column ?? other.options.column ?? `${camelCase(side.name)}Id`;
   demand((other.options.column ?? column) === column, `${label(side)} and ${label(other)} name different columns.`);
   const value = { ...other.resource.id.value, nullable: optional };
-  return { column, value, onDelete, immutable, unique: other.kind === "hasOne" };
+  const references =
+    side.options.references === undefined ? undefined : other.resource.fields.get(side.options.references);
+  demand(
+    side.options.references === undefined || (references?.kind === "attribute" && references.unique),
+    `${label(side)} references "${side.options.references}", which is not a unique attribute of ${side.target}.`,
+  );
+  return { column, value, references, onDelete, immutable, unique: other.kind === "hasOne" };
 }
 
 /** The default names do not depend on the order of declaration, so reordering a schema never renames a table. */
@@ -98,6 +104,7 @@ function joinTable(side: Side, other: Side): object {
   const [own, others] = [side.options.through, other.options.through];
   return {
     table: agreed(own?.table, others?.table) ?? pascalCase(lead.resource.type) + pascalCase(lead.name),
+    dbSchema: agreed(own?.dbSchema, others?.dbSchema) ?? lead.resource.dbSchema,
     joinColumn: agreed(own?.column, others?.targetColumn) ?? `${camelCase(key)}Id`,
   };
 }

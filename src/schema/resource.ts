@@ -50,6 +50,9 @@ export interface ResourceBuilder<in out Type extends string, in out Fields, in o
     options?: Options,
   ): ResourceBuilder<Type, Fields, Traits | IdTraitsOf<Kind, Options>>;
 
+  /** Makes the id out of attributes and `belongsTo` relationships that are declared before. It is one opaque string outside. */
+  id(parts: readonly (keyof Fields & string)[]): ResourceBuilder<Type, Fields, Traits>;
+
   /** Adds a stored attribute. */
   attr<Name extends string, Schema extends TSchema, const Options extends AttributeOptions = None>(
     name: Name,
@@ -132,7 +135,7 @@ export type FieldDeclaration = AttributeDeclaration | ComputedDeclaration | Rela
 export interface Declaration {
   readonly type: string;
   readonly options: ResourceOptions;
-  readonly id: { kind: IdKind; options: IdOptions };
+  readonly id: { kind: IdKind | readonly string[]; options: IdOptions };
   readonly fields: readonly FieldDeclaration[];
 }
 

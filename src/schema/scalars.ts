@@ -1,3 +1,4 @@
+import { splitId } from "./composite.ts";
 import { normalDecimal } from "./decimal.ts";
 import type { ValueKind, ValueType } from "./value-type.ts";
 
@@ -40,10 +41,16 @@ function readBigInt(input: unknown): bigint | undefined {
   return BigInt.asIntN(64, value) === value ? value : undefined;
 }
 
-function readIntegerId(input: unknown): string | undefined {
-  if (typeof input !== "string" || !/^(0|-?[1-9]\d{0,9})$/.test(input)) return undefined;
-  return Number(input) >= -INT32 && Number(input) < INT32 ? input : undefined;
+function readIntegerId(input: unknown, { wide }: ValueType): string | undefined {
+  if (typeof input !== "string" || !/^(0|-?[1-9]\d{0,18})$/.test(input)) return undefined;
+  return (wide ? readBigInt(input) !== undefined : Number(input) >= -INT32 && Number(input) < INT32)
+    ? input
+    : undefined;
 }
+
+/** Only the one way to write each value is taken, since Node's decoder skips what it does not understand. */
+const readBase64 = (input: unknown): unknown =>
+  typeof input === "string" && Buffer.from(input, "base64").toString("base64") === input ? input : undefined;
 
 interface Scalar {
   /** Completes "… must be". */
@@ -72,6 +79,11 @@ export const scalars: Readonly<Record<ScalarKind, Scalar>> = {
     expected: "a UUID",
     read: (input) => (typeof input === "string" && UUID.test(input) ? input.toLowerCase() : undefined),
   },
+  bytes: { expected: "base64 with padding", read: readBase64 },
+  compositeId: {
+    expected: "an id of this type",
+    read: (input, { parts = [] }) => (typeof input === "string" && splitId(parts, input) ? input : undefined),
+  },
   integerId: { expected: "an integer id", read: readIntegerId },
 };
 
@@ -90,7 +102,8 @@ export function readLoosely(type: ValueType, input: unknown): unknown {
   if (typeof input === "number" && (type.kind === "integerId" || type.kind === "string")) {
     return readScalar(type, String(input));
   }
-  if (typeof input !== "string" || type.kind === "string" || type.kind === "enum") return readScalar(type, input);
+  if (typeof input !== "string" || type.kind === "string" || type.kind === "enum" || type.kind === "compositeId")
+    return readScalar(type, input);
   const text = input.trim();
   switch (type.kind) {
     case "integer":

@@ -1,4 +1,4 @@
-import { buildAttribute, buildComputed, buildId } from "./attributes.ts";
+import { buildAttribute, buildComputed, buildId, composeId } from "./attributes.ts";
 import { type Field, fieldLabel, leading, operations, type Resource } from "./graph.ts";
 import { defaultPath, isMemberName, pascalCase, quote } from "./names.ts";
 import { optionNames } from "./options.ts";
@@ -71,6 +71,8 @@ function draftResource({ type, options, id, fields }: Declaration): Draft {
     type,
     path,
     table: options.table ?? pascalCase(type),
+    dbSchema: options.dbSchema,
+    model: options.model,
     description: options.description,
     external: options.external ?? false,
     fields: new Map(),
@@ -90,8 +92,16 @@ function draftResource({ type, options, id, fields }: Declaration): Draft {
     if (field.kind === "attribute") draft.fields.set(field.name, buildAttribute(draft, field));
     if (field.kind === "computed") draft.fields.set(field.name, buildComputed(draft, field));
   }
+  const versions = [...draft.fields.values()]
+    .filter((field) => field.kind === "attribute")
+    .filter((field) => field.version);
+  demand(versions.length <= 1, `${type} has more than one version.`);
+  draft.version = versions[0];
   return draft;
 }
+
+const qualified = ({ dbSchema, table }: Pick<Resource, "dbSchema" | "table">): string =>
+  dbSchema ? `${dbSchema}.${table}` : table;
 
 function checkStorage(resources: readonly Resource[]): void {
   const joins = resources
@@ -104,8 +114,8 @@ function checkStorage(resources: readonly Resource[]): void {
   );
   demandDistinct(
     [
-      ...resources.map(({ table, type }) => [table, type] as const),
-      ...joins.map((link) => [link.table, fieldLabel(link)] as const),
+      ...resources.map((resource) => [qualified(resource), resource.type] as const),
+      ...joins.map((link) => [qualified(link), fieldLabel(link)] as const),
     ],
     "table",
   );
@@ -129,12 +139,14 @@ function checkStorage(resources: readonly Resource[]): void {
 export function schema<const R extends readonly Declared[]>(...builders: Linkable<R>): Schema<GraphOf<R[number]>> {
   const drafts = new Map<string, Draft>();
   const sides: Side[] = [];
+  const composites = new Map<Resource, readonly string[]>();
   for (const [index, builder] of (builders as readonly { [declared]?: Declaration }[]).entries()) {
     const declaration = builder?.[declared];
     demand(declaration, `Argument ${index + 1} of schema() is not a resource. Make it with resource("type").`);
     demand(!drafts.has(declaration.type), `The schema has two resources of type "${declaration.type}".`);
     const resource = draftResource(declaration);
     drafts.set(resource.type, resource);
+    if (typeof declaration.id.kind === "object") composites.set(resource, declaration.id.kind);
     for (const field of declaration.fields) if ("target" in field) sides.push({ ...field, resource, declared: true });
   }
   const links = Map.groupBy(linkSides(sides, drafts), (link) => link.resource);
@@ -145,6 +157,7 @@ export function schema<const R extends readonly Declared[]>(...builders: Linkabl
     );
     for (const link of draft.relationships) if (link.declared) draft.fields.set(link.name, link);
   }
+  for (const [resource, names] of composites) composeId(resource, names);
   checkStorage([...drafts.values()]);
   return Object.freeze({ resources: drafts }) as never;
 }

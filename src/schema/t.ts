@@ -13,8 +13,8 @@ export interface TValue<Value, Kind extends string> extends TSchema {
 export interface DecimalOptions extends SchemaOptions {
   /** Digits in all. Default 15, the most that SQLite keeps exactly. */
   precision?: number;
-  /** Digits after the point. Default 2. */
-  scale?: number;
+  /** Digits after the point. Default 2. With `"any"`, the point may stand anywhere, and no zeros are added. */
+  scale?: number | "any";
   minimum?: number | string;
   maximum?: number | string;
 }
@@ -26,7 +26,7 @@ export interface BigIntOptions extends SchemaOptions {
 
 /** What a `t` builder knows beyond JSON Schema. It sits under a symbol, so it stays out of printed schemas. */
 export interface Refinement {
-  kind: "dateTime" | "date" | "bigint" | "decimal" | "uuid";
+  kind: "dateTime" | "date" | "bigint" | "decimal" | "uuid" | "bytes";
   precision?: number;
   scale?: number;
   minimum?: string;
@@ -34,6 +34,8 @@ export interface Refinement {
 }
 
 export const refinement: unique symbol = Symbol.for("elysia-jsonapi.refinement");
+
+export const enumKey: unique symbol = Symbol.for("elysia-jsonapi.enumKey");
 
 function refined<Value, Kind extends Refinement["kind"]>(
   options: SchemaOptions,
@@ -53,7 +55,9 @@ const additions = {
     options?: SchemaOptions,
   ): TValue<Value, "enum"> =>
     Type.Union(
-      Object.values(values).map((value) => Type.Literal(value)),
+      Object.entries(values).map(([key, value]) =>
+        Object.assign(Type.Literal(value), { [enumKey]: Array.isArray(values) ? value : key }),
+      ),
       options,
     ) as never,
 
@@ -81,11 +85,21 @@ const additions = {
   }: DecimalOptions = {}): TValue<string, "decimal"> =>
     refined(
       { ...options, pattern: "^-?\\d+(\\.\\d+)?$" },
-      { kind: "decimal", precision, scale, minimum: minimum?.toString(), maximum: maximum?.toString() },
+      {
+        kind: "decimal",
+        precision,
+        scale: scale === "any" ? undefined : scale,
+        minimum: minimum?.toString(),
+        maximum: maximum?.toString(),
+      },
     ),
 
   /** A UUID, kept in lower case. */
   Uuid: (options?: SchemaOptions): TValue<string, "uuid"> => refined({ ...options, format: "uuid" }, { kind: "uuid" }),
+
+  /** Binary data, as a base64 string in code and on the wire. */
+  Bytes: (options?: SchemaOptions): TValue<string, "bytes"> =>
+    refined({ ...options, contentEncoding: "base64" }, { kind: "bytes" }),
 
   /** Any JSON object. Use `t.Object` for one of a known shape. */
   Json: (options?: SchemaOptions): TValue<{ [key: string]: JsonValue | undefined }, "json"> =>

@@ -14,7 +14,11 @@ export interface AttributeInfo<in out Value, in out Kind, in out Flags, in out I
   /** It is in a record that has no selection. */
   shown: Has<Flags, "writeOnly"> extends true ? false : true;
   /** A create must send it. */
-  required: null extends Value ? false : Has<Flags, "optional" | "readOnly" | "computed"> extends true ? false : true;
+  required: null extends Value
+    ? false
+    : Has<Flags, "optional" | "generated" | "readOnly" | "computed"> extends true
+      ? false
+      : true;
 }
 
 /** What types know about a relationship. */
@@ -70,13 +74,21 @@ export type KindOf<Schema> = Schema extends { "~kind": infer Own extends string 
 /** The flag that one option raises, if any. */
 type FlagOf<Name, Setting> = Name extends "default"
   ? "optional"
-  : Name extends "timestamp"
+  : Name extends "timestamp" | "version"
     ? "readOnly" | "optional"
     : Name extends "filterable" | "sortable"
       ? Setting extends false
         ? `un${Name}`
         : never
-      : Name extends "optional" | "readOnly" | "writeOnly" | "immutable" | "external" | "bulkDelete" | "clientGenerated"
+      : Name extends
+            | "generated"
+            | "optional"
+            | "readOnly"
+            | "writeOnly"
+            | "immutable"
+            | "external"
+            | "bulkDelete"
+            | "clientGenerated"
         ? Setting extends true
           ? Name
           : never
@@ -90,7 +102,13 @@ export type TraitsOf<Options> =
 
 /** A string id that nothing generates has to come from the client. */
 export type IdTraitsOf<Kind, Options> =
-  FlagsOf<Options> | (Kind extends "string" ? (Options extends { generate: unknown } ? never : "idRequired") : never);
+  | FlagsOf<Options>
+  | (Options extends { clientGenerated: "required" } ? "idRequired" : never)
+  | (Kind extends "string"
+      ? Options extends { generate: unknown } | { generated: true }
+        ? never
+        : "idRequired"
+      : never);
 
 export type InverseOf<Options> = Options extends { inverse: infer Name extends string } ? Name : never;
 

@@ -77,13 +77,15 @@ function validateJson(type: ValueType, input: unknown): Validated {
 }
 
 function validateExactNumber(type: ValueType, value: string | bigint): Validated {
-  const { precision = 0, scale = 0 } = type;
+  const { precision = 0, scale } = type;
   const text = String(value);
   const [minimum, maximum] = [type.minimum, type.maximum].map(normalDecimal);
   if (minimum && compareDecimals(text, minimum) < 0) return refuse(`must be at least ${minimum}`);
   if (maximum && compareDecimals(text, maximum) > 0) return refuse(`must be at most ${maximum}`);
   if (typeof value === "bigint") return { value };
   const [whole, fraction] = countDigits(text);
+  if (scale === undefined)
+    return whole + fraction > precision ? refuse(`must have at most ${precision} digits`) : { value: text };
   if (fraction > scale) return refuse(`must have at most ${scale} digits after the point`);
   if (whole > precision - scale) return refuse(`must have at most ${precision - scale} digits before the point`);
   return { value: withScale(text, scale) };

@@ -1,6 +1,6 @@
 import { Kind, TransformKind, type TSchema } from "@sinclair/typebox";
 import type { Shape } from "./shape.ts";
-import { type Refinement, refinement, t } from "./t.ts";
+import { enumKey, type Refinement, refinement, t } from "./t.ts";
 
 /** The kinds of attribute. */
 export type AttributeKind =
@@ -14,11 +14,12 @@ export type AttributeKind =
   | "bigint"
   | "decimal"
   | "uuid"
+  | "bytes"
   | "json"
   | "array";
 
 /** An `integerId` is an integer in the database and a string everywhere else. */
-export type ValueKind = AttributeKind | "integerId";
+export type ValueKind = AttributeKind | "integerId" | "compositeId";
 
 /** What the layers need to know about a TypeBox schema, worked out once. */
 export interface ValueType extends Omit<Refinement, "kind"> {
@@ -28,6 +29,14 @@ export interface ValueType extends Omit<Refinement, "kind"> {
   readonly schema: TSchema;
   /** The members of an enum. */
   readonly values?: readonly string[];
+  /** The key of each member, where the enum was declared with keys. */
+  readonly names?: readonly string[];
+  /** For an `integerId`: it has 64 bits. */
+  readonly wide?: boolean;
+  /** For a `compositeId`. */
+  readonly parts?: readonly ValueType[];
+  /** For an array: the database has it as a list of its own, not as JSON. */
+  readonly list?: boolean;
   /** The elements of an array, where they are scalars of one kind. */
   readonly items?: ValueType;
   readonly shape?: Shape;
@@ -94,10 +103,18 @@ export function valueType(declared: TSchema): ValueType {
   const [first] = members;
   if (!first) throw new Error("it allows no value");
   const nullable = members.length < alternatives(declared).length || ["Unknown", "Any"].includes(first[Kind]);
-  const schema = members.length === 1 ? first : t.Union(members);
+  const inner = members.length === 1 ? first : t.Union(members);
+  // What was said of a union as a whole stays with what is left of it.
+  const { description = inner.description, examples = inner.examples } = declared;
+  const schema = inner === declared ? inner : { ...inner, ...(description && { description }), ...(examples && { examples }) };
   const base = { nullable, schema, shape };
   if (members.every((member) => typeof member.const === "string")) {
-    return { ...base, kind: "enum", values: members.map((member) => member.const) };
+    return {
+      ...base,
+      kind: "enum",
+      values: members.map((member) => member.const),
+      names: members.map((member) => Reflect.get(member, enumKey) ?? member.const),
+    };
   }
   const details = refinementOf(schema);
   if (details) return { ...base, ...details };

@@ -78,12 +78,15 @@ function describeAction({ on, method, input, output, files, returns, description
 
 function describeType(setup: Setup, resource: Resource): TypeDescription {
   const { operations, actions } = setup.behaviour(resource);
-  const { value, clientGenerated } = resource.id;
+  const { value, clientGenerated, parts } = resource.id;
   const fields = [...resource.fields.values()];
   return {
     path: resource.path,
     description: resource.description,
-    id: { kind: value.kind === "integerId" ? "integer" : (value.kind as "uuid" | "string"), clientGenerated },
+    id: {
+      kind: value.kind === "integerId" ? "integer" : parts ? "string" : (value.kind as "uuid" | "string"),
+      clientGenerated,
+    },
     attributes: byName(
       fields.filter((field) => field.kind === "attribute" || field.kind === "computed"),
       (field) => describeAttribute(setup, field),

@@ -18,6 +18,7 @@ export {
   type RelatedCountQuery,
   type RelatedQuery,
   type Store,
+  Unavailable,
   type Values,
   violations,
 } from "./store.ts";

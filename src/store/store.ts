@@ -1,5 +1,5 @@
-import type { JsonApiError } from "../query/api-error.ts";
-import { refusal, sourceOf } from "../query/errors.ts";
+import { JsonApiError } from "../query/api-error.ts";
+import { problem, refusal, sourceOf } from "../query/errors.ts";
 import type { Filter, SortTerm } from "../query/filter.ts";
 import type { Attribute, BelongsTo, Has, ManyToMany, Resource, Row, StoredField } from "../schema/graph.ts";
 
@@ -18,8 +18,11 @@ export interface FindQuery extends RowQuery {
   readonly offset?: number;
   /** Asks for each row's sort values, as `$keys`. */
   readonly withKeys?: boolean;
-  /** Asks that no other transaction change these rows until this one ends. */
-  readonly lock?: boolean;
+  /**
+   * Asks that no other transaction change these rows, or the related ones that the filter finds, until this one ends:
+   * to change them itself, or only to rely on them. A store with one writer at a time can ignore it.
+   */
+  readonly lock?: "update" | "share";
 }
 
 export interface RelatedCountQuery {
@@ -69,6 +72,22 @@ export interface Store {
    * rejects. On that store, `transaction` makes a savepoint.
    */
   transaction<T>(work: (store: Store) => Promise<T>): Promise<T>;
+  /** Optional: sends a message to other processes if, and when, this transaction commits. */
+  notify?(channel: string, payload: string): Promise<void>;
+}
+
+/** What a store throws when it cannot answer now: a lost connection, a time limit, a deadlock. It becomes a 503. */
+export class Unavailable extends JsonApiError {
+  /** True if the transaction lost out to another one and was undone, so that running it again may succeed. */
+  readonly contended: boolean;
+
+  constructor({ cause, contended = false }: { cause?: unknown; contended?: boolean } = {}) {
+    super([problem("unavailable", `The database is ${contended ? "busy" : "not answering"}. Try again shortly.`)], {
+      cause,
+      headers: { "retry-after": "1" },
+    });
+    this.contended = contended;
+  }
 }
 
 /** The errors that a store throws when a write would break a constraint. */

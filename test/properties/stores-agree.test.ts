@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { contractSchema } from "elysia-jsonapi/testing";
 import * as fc from "fast-check";
-import { openDatabase, storeKinds } from "../support/databases.ts";
+import { LOGGED, openDatabase, providers, storeKinds } from "../support/databases.ts";
 import { SLOW } from "../support/shared.ts";
 import { anyType, dataset, fill, listQuery, runs, sort, where } from "./arbitraries.ts";
 
@@ -11,6 +11,8 @@ async function onDatasets(count, check) {
     const callers = [];
     for (const kind of storeKinds)
       callers.push((await fill((await openDatabase(kind, contractSchema)).store, data)).caller());
+    // This one reads through Prisma and, on PostgreSQL, in a session that is not in UTC.
+    callers.push((await fill((await openDatabase(providers.at(-1), contractSchema, LOGGED)).store, data)).caller());
     await check(callers, runs(1).seed + at);
   }
 }

@@ -1,25 +1,34 @@
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
+import { PrismaMariaDb } from "@prisma/adapter-mariadb";
 import { PrismaPg } from "@prisma/adapter-pg";
 import { SQL } from "bun";
 import { memoryStore, type Schema } from "elysia-jsonapi";
 import { type Provider, postgres, prismaSchema, prismaStore, sqlite } from "elysia-jsonapi/prisma";
 import type { Store } from "elysia-jsonapi/store";
+import * as mariadb from "mariadb";
 import { version } from "../../node_modules/@prisma/client/package.json";
 import { connectRaw } from "../../prisma/prepare.ts";
 import { prismaGenerate } from "../../src/cli/prisma-generate.ts";
 import { migrationSql } from "../../src/cli/schema-engine.ts";
+import { mysqlTables } from "./mysql.ts";
 
 export type StoreKind = "memory" | Provider;
 
 const postgresUrl = process.env.TEST_POSTGRES_URL;
 if (!postgresUrl) console.log("Skipping PostgreSQL: TEST_POSTGRES_URL is not set.");
 
-/** The SQL databases that this machine has. */
+const mysqlUrl = process.env.TEST_MYSQL_URL;
+if (!mysqlUrl) console.log("Skipping MySQL: TEST_MYSQL_URL is not set.");
+
+/** The databases that this machine has, of those that the playground runs on. */
 export const providers: Provider[] = postgresUrl ? ["sqlite", "postgresql"] : ["sqlite"];
 
+/** Every SQL database that this machine has. */
+export const sqlKinds: Provider[] = mysqlUrl ? [...providers, "mysql"] : providers;
+
 /** For `describe.each(storeKinds)`. */
-export const storeKinds: StoreKind[] = ["memory", ...providers];
+export const storeKinds: StoreKind[] = ["memory", ...sqlKinds];
 
 const cleanups: (() => unknown)[] = [];
 
@@ -34,6 +43,11 @@ export function scratchFolder(): string {
 }
 
 export async function runScript(provider: Provider, url: string, script: string): Promise<void> {
+  if (provider === "mysql") {
+    const connection = await mariadb.createConnection(`${url.replace("mysql:", "mariadb:")}?multipleStatements=true`);
+    await connection.query(script).finally(() => connection.end());
+    return;
+  }
   const connection = connectRaw(provider, url);
   try {
     await connection.unsafe(script);
@@ -43,13 +57,21 @@ export async function runScript(provider: Provider, url: string, script: string)
 }
 
 /** The URL of a new, empty database, which is dropped when the tests end. */
-export async function emptyDatabase(provider: Provider): Promise<string> {
+export async function emptyDatabase(provider: Provider, collation = "utf8mb4_nopad_bin"): Promise<string> {
   if (provider === "sqlite") return `file:${scratchFolder()}/test.db`;
   const name = `jsonapi_test_${crypto.randomUUID().replaceAll("-", "")}`;
+  if (provider === "mysql") {
+    // This collation orders text by code point, as the other stores do.
+    await runScript(provider, mysqlUrl as string, `CREATE DATABASE ${name} CHARACTER SET utf8mb4 COLLATE ${collation}`);
+    cleanups.push(() => runScript(provider, mysqlUrl as string, `DROP DATABASE ${name}`));
+    return Object.assign(new URL(mysqlUrl as string), { pathname: name }).href;
+  }
   const admin = new SQL(postgresUrl as string, { max: 1 });
   // The collation "C" orders text by code point, as the other stores do.
   await admin.unsafe(`CREATE DATABASE ${name} TEMPLATE template0 ENCODING 'UTF8' LC_COLLATE 'C' LC_CTYPE 'C'`);
   await admin.unsafe(`ALTER DATABASE ${name} SET synchronous_commit = off`);
+  // Nothing may depend on the session being in UTC.
+  await admin.unsafe(`ALTER DATABASE ${name} SET timezone = 'America/St_Johns'`);
   await admin.close();
   cleanups.push(() => runScript(provider, postgresUrl as string, `DROP DATABASE ${name} WITH (FORCE)`));
   return Object.assign(new URL(postgresUrl as string), { pathname: name }).href;
@@ -77,6 +99,15 @@ export interface TestDatabase {
   statements: string[];
 }
 
+/** With `plain`, PostgreSQL gets Prisma's adapter as it comes, in the database's time zone. */
+export function adapterFor(provider: Provider, url: string, plain = false) {
+  if (provider === "sqlite") return sqlite(url);
+  if (provider === "mysql") return new PrismaMariaDb(`${url.replace("mysql:", "mariadb:")}?connectionLimit=4`);
+  return plain
+    ? new PrismaPg({ connectionString: url, max: 5, idleTimeoutMillis: 1000 })
+    : postgres(url, { poolSize: 5 });
+}
+
 async function create(
   provider: Provider,
   text: string,
@@ -85,15 +116,10 @@ async function create(
   const [PrismaClient, url, ddl] = await Promise.all([
     clientClass(text),
     emptyDatabase(provider),
-    migrationSql(provider, undefined, text),
+    provider === "mysql" ? mysqlTables(text) : migrationSql(provider, undefined, text),
   ]);
   await runScript(provider, url, ddl);
-  const adapter =
-    provider === "sqlite"
-      ? sqlite(url)
-      : logged
-        ? new PrismaPg({ connectionString: url, max: 5, idleTimeoutMillis: 1000 })
-        : postgres(url, { poolSize: 5 });
+  const adapter = adapterFor(provider, url, logged);
   const prisma = new PrismaClient({ adapter, log: logged ? [{ emit: "event", level: "query" }] : [] });
   const statements: string[] = [];
   if (logged) prisma.$on("query", ({ query }) => statements.push(query));
@@ -107,7 +133,13 @@ async function create(
             (table) => `DELETE FROM ${table}`,
           ),
         ]
-      : [`TRUNCATE ${tables.join()} RESTART IDENTITY`];
+      : provider === "mysql"
+        ? [
+            "SET foreign_key_checks = 0",
+            ...tables.map((table) => `TRUNCATE ${table.replaceAll('"', "`")}`),
+            "SET foreign_key_checks = 1",
+          ]
+        : [`TRUNCATE ${tables.join()} RESTART IDENTITY`];
   async function empty() {
     await prisma.$transaction(async (transaction) => {
       for (const statement of wipe) await transaction.$executeRawUnsafe(statement);

@@ -1,9 +1,9 @@
 import { afterAll } from "bun:test";
 import { prismaSchema } from "elysia-jsonapi/prisma";
 import { blog } from "./blog.ts";
-import { clientClass, closeDatabases, providers } from "./databases.ts";
+import { clientClass, closeDatabases, sqlKinds } from "./databases.ts";
 
 // Here, generating the clients that most tests share counts against no test's time limit.
-await Promise.all(providers.map((provider) => clientClass(prismaSchema(blog, { provider }))));
+await Promise.all(sqlKinds.map((provider) => clientClass(prismaSchema(blog, { provider }))));
 
 afterAll(closeDatabases);

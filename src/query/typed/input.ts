@@ -93,7 +93,10 @@ type ColumnName<M extends Model, T extends string> = {
 
 /** The columns that have a value before any hook runs: all but the read-only ones without a default. */
 type FilledName<M extends Model, T extends string> = {
-  [K in ColumnName<M, T>]: [Flagged<FieldsOf<M, T>[K], "readOnly">, HasDefault<M, T, K>] extends [true, false]
+  [K in ColumnName<M, T>]: [Flagged<FieldsOf<M, T>[K], "readOnly" | "generated">, HasDefault<M, T, K>] extends [
+    true,
+    false,
+  ]
     ? never
     : K;
 }[ColumnName<M, T>];

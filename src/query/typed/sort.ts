@@ -11,7 +11,7 @@ import type {
   ToMany,
 } from "./model.ts";
 
-type IsClosed<M extends Model, Field> = Field extends { kind: "json" | "array" }
+type IsClosed<M extends Model, Field> = Field extends { kind: "json" | "array" | "bytes" }
   ? true
   : Flagged<Field, "computed" | "writeOnly" | (Knows<M, "server"> extends true ? never : "unsortable")>;
 

@@ -96,10 +96,9 @@ type ToManyWhere<M extends Model, Label extends string, Target extends string, G
     : `${Label} is to-many, so it takes some, every or none`;
 };
 
-type IsClosed<M extends Model, Field> = Flagged<
-  Field,
-  Knows<M, "server"> extends true ? "computed" : "computed" | "writeOnly" | "unfilterable"
->;
+type IsClosed<M extends Model, Field> = Field extends { kind: "bytes" }
+  ? true
+  : Flagged<Field, Knows<M, "server"> extends true ? "computed" : "computed" | "writeOnly" | "unfilterable">;
 
 type FieldWhere<M extends Model, T extends string, Name extends string, Field, Given> =
   IsClosed<M, Field> extends true

@@ -1,5 +1,6 @@
 import { Evaluator } from "../../query/evaluate.ts";
 import { type Filter, idsIn } from "../../query/filter.ts";
+import { joinId } from "../../schema/composite.ts";
 import type { ManyToMany, Relationship, Resource } from "../../schema/graph.ts";
 import { Queue } from "../queue.ts";
 import {
@@ -20,6 +21,17 @@ function toRow(resource: Resource, fields: FindQuery["fields"], tuple: Tuple): F
   const row: FoundRow = { id: tuple[resource.id.column] as string };
   for (const field of fields) row[field.name] = copy(tuple[field.column]);
   return row;
+}
+
+function newId(tables: Tables, { id, table }: Resource, values: Values): string {
+  if (id.parts)
+    return joinId(
+      id.value.parts ?? [],
+      id.parts.map((part) => values[part.name]),
+    );
+  return id.value.kind === "integerId"
+    ? tables.claim(table, values.id)
+    : ((values.id as string | undefined) ?? crypto.randomUUID());
 }
 
 class MemoryStore implements Store {
@@ -91,9 +103,9 @@ class MemoryStore implements Store {
 
   create(resource: Resource, values: Values): Promise<string> {
     return this.write((tables) => {
-      const id =
-        resource.id.value.kind === "integerId" ? tables.claim(resource.table, values.id) : (values.id as string);
-      if (tables.get(resource.table, id)) throw violations.unique(resource, resource.id);
+      const id = newId(tables, resource, values);
+      if (tables.get(resource.table, id))
+        throw violations.unique(resource, resource.id.parts ? undefined : resource.id);
       putRow(tables, resource, id, values);
       return id;
     });

@@ -6,10 +6,10 @@ interface Table {
   /** Built on first use, and dropped by every change. */
   readonly indexes: Map<string, Map<unknown, Tuple[]>>;
   /** The highest integer id ever used, so that a deleted row's id is not given out again. */
-  highest: number;
+  highest: bigint;
 }
 
-const emptyTable = (): Table => ({ tuples: new Map(), indexes: new Map(), highest: 0 });
+const emptyTable = (): Table => ({ tuples: new Map(), indexes: new Map(), highest: 0n });
 
 const indexKey = (value: unknown): unknown => (value instanceof Date ? value.getTime() : value);
 
@@ -45,8 +45,8 @@ export class Tables {
   /** Returns the integer id to use: the given one, or else the next. */
   claim(table: string, id: unknown): string {
     const writable = this.writable(table);
-    const number = id === undefined ? writable.highest + 1 : Number(id);
-    writable.highest = Math.max(writable.highest, number);
+    const number = id === undefined ? writable.highest + 1n : BigInt(id as string);
+    if (number > writable.highest) writable.highest = number;
     return String(number);
   }
 

@@ -1,7 +1,7 @@
 import type { RawRow } from "./projection.ts";
 
 /** Runs one `SELECT` outside any transaction. */
-export type DirectRead = (text: string, values: unknown[]) => RawRow[] | Promise<RawRow[]>;
+export type DirectRead = (text: string, values: unknown[]) => Promise<RawRow[]>;
 
 /** What the adapters of this package offer while Prisma has them connected. */
 export const directReads = new WeakMap<object, DirectRead>();

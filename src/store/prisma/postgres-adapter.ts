@@ -1,4 +1,6 @@
 import type { SqlDriverAdapter, SqlDriverAdapterFactory } from "@prisma/driver-adapter-utils";
+// biome-ignore lint/suspicious/noTsIgnore: a Git install is compiled from this source, perhaps without this package
+// @ts-ignore
 import type { Pool, PoolConfig } from "pg";
 import { demand, demandOptions } from "../../schema/schema-error.ts";
 import { directReads } from "./direct.ts";
@@ -51,6 +53,8 @@ function configOf(
     connectionTimeoutMillis: connectionTimeout,
     maxLifetimeSeconds: LIFETIME_SECONDS,
     keepAlive: true,
+    // The server cannot cancel a statement for a client that it has lost.
+    query_timeout: statementTimeout + 1000,
     options: pooled ? undefined : settings,
   };
 }
@@ -64,6 +68,8 @@ export function postgres(url: string, options: PostgresOptions = {}): SqlDriverA
     provider: "postgres",
     adapterName: "@prisma/adapter-pg",
     async connect(): Promise<SqlDriverAdapter> {
+      // biome-ignore lint/suspicious/noTsIgnore: as for `pg` above
+      // @ts-ignore
       const { PrismaPg } = await import("@prisma/adapter-pg");
       const adapter = await new PrismaPg(configOf(url, options), { schema: options.schema }).connect();
       const pool: Pool = adapter.underlyingDriver();

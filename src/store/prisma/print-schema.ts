@@ -1,18 +1,17 @@
 import {
-  type Attribute,
   fieldLabel,
   leading,
   type ManyToMany,
   type Relationship,
   type Resource,
+  type StoredField,
 } from "../../schema/graph.ts";
 import { camelCase, pascalCase } from "../../schema/names.ts";
 import type { Schema } from "../../schema/schema.ts";
 import { demandKnown } from "../../schema/schema-error.ts";
-import { toJson } from "../../schema/shape.ts";
-import { isScalar, type ValueKind, type ValueType } from "../../schema/value-type.ts";
 import { type Block, type Line, Names, printBlock, stringLiteral } from "./blocks.ts";
-import type { Provider } from "./dialect.ts";
+import { type Provider, providers } from "./dialects/dialect.ts";
+import { columnType, defaultOf, prismaTypes } from "./print-columns.ts";
 
 export interface PrismaSchemaOptions {
   provider: Provider;
@@ -22,23 +21,6 @@ export interface PrismaSchemaOptions {
   only?: readonly string[];
 }
 
-/** Enums are text, so that adding a member needs no migration and they sort alike on every database. */
-const prismaTypes: Readonly<Record<ValueKind, string>> = {
-  string: "String",
-  enum: "String",
-  uuid: "String",
-  integer: "Int",
-  integerId: "Int",
-  number: "Float",
-  boolean: "Boolean",
-  dateTime: "DateTime",
-  date: "DateTime",
-  bigint: "BigInt",
-  decimal: "Decimal",
-  json: "Json",
-  array: "Json",
-};
-
 /** NoAction refuses what Restrict refuses, but only after cascades have run, which all databases agree on. */
 const actions = { restrict: "NoAction", cascade: "Cascade", setNull: "SetNull" };
 
@@ -46,22 +28,9 @@ const actions = { restrict: "NoAction", cascade: "Cascade", setNull: "SetNull" }
 const reservedModels =
   `Prisma PrismaClient Transaction AND OR NOT Bytes Unsupported ${Object.values(prismaTypes).join(" ")}`.split(" ");
 
-function nativeType({ kind, precision, scale }: ValueType): string | undefined {
-  if (kind === "decimal") return `@db.Decimal(${precision}, ${scale})`;
-  return kind === "uuid" ? "@db.Uuid" : kind === "date" ? "@db.Date" : undefined;
-}
-
-/** The engine applies every default. Those that Prisma can express are printed too, for other writers and migrations. */
-function defaultOf({ timestamp, value: type, default: value }: Attribute): string | undefined {
-  if (timestamp) return timestamp === "created" ? "@default(now())" : "@default(now()) @updatedAt";
-  if (value === undefined || value === null || typeof value === "function") return undefined;
-  if (!isScalar(type)) return `@default(${stringLiteral(JSON.stringify(toJson(type.shape, value)))})`;
-  if (value instanceof Date) return `@default(${stringLiteral(value.toISOString())})`;
-  if (typeof value === "number") return /e/.test(String(value)) ? undefined : `@default(${value})`;
-  return `@default(${typeof value === "string" && type.kind !== "decimal" ? stringLiteral(value) : value})`;
-}
-
 class Printer {
+  /** The PostgreSQL schemas, if any table names one. */
+  readonly schemas: readonly string[];
   private readonly models = new Names(reservedModels);
   private readonly fields = new Map<Resource, Names>();
 
@@ -69,8 +38,15 @@ class Printer {
     private readonly resources: readonly Resource[],
     private readonly provider: Provider,
   ) {
+    const tables = resources.flatMap((resource) => [
+      resource,
+      ...resource.relationships.filter((link) => link.kind === "manyToMany"),
+    ]);
+    this.schemas = tables.some((table) => table.dbSchema)
+      ? [...new Set(tables.map((table) => table.dbSchema ?? "public"))]
+      : [];
     for (const resource of resources) {
-      this.models.assign(resource, pascalCase(resource.type));
+      this.models.assign(resource, resource.model ?? pascalCase(resource.type));
       const names = new Names(["AND", "OR", "NOT"]);
       names.assign(resource.id, "id");
       for (const field of resource.fields.values())
@@ -92,13 +68,15 @@ class Printer {
     return [...this.resources.map((resource) => this.model(resource)), ...joins.map((link) => this.joinModel(link))];
   }
 
-  private column(name: string, column: string, type: ValueType, attributes: (string | false | undefined)[]): Line {
-    const native = this.provider === "postgresql" && nativeType(type);
-    const map = column !== name && `@map(${stringLiteral(column)})`;
+  private column(name: string, column: string, field: StoredField, attributes: (string | false | undefined)[]): Line {
+    const { type, native } = columnType(this.provider, field);
+    // MySQL has no literal default for a long text or JSON.
+    const takesDefault = this.provider !== "mysql" || !(native === "@db.LongText" || /^(Json|Bytes)/.test(type));
+    const fallback = field.kind === "attribute" && takesDefault && defaultOf(field);
     return {
       name,
-      type: prismaTypes[type.kind] + (type.nullable ? "?" : ""),
-      attributes: [...attributes, map, native],
+      type,
+      attributes: [...attributes, fallback, column !== name && `@map(${stringLiteral(column)})`, native],
     };
   }
 
@@ -106,21 +84,20 @@ class Printer {
     const { id } = resource;
     const names = this.fields.get(resource) as Names;
     const generated = { integerId: "@default(autoincrement())", uuid: "@default(uuid())" }[id.value.kind as string];
-    const lines = [this.column("id", id.column, id.value, ["@id", generated])];
+    const lines = id.parts ? [] : [this.column("id", id.column, id, ["@id", generated])];
     const indexes: string[] = [];
     for (const field of resource.columns) {
       const isKey = field.kind === "belongsTo";
       const name = isKey ? names.assign(field.column, `${names.of(field)}Id`) : names.of(field);
-      const line = this.column(name, field.column, field.value, [
-        field.unique && "@unique",
-        !isKey && defaultOf(field),
-      ]);
+      const line = this.column(name, field.column, field, [field.unique && "@unique"]);
       const members = field.value.values && `One of: ${field.value.values.join(", ")}`;
       lines.push({ ...line, comments: isKey ? [] : [field.description, members] });
-      if (!field.unique && (isKey || field.index)) indexes.push(`@@index([${name}])`);
+      if (!field.unique && field !== id.parts?.[0] && (isKey || field.index)) indexes.push(`@@index([${name}])`);
     }
     for (const link of resource.relationships) if (this.fields.has(link.target)) lines.push(this.relation(link, names));
-    return this.block(resource, resource.table, lines, indexes, resource.description);
+    const key = id.parts?.map((part) => names.of(part.kind === "belongsTo" ? part.column : part));
+    if (key) indexes.unshift(`@@id([${key.join(", ")}])`);
+    return this.block(resource, lines, indexes, resource.description);
   }
 
   private relation(link: Relationship, names: Names): Line {
@@ -136,7 +113,14 @@ class Printer {
         attributes: [relation(this.relationName(link.inverse))],
       };
     }
-    const attributes = [relation(this.relationName(link), names.of(link.column), actions[link.onDelete])];
+    const attributes = [
+      relation(
+        this.relationName(link),
+        names.of(link.column),
+        actions[link.onDelete],
+        link.references && this.fields.get(link.target)?.of(link.references),
+      ),
+    ];
     return { ...line, type: target + (link.value.nullable ? "?" : ""), attributes };
   }
 
@@ -156,7 +140,7 @@ class Printer {
       return { side, name, key: names.assign(side.joinColumn, `${name}Id`) };
     });
     const lines = [
-      ...ends.map(({ side, key }) => this.column(key, side.joinColumn, side.resource.id.value, [])),
+      ...ends.map(({ side, key }) => this.column(key, side.joinColumn, side.resource.id, [])),
       ...ends.map(({ side, name, key }) => ({
         name,
         type: this.models.of(side.resource),
@@ -164,19 +148,21 @@ class Printer {
       })),
     ];
     const keys = ends.map((end) => end.key);
-    return this.block(link, link.table, lines, [`@@id([${keys.join(", ")}])`, `@@index([${keys[1]}])`]);
+    return this.block(link, lines, [`@@id([${keys.join(", ")}])`, `@@index([${keys[1]}])`]);
   }
 
-  private block(owner: object, table: string, lines: Line[], footer: string[], comment?: string): Block {
+  private block(owner: Resource | ManyToMany, lines: Line[], footer: string[], comment?: string): Block {
     const name = this.models.of(owner);
-    return { name, lines, comment, footer: table === name ? footer : [...footer, `@@map(${stringLiteral(table)})`] };
+    if (owner.table !== name) footer.push(`@@map(${stringLiteral(owner.table)})`);
+    if (this.schemas.length > 0) footer.push(`@@schema(${stringLiteral(owner.dbSchema ?? "public")})`);
+    return { name, lines, comment, footer };
   }
 }
 
-function relation(name: string | undefined, key?: string, onDelete?: string): string | undefined {
+function relation(name: string | undefined, key?: string, onDelete?: string, references = "id"): string | undefined {
   const parts = [
     name && stringLiteral(name),
-    key && `fields: [${key}], references: [id], onDelete: ${onDelete}`,
+    key && `fields: [${key}], references: [${references}], onDelete: ${onDelete}`,
   ].filter(Boolean);
   return parts.length > 0 ? `@relation(${parts.join(", ")})` : undefined;
 }
@@ -186,15 +172,17 @@ export function prismaSchema(
   schema: Schema<unknown>,
   { provider, output = "./generated", only }: PrismaSchemaOptions,
 ): string {
-  demandKnown(provider, ["sqlite", "postgresql"], "a provider that prismaSchema() supports");
+  demandKnown(provider, providers, "a provider that prismaSchema() supports");
   for (const type of only ?? []) demandKnown(type, [...schema.resources.keys()], "a resource of this schema");
   const resources = [...schema.resources.values()].filter(
     (resource) => only?.includes(resource.type) ?? !resource.external,
   );
+  const printer = new Printer(resources, provider);
+  const schemas = printer.schemas.length > 0 ? `  schemas  = [${printer.schemas.map(stringLiteral).join(", ")}]\n` : "";
   return [
     "// Printed by elysia-jsonapi. Change the resources, not this file.\n",
     `generator client {\n  provider = "prisma-client"\n  output   = ${stringLiteral(output)}\n}\n`,
-    `datasource db {\n  provider = "${provider}"\n}\n`,
-    ...new Printer(resources, provider).blocks().map(printBlock),
+    `datasource db {\n  provider = "${provider}"\n${schemas}}\n`,
+    ...printer.blocks().map(printBlock),
   ].join("\n");
 }

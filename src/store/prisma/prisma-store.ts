@@ -1,14 +1,23 @@
-import { isObserved, observe } from "../../query/events.ts";
-import type { Filter } from "../../query/filter.ts";
-import { fieldLabel, type ManyToMany, type Resource } from "../../schema/graph.ts";
+import { type Filter, withIds } from "../../query/filter.ts";
+import { fieldLabel, keyFields, type ManyToMany, type Resource } from "../../schema/graph.ts";
 import { demand, demandKnown, demandOptions } from "../../schema/schema-error.ts";
-import { Queue } from "../queue.ts";
-import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery, Store, Values } from "../store.ts";
-import type { Dialect, Provider } from "./dialect.ts";
-import { directReads, plainAdapterOf } from "./direct.ts";
+import {
+  type FindQuery,
+  type FoundRow,
+  type RelatedCountQuery,
+  type RelatedQuery,
+  type Store,
+  type Values,
+  violations,
+} from "../store.ts";
+import { type Dialect, type Provider, providers } from "./dialects/dialect.ts";
+import { mysqlDialect } from "./dialects/mysql.ts";
+import { postgresDialect } from "./dialects/postgres.ts";
+import { sqliteDialect } from "./dialects/sqlite.ts";
+import { plainAdapterOf } from "./direct.ts";
+import { Executor, type PrismaClientLike } from "./executor.ts";
 import { readFailure, writeFailure } from "./failures.ts";
 import { Model } from "./models.ts";
-import { postgresDialect } from "./postgres-dialect.ts";
 import {
   countQuery,
   findQuery,
@@ -18,69 +27,52 @@ import {
   relatedCountQuery,
   relatedQuery,
 } from "./queries.ts";
-import { sqliteDialect } from "./sqlite-dialect.ts";
-import type { Database } from "./statement.ts";
-
-/** The part of a generated `PrismaClient` that the store needs besides its models. */
-export interface PrismaClientLike {
-  $queryRawUnsafe(text: string, ...values: unknown[]): PromiseLike<unknown>;
-  $executeRawUnsafe(text: string, ...values: unknown[]): PromiseLike<unknown>;
-}
+import type { Database } from "./sources.ts";
 
 export interface PrismaStoreOptions {
   provider: Provider;
   /** The PostgreSQL schema that the tables are in, if you gave one to the adapter. */
   schema?: string;
+  /** How many milliseconds to wait for one statement. Default 30,000. */
+  statementTimeout?: number;
   /** How many milliseconds a transaction may take, and may wait for a connection. Default 30,000. */
   transactionTimeout?: number;
 }
 
-interface Transactional {
-  $transaction<T>(
-    work: (client: PrismaClientLike) => Promise<T>,
-    options: { maxWait: number; timeout: number },
-  ): Promise<T>;
-}
-
-type Call = (args: object) => Promise<Record<string, unknown>>;
-
-/** Calls a method of a resource's model. */
-type Delegate = (
-  method: "create" | "updateMany" | "deleteMany",
-  args: object,
-) => Record<string, unknown> | PromiseLike<Record<string, unknown>>;
-
 /** What a store shares with the stores of its transactions. */
 interface Shared extends Database {
-  readonly provider: Provider;
-  readonly root: PrismaClientLike;
-  readonly adapter?: object;
+  readonly client: PrismaClientLike;
   readonly models: WeakMap<Resource, Model>;
-  readonly writers: Queue;
-  readonly timeout: number;
 }
 
-const dialects: Readonly<Record<Provider, Dialect>> = { sqlite: sqliteDialect, postgresql: postgresDialect };
+const dialects: Readonly<Record<Provider, Dialect>> = {
+  sqlite: sqliteDialect,
+  postgresql: postgresDialect,
+  mysql: mysqlDialect,
+};
 
 /** Prisma binds at most 999 values in one SQLite statement. */
-const IDS_PER_WRITE = 500;
+const KEYS_PER_WRITE = 500;
 
 class PrismaStore implements Store {
   constructor(
     private readonly shared: Shared,
-    private readonly client: PrismaClientLike,
-    /** How many transactions and savepoints are open. */
-    private readonly depth: number,
+    private readonly executor: Executor,
   ) {}
 
   attach(resources: readonly Resource[]): void {
-    const { decimalDigits } = this.shared.dialect;
+    const { dialect } = this.shared;
     for (const resource of resources) {
       this.model(resource);
       for (const field of resource.columns) {
+        const { precision = 0, list } = field.value;
         demand(
-          (field.value.precision ?? 0) <= decimalDigits,
-          `${fieldLabel(field)} has ${field.value.precision} digits, and this database keeps only ${decimalDigits} exactly.`,
+          precision <= dialect.decimalDigits,
+          `${fieldLabel(field)} has ${precision} digits, and this database keeps only ${dialect.decimalDigits} exactly.`,
+        );
+        demand(
+          !list || dialect === postgresDialect,
+          `${fieldLabel(field)} is a native list, which only PostgreSQL has.`,
         );
       }
     }
@@ -102,25 +94,23 @@ class PrismaStore implements Store {
     return this.read(relatedCountQuery(this.shared, query));
   }
 
-  create(resource: Resource, values: Values): Promise<string> {
-    return this.write(resource, values, async (delegate, model) => {
-      const created = await delegate("create", { data: model.data(values), select: { [model.idField]: true } });
-      const id = String(created[model.idField]);
-      const pass =
-        values.id !== undefined && resource.id.value.kind === "integerId" && passIdStatement(this.shared, resource, id);
-      if (pass) await this.client.$queryRawUnsafe(pass.text, ...pass.values);
-      return id;
-    });
+  async create(resource: Resource, values: Values): Promise<string> {
+    const model = this.model(resource);
+    const args = { data: model.data(await this.withReferences(resource, values)), select: model.key };
+    const id = model.idOf(values, await this.write(resource, values, "create", args));
+    const pass =
+      values.id !== undefined && resource.id.value.kind === "integerId" && passIdStatement(this.shared, resource, id);
+    if (pass) await this.executor.rows(pass);
+    return id;
   }
 
-  update(resource: Resource, ids: readonly string[], values: Values): Promise<void> {
-    return this.inBatches(resource, ids, values, (delegate, model, where) =>
-      delegate("updateMany", { where, data: model.data(values) }),
-    );
+  async update(resource: Resource, ids: readonly string[], values: Values): Promise<void> {
+    const data = this.model(resource).data(await this.withReferences(resource, values));
+    for (const where of this.batches(resource, ids)) await this.write(resource, values, "updateMany", { where, data });
   }
 
-  delete(resource: Resource, ids: readonly string[]): Promise<void> {
-    return this.inBatches(resource, ids, undefined, (delegate, _, where) => delegate("deleteMany", { where }));
+  async delete(resource: Resource, ids: readonly string[]): Promise<void> {
+    for (const where of this.batches(resource, ids)) await this.write(resource, undefined, "deleteMany", { where });
   }
 
   link(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void> {
@@ -132,84 +122,58 @@ class PrismaStore implements Store {
   }
 
   transaction<T>(work: (store: Store) => Promise<T>): Promise<T> {
-    if (this.depth > 0) return this.savepoint(work);
-    const { shared } = this;
-    const run = (): Promise<T> =>
-      (shared.root as unknown as Transactional).$transaction((client) => work(new PrismaStore(shared, client, 1)), {
-        maxWait: shared.timeout,
-        timeout: shared.timeout,
-      });
-    // Waiting here and not in the adapter keeps a burst of writes from running into `maxWait`.
-    return shared.dialect.singleWriter ? shared.writers.run(run) : run();
+    return this.executor.transaction((executor) => work(new PrismaStore(this.shared, executor)));
   }
 
-  private async savepoint<T>(work: (store: Store) => Promise<T>): Promise<T> {
-    const name = `SAVEPOINT jsonapi_${this.depth}`;
-    await this.client.$executeRawUnsafe(name);
-    try {
-      return await work(new PrismaStore(this.shared, this.client, this.depth + 1));
-    } catch (error) {
-      await this.client.$executeRawUnsafe(`ROLLBACK TO ${name}`);
-      throw error;
-    } finally {
-      await this.client.$executeRawUnsafe(`RELEASE ${name}`);
-    }
+  async notify(channel: string, payload: string): Promise<void> {
+    demand(this.shared.dialect === postgresDialect, "Only PostgreSQL can tell other processes of a change.");
+    await this.executor.execute({ text: "SELECT pg_notify($1, $2)", values: [channel, payload] });
   }
 
   private model(resource: Resource): Model {
-    const { models, root } = this.shared;
-    const model = models.get(resource) ?? new Model(root, resource);
-    models.set(resource, model);
-    return model;
+    const { models, client } = this.shared;
+    if (!models.has(resource)) models.set(resource, new Model(client, resource));
+    return models.get(resource) as Model;
   }
 
-  private async read<Result>({ text, values, read }: Reading<Result>): Promise<Result> {
-    try {
-      const { adapter } = this.shared;
-      const direct = this.depth === 0 && adapter && directReads.get(adapter);
-      if (direct) return read(await this.observed(text, () => direct(text, values)));
-      const rows = await this.observed(text, () => this.client.$queryRawUnsafe(text, ...values));
-      return read((rows as object[]).map(Object.values));
-    } catch (error) {
-      throw readFailure(error);
+  private batches(resource: Resource, ids: readonly string[]): object[] {
+    const size = Math.floor(KEYS_PER_WRITE / keyFields(resource).length);
+    return Array.from({ length: Math.ceil(ids.length / size) }, (_, at) =>
+      this.model(resource).where(ids.slice(at * size, (at + 1) * size)),
+    );
+  }
+
+  /** Where a key refers to another column than the id, this puts that column's value in the id's place. */
+  private async withReferences(resource: Resource, values: Values): Promise<Values> {
+    let result = values;
+    for (const key of resource.columns) {
+      const id = values[key.name];
+      if (key.kind !== "belongsTo" || !key.references || typeof id !== "string") continue;
+      const [row] = await this.find({
+        resource: key.target,
+        fields: [key.references],
+        where: withIds(key.target, [id]),
+        sort: [],
+      });
+      if ((row?.[key.references.name] ?? null) === null) throw violations.missingTarget(resource);
+      result = { ...result, [key.name]: row?.[key.references.name] };
     }
+    return result;
   }
 
-  private observed<T>(text: string, run: () => T | PromiseLike<T>): T | PromiseLike<T> {
-    return isObserved() ? observe({ kind: "statement", system: this.shared.provider, text }, async () => run()) : run();
+  private read<Result>(reading: Reading<Result>): Promise<Result> {
+    return this.executor.rows(reading).then(reading.read, (error) => Promise.reject(readFailure(error)));
   }
 
-  private async write<T>(
+  private write(
     resource: Resource,
     values: Values | undefined,
-    work: (delegate: Delegate, model: Model) => T | PromiseLike<T>,
-  ): Promise<T> {
-    const model = this.model(resource);
-    try {
-      const delegate = (this.client as unknown as Record<string, Record<string, Call>>)[model.delegate];
-      return await work(
-        (method, args) =>
-          this.observed(
-            `prisma.${model.delegate}.${method}`,
-            () => delegate?.[method]?.(args) as Promise<Record<string, unknown>>,
-          ),
-        model,
-      );
-    } catch (error) {
-      throw writeFailure(error, resource, values);
-    }
-  }
-
-  private inBatches(
-    resource: Resource,
-    ids: readonly string[],
-    values: Values | undefined,
-    work: (delegate: Delegate, model: Model, where: object) => unknown,
-  ): Promise<void> {
-    return this.write(resource, values, async (delegate, model) => {
-      for (let at = 0; at < ids.length; at += IDS_PER_WRITE)
-        await work(delegate, model, model.where(ids.slice(at, at + IDS_PER_WRITE)));
-    });
+    method: string,
+    args: object,
+  ): Promise<Record<string, unknown>> {
+    return this.executor
+      .call<Record<string, unknown>>(this.model(resource).delegate, method, args)
+      .catch((error) => Promise.reject(writeFailure(error, resource, values)));
   }
 
   private async changeLinks(
@@ -219,36 +183,39 @@ class PrismaStore implements Store {
     targetIds: readonly string[],
   ): Promise<void> {
     if (targetIds.length === 0) return;
-    const { text, values } = linkStatement(this.shared, change, link, id, targetIds);
-    await this.write(link.resource, {}, () =>
-      this.observed(text, () => this.client.$executeRawUnsafe(text, ...values)),
-    );
+    await this.executor
+      .execute(linkStatement(this.shared, change, link, id, targetIds))
+      .catch((error) => Promise.reject(writeFailure(error, link.resource, {})));
   }
 }
 
-/**
- * A store on a Prisma client. It writes records through Prisma's models, and reads with its own SQL through the
- * same client, so Prisma's model-level query extensions do not see reads: put access rules in policies.
- */
-export function prismaStore(client: PrismaClientLike, options: PrismaStoreOptions): Store {
-  demandKnown(options?.provider, Object.keys(dialects), "a provider that prismaStore() supports");
-  demandOptions(options, ["provider", "schema", "transactionTimeout"], "prismaStore()");
-  const { provider, schema, transactionTimeout: timeout = 30_000 } = options;
+/** The SQL dialect and the executor for a client, once it is known to be for a database that is supported. */
+export function connect(
+  client: PrismaClientLike,
+  options: PrismaStoreOptions,
+  caller: string,
+): { database: Database; executor: Executor } {
+  demandKnown(options?.provider, providers, `a provider that ${caller} supports`);
+  demandOptions(options, ["provider", "schema", "statementTimeout", "transactionTimeout"], caller);
+  const { provider, schema, statementTimeout = 30_000, transactionTimeout = 30_000 } = options;
   const { _activeProvider: actual = provider } = client as { _activeProvider?: string };
   demand(
     actual.replace(/^postgres$/, "postgresql") === provider,
-    `prismaStore() was told "${provider}", but the client was generated for "${actual}".`,
+    `${caller} was told "${provider}", but the client was generated for "${actual}".`,
   );
-  const shared: Shared = {
-    dialect: dialects[provider],
-    provider,
-    schema,
-    root: client,
-    adapter: plainAdapterOf(client),
-    projections: new WeakMap(),
-    models: new WeakMap(),
-    writers: new Queue(),
-    timeout,
-  };
-  return new PrismaStore(shared, client, 0);
+  const dialect = dialects[provider];
+  const executor = new Executor(
+    { provider, dialect, adapter: plainAdapterOf(client), statementTimeout, transactionTimeout },
+    client,
+  );
+  return { database: { dialect, schema, projections: new WeakMap() }, executor };
+}
+
+/**
+ * A store on a Prisma client. It writes records through Prisma's models, and reads with its own SQL, so Prisma's
+ * model-level query extensions do not see reads: put access rules in policies.
+ */
+export function prismaStore(client: PrismaClientLike, options: PrismaStoreOptions): Store {
+  const { database, executor } = connect(client, options, "prismaStore()");
+  return new PrismaStore({ ...database, client, models: new WeakMap() }, executor);
 }

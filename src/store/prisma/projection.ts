@@ -1,9 +1,11 @@
 import { BoundedCache } from "../../query/bounded-cache.ts";
-import type { Resource, StoredField } from "../../schema/graph.ts";
+import { joinId } from "../../schema/composite.ts";
+import { keyFields, type Resource, type StoredField } from "../../schema/graph.ts";
 import type { ValueType } from "../../schema/value-type.ts";
 import type { FoundRow } from "../store.ts";
 import { type Decoder, decoderFor } from "./decode.ts";
-import type { Place, Statement } from "./statement.ts";
+import type { Place } from "./sources.ts";
+import type { Statement } from "./statement.ts";
 
 /** A row as the driver returns it: its values, in the order in which they were selected. */
 export type RawRow = readonly unknown[];
@@ -32,7 +34,7 @@ function readerFor(names: readonly string[]): RowReader {
   if (known) return known;
   const members = [...Map.groupBy(names.keys(), (at) => names[at] as string)].map(([name, positions]) => {
     const values = positions.map((at) => `raw[${at}] === null ? null : decoders[${at}](raw[${at}])`);
-    return `${JSON.stringify(name)}: ${name === "$keys" ? `[${values}]` : values[0]}`;
+    return `${JSON.stringify(name)}: ${name === "$keys" || (name === "id" && values.length > 1) ? `[${values}]` : values[0]}`;
   });
   return readers.set(key, new Function("decoders", "raw", `return { ${members} }`) as RowReader);
 }
@@ -44,19 +46,27 @@ function build(
   place: Place,
   extras: readonly Extra[],
 ): Projection {
+  const column = (field: StoredField, name = field.name) => ({
+    name,
+    sql: statement.column(field, place),
+    type: field.value,
+  });
   const columns = [
-    ...[resource.id, ...fields].map((field) => ({
-      name: field.name,
-      sql: statement.column(field, place),
-      type: field.value,
-    })),
+    ...keyFields(resource).map((field) => column(field, "id")),
+    ...fields.map((field) => column(field)),
     ...extras,
   ];
+  const { parts } = resource.id.value;
   const decoders = columns.map(({ type }) => decoderFor(type));
   const read = readerFor(columns.map(({ name }) => name));
   return {
     sql: columns.map(({ sql, type }, at) => `${statement.dialect.select(sql, type)} AS c${at}`).join(", "),
-    read: (rows) => rows.map((raw) => read(decoders, raw)),
+    read(rows) {
+      const found = rows.map((raw) => read(decoders, raw));
+      // The parts of a composite id come as a list.
+      if (parts) for (const row of found) row.id = joinId(parts, row.id as unknown as unknown[]);
+      return found;
+    },
   };
 }
 

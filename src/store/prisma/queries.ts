@@ -2,7 +2,8 @@ import { type Filter, typeOf } from "../../query/filter.ts";
 import type { ManyToMany, Resource } from "../../schema/graph.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
 import { type Extra, project, type RawRow } from "./projection.ts";
-import { type Compiled, type Database, type Place, Statement } from "./statement.ts";
+import type { Compiled, Database, Place } from "./sources.ts";
+import { Statement } from "./statement.ts";
 
 export interface Reading<Result> extends Compiled {
   read(rows: RawRow[]): Result;
@@ -10,32 +11,32 @@ export interface Reading<Result> extends Compiled {
 
 function stretch(statement: Statement, limit: number | undefined, offset = 0): string {
   if (limit === undefined && offset === 0) return "";
-  // SQLite has no OFFSET without a LIMIT.
-  const most = ` LIMIT ${statement.bind(Math.min(limit ?? Number.POSITIVE_INFINITY, Number.MAX_SAFE_INTEGER))}`;
-  return offset > 0 ? `${most} OFFSET ${statement.bind(offset)}` : most;
+  const rows = (count: number): string => statement.dialect.count(statement, Math.min(count, Number.MAX_SAFE_INTEGER));
+  // Only PostgreSQL has OFFSET without LIMIT.
+  return ` LIMIT ${rows(limit ?? Number.POSITIVE_INFINITY)}${offset > 0 ? ` OFFSET ${rows(offset)}` : ""}`;
 }
 
 export function findQuery(database: Database, query: FindQuery): Reading<FoundRow[]> {
   const { resource, sort } = query;
-  const statement = new Statement(database);
+  const statement = new Statement(database, query.lock !== undefined);
   const place = { alias: statement.alias(), depth: 0 };
   const keys = (query.withKeys ? sort : []).map(
     ({ operand }): Extra => ({ name: "$keys", sql: statement.operand(operand, place), type: typeOf(operand) }),
   );
   const projection = project(statement, resource, query.fields, place, keys);
   const text =
-    `SELECT ${projection.sql} FROM ${statement.table(resource.table)} ${place.alias}` +
+    `SELECT ${projection.sql} FROM ${statement.table(resource)} ${place.alias}` +
     statement.where(query.where, place) +
     statement.orderBy(sort, place) +
     stretch(statement, query.limit, query.offset) +
-    (query.lock ? database.dialect.lock(place.alias) : "");
+    (query.lock ? database.dialect.lock(query.lock, place.alias) : "");
   return { ...statement.finish(text), read: projection.read };
 }
 
 export function countQuery(database: Database, resource: Resource, where: Filter): Reading<number> {
   const statement = new Statement(database);
   const place = { alias: statement.alias(), depth: 0 };
-  const text = `SELECT COUNT(*) AS n FROM ${statement.table(resource.table)} ${place.alias}${statement.where(where, place)}`;
+  const text = `SELECT COUNT(*) AS n FROM ${statement.table(resource)} ${place.alias}${statement.where(where, place)}`;
   return { ...statement.finish(text), read: (rows) => Number(rows[0]?.[0]) };
 }
 
@@ -83,13 +84,13 @@ export function linkStatement(
 ): Compiled {
   const { dialect } = database;
   const statement = new Statement(database);
-  const table = statement.table(link.table);
+  const table = statement.table(link);
   const [own, other] = [dialect.quote(link.joinColumn), dialect.quote(link.inverse.joinColumn)];
   const ownId = dialect.value(statement, link.resource.id.value, id);
   const type = link.target.id.value;
   return statement.finish(
     change === "link"
-      ? dialect.insertLinks(statement, `${table} (${own}, ${other})`, ownId, type, targetIds)
+      ? dialect.insertLinks(statement, table, [own, other], ownId, type, targetIds)
       : `DELETE FROM ${table} WHERE ${own} = ${ownId} AND ${dialect.oneOf(statement, other, type, targetIds)}`,
   );
 }
@@ -97,6 +98,6 @@ export function linkStatement(
 /** Keeps the database from giving a later row the id that a client chose for this one. */
 export function passIdStatement(database: Database, resource: Resource, id: string): Compiled | undefined {
   const statement = new Statement(database);
-  const text = database.dialect.passId?.(statement, statement.table(resource.table), resource.id.column, id);
+  const text = database.dialect.passId?.(statement, statement.table(resource), resource.id.column, id);
   return text === undefined ? undefined : statement.finish(text);
 }

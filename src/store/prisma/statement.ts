@@ -1,31 +1,27 @@
-import type { Comparison, Filter, Operand, SortTerm } from "../../query/filter.ts";
-import { ALL, idsIn, typeOf } from "../../query/filter.ts";
+import {
+  ALL,
+  and,
+  type Comparison,
+  compare,
+  type Filter,
+  fieldValue,
+  idsIn,
+  type Operand,
+  type SortTerm,
+  some,
+  typeOf,
+} from "../../query/filter.ts";
 import type { Sql } from "../../query/sql.ts";
+import { splitId } from "../../schema/composite.ts";
 import type { BelongsTo, Relationship, StoredField } from "../../schema/graph.ts";
-import type { Binder, Dialect } from "./dialect.ts";
-import type { Projection } from "./projection.ts";
+import type { ValueType } from "../../schema/value-type.ts";
+import { type Database, type Place, Sources } from "./sources.ts";
 
-/** A dialect, and the PostgreSQL schema that the tables are in. */
-export interface Database {
-  readonly dialect: Dialect;
-  readonly schema?: string;
-  readonly projections: WeakMap<object, Map<string, Projection>>;
-}
-
-export interface Compiled {
-  readonly text: string;
-  readonly values: unknown[];
-}
-
-/** The row that an expression is about: its table's alias, and how many subqueries enclose it. */
-export interface Place {
-  readonly alias: string;
-  readonly depth: number;
-}
+type Test = Extract<Filter, { operand: Operand }>;
 
 const symbols: Readonly<Record<Comparison, string>> = { eq: "=", lt: "<", le: "<=", gt: ">", ge: ">=" };
 
-/** SQLite's parser gives up on subqueries that nest much deeper. */
+/** The parser of older SQLite versions gives up on subqueries that nest much deeper. */
 const MAX_NESTING = 3;
 
 /**
@@ -36,74 +32,26 @@ const MAX_JOINS = 6;
 
 /** A condition on a `belongsTo`'s target that the foreign key can answer alone. */
 function onKey(key: BelongsTo, filter: Filter): Filter | undefined {
-  const operand: Operand = { kind: "field", field: key };
+  const operand = fieldValue(key);
   if (filter === ALL) return { kind: "present", operand };
-  if (filter.kind !== "compare" && filter.kind !== "in" && filter.kind !== "present") return undefined;
+  if (key.references || (filter.kind !== "compare" && filter.kind !== "in" && filter.kind !== "present"))
+    return undefined;
   return filter.operand.kind === "field" && filter.operand.field.kind === "id" ? { ...filter, operand } : undefined;
 }
 
 /**
- * Writes the expressions of one SQL statement. Values are always bound, and identifiers come only from the schema.
- * A condition may be NULL where the filter is false; negation is written so that this makes no difference.
+ * Writes the expressions of one SQL statement. A condition may be NULL where the filter is false; negation is
+ * written so that this makes no difference.
  */
-export class Statement implements Binder {
-  readonly dialect: Dialect;
-  private readonly values: unknown[] = [];
-  private readonly commonTables: string[] = [];
-  private aliases = 0;
+export class Statement extends Sources {
   private subqueries = 0;
 
-  constructor(readonly database: Database) {
-    this.dialect = database.dialect;
-  }
-
-  /** Returns a mark that `finish` numbers, so that pieces can be written in any order and used twice. */
-  bind(value: unknown): string {
-    return `\0${this.values.push(value) - 1}\0`;
-  }
-
-  alias(): string {
-    return `t${this.aliases++}`;
-  }
-
-  table(name: string): string {
-    const { schema } = this.database;
-    return (schema ? `${this.dialect.quote(schema)}.` : "") + this.dialect.quote(name);
-  }
-
-  column(field: StoredField, { alias }: Place): string {
-    return `${alias}.${this.dialect.quote(field.column)}`;
-  }
-
-  finish(body: string): Compiled {
-    const values: unknown[] = [];
-    const whole = this.commonTables.length > 0 ? `WITH ${this.commonTables.join(", ")} ${body}` : body;
-    let text = "";
-    let from = 0;
-    for (let start = whole.indexOf("\0"); start >= 0; start = whole.indexOf("\0", from)) {
-      const end = whole.indexOf("\0", start + 1);
-      text +=
-        whole.slice(from, start) +
-        this.dialect.placeholder(values.push(this.values[Number(whole.slice(start + 1, end))]));
-      from = end + 1;
-    }
-    return { text: text + whole.slice(from), values };
-  }
-
-  /** A relationship's target rows: their `FROM`, their place, and their column that refers to the parent. */
-  targets(link: Relationship, depth: number): { from: string; place: Place; key: string } {
-    const place = { alias: this.alias(), depth };
-    const from = `${this.table(link.target.table)} ${place.alias}`;
-    if (link.kind !== "manyToMany") {
-      return { from, place, key: this.column(link.kind === "belongsTo" ? link.target.id : link.inverse, place) };
-    }
-    const join = this.alias();
-    const on = `${join}.${this.dialect.quote(link.inverse.joinColumn)} = ${this.column(link.target.id, place)}`;
-    return {
-      from: `${this.table(link.table)} ${join} JOIN ${from} ON ${on}`,
-      place,
-      key: `${join}.${this.dialect.quote(link.joinColumn)}`,
-    };
+  /** With `locks`, the related rows that a condition finds are kept as they are until the transaction ends. */
+  constructor(
+    database: Database,
+    private readonly locks = false,
+  ) {
+    super(database);
   }
 
   /** A `WHERE` clause for a filter, after an optional condition that is already SQL. */
@@ -114,8 +62,9 @@ export class Statement implements Binder {
 
   orderBy(sort: readonly SortTerm[], place: Place): string {
     const terms = sort.map(({ operand, descending }) => {
-      const nulls = typeOf(operand).nullable ? (descending ? " NULLS FIRST" : " NULLS LAST") : "";
-      return `${this.operand(operand, place)}${descending ? " DESC" : ""}${nulls}`;
+      const type = typeOf(operand);
+      const sql = this.dialect.ordered(this.operand(operand, place), type);
+      return type.nullable ? this.dialect.orderWithNulls(sql, descending) : descending ? `${sql} DESC` : sql;
     });
     return terms.length > 0 ? ` ORDER BY ${terms.join(", ")}` : "";
   }
@@ -136,7 +85,6 @@ export class Statement implements Binder {
   }
 
   private condition(filter: Filter, place: Place): string {
-    const { dialect } = this;
     switch (filter.kind) {
       case "and":
         return filter.filters.map((each) => this.condition(each, place)).join(" AND ") || "1 = 1";
@@ -149,28 +97,67 @@ export class Statement implements Binder {
       case "sql":
         return this.fragment(filter.sql, place);
     }
-    const sql = this.operand(filter.operand, place);
+    const field = filter.operand.kind === "field" ? filter.operand.field : undefined;
+    if (field?.kind === "id" && field.parts) return this.onComposite(field.parts, filter, place);
+    // Going to the target first can use the key's index.
+    if (field?.kind === "belongsTo" && field.references && (filter.kind === "compare" || filter.kind === "in")) {
+      return this.condition(some(field, { ...filter, operand: fieldValue(field.target.id) }), place);
+    }
+    return this.test(filter, place);
+  }
+
+  private test(filter: Test, place: Place): string {
+    const { dialect } = this;
+    const [sql, type] = [this.operand(filter.operand, place), typeOf(filter.operand)];
     switch (filter.kind) {
       case "present":
         return `${sql} IS NOT NULL`;
       case "compare":
-        return `${sql} ${symbols[filter.op]} ${dialect.value(this, typeOf(filter.operand), filter.value)}`;
+        return this.comparison(sql, type, filter.op, dialect.value(this, type, filter.value));
       case "compareFields":
-        return `${sql} ${symbols[filter.op]} ${this.operand(filter.other, place)}`;
+        return this.comparison(
+          dialect.ordered(sql, type),
+          type,
+          filter.op,
+          dialect.ordered(this.operand(filter.other, place), type),
+        );
       case "in":
-        return dialect.oneOf(this, sql, typeOf(filter.operand), filter.values);
+        return this.exactly(sql, type, (each) => dialect.oneOf(this, each, type, filter.values));
       case "like":
         return dialect.like(this, sql, filter.pattern, filter.anyCase);
       case "overlaps":
-        return dialect.overlaps(this, sql, filter.values);
+        return dialect.overlaps(this, sql, type, filter.values);
       case "containsJson":
-        return dialect.containsJson(this, sql, filter.value);
+        return dialect.containsJson(this, sql, type, filter.value);
     }
   }
 
+  private comparison(sql: string, type: ValueType, op: Comparison, other: string): string {
+    if (op === "eq") return this.exactly(sql, type, (each) => `${each} = ${other}`);
+    return `${this.dialect.ordered(sql, type)} ${symbols[op]} ${other}`;
+  }
+
+  /** The test on the column itself can use its index, and the one on its exact form decides. */
+  private exactly(sql: string, type: ValueType, test: (sql: string) => string): string {
+    const exact = this.dialect.exact?.(sql, type);
+    return exact ? `${test(sql)} AND ${test(exact)}` : test(sql);
+  }
+
+  private onComposite(parts: readonly StoredField[], filter: Test, place: Place): string {
+    const types = parts.map((part) => part.value);
+    const rows = idsIn(filter)?.map((id) => splitId(types, id) as unknown[]);
+    // The only other test that a composite id takes is whether it is there.
+    if (!rows) return "1 = 1";
+    if (rows.length === 1)
+      return this.condition(and(...parts.map((part, at) => compare(fieldValue(part), "eq", rows[0]?.[at]))), place);
+    const columns = parts.map((part) => this.dialect.ordered(this.column(part, place), part.value));
+    return `(${columns.join(", ")}) IN ${this.dialect.tuples(this, types, rows)}`;
+  }
+
   private negation(filter: Filter, place: Place): string {
-    if (filter.kind === "present") return `${this.operand(filter.operand, place)} IS NULL`;
     if (filter.kind === "some") return this.some(filter.relationship, filter.filter, place, true);
+    if (filter.kind === "present" && typeOf(filter.operand).nullable)
+      return `${this.operand(filter.operand, place)} IS NULL`;
     return `(${this.condition(filter, place)}) IS NOT TRUE`;
   }
 
@@ -179,22 +166,24 @@ export class Statement implements Binder {
     if (direct) return negated ? this.negation(direct, place) : this.condition(direct, place);
     const mayJoin = ++this.subqueries <= MAX_JOINS;
     const fenced = (test: string): string => `(${test}) IS ${negated ? "NOT " : ""}TRUE`;
-    if (link.many ? place.depth === 0 && !idsIn(filter) : place.depth < (mayJoin ? MAX_NESTING : 1)) {
-      const test = `EXISTS (${this.correlated(link, filter, place, () => "1")})`;
+    const lock = this.locks ? this.dialect.lock("share", "") : "";
+    // A subquery that locks should look at this row's relations alone.
+    const isNear = link.many ? place.depth === 0 && !idsIn(filter) : place.depth < (mayJoin ? MAX_NESTING : 1);
+    if (isNear || (lock && mayJoin)) {
+      const test = `EXISTS (${this.correlated(link, filter, place, () => "1")}${lock})`;
       return mayJoin ? `${negated ? "NOT " : ""}${test}` : fenced(test);
     }
     // This set is worked out once. Correlated to-many subqueries inside each other would multiply their work,
     // and one that names its few rows by id would still be run for every row outside.
     const { from, place: target, key } = this.targets(link, 1);
-    const query = `SELECT ${key} AS k FROM ${from}${this.where(filter, target)}`;
-    const name = `jsonapi_${this.alias()}`;
-    this.commonTables.push(`${name} AS ${mayJoin ? "" : "MATERIALIZED "}(${query})`);
-    const test = `${this.parentKey(link, place)} IN (SELECT k FROM ${name})`;
+    let keys = `SELECT ${key} AS k FROM ${from}${this.where(filter, target)}${lock}`;
+    if (this.dialect.hasCommonTables) {
+      const name = `jsonapi_${this.alias()}`;
+      this.commonTables.push(`${name} AS ${mayJoin ? "" : "MATERIALIZED "}(${keys})`);
+      keys = `SELECT k FROM ${name}`;
+    }
+    const test = `${this.parentKey(link, place)} IN (${keys})`;
     return mayJoin && !negated ? test : fenced(test);
-  }
-
-  private parentKey(link: Relationship, place: Place): string {
-    return this.column(link.kind === "belongsTo" ? link : link.resource.id, place);
   }
 
   private correlated(link: Relationship, filter: Filter, parent: Place, select: (target: Place) => string): string {

@@ -1,0 +1,27 @@
+import { withScale } from "./decimal.ts";
+import { readLoosely } from "./scalars.ts";
+import { toJson } from "./shape.ts";
+import type { ValueType } from "./value-type.ts";
+
+// A composite id is its parts as text, joined by "_". Inside a part, "~" and a digit stand for what would be misread:
+// the separator, a comma in `filter[id]=a,b`, and "~" itself.
+
+const special = ["~", "_", ","];
+
+function textOf(type: ValueType, value: unknown): string {
+  const text =
+    type.kind === "decimal" ? withScale(value as string, type.scale ?? 0) : String(toJson(type.shape, value));
+  return text.replace(/[~_,]/g, (character) => `~${special.indexOf(character)}`);
+}
+
+export const joinId = (parts: readonly ValueType[], values: readonly unknown[]): string =>
+  parts.map((type, at) => textOf(type, values[at])).join("_");
+
+/** The values of an id's parts, or `undefined` unless it is exactly what `joinId` would write for them. */
+export function splitId(parts: readonly ValueType[], id: string): unknown[] | undefined {
+  const texts = id
+    .split("_", parts.length + 1)
+    .map((text) => text.replace(/~([012])/g, (_, at) => special[at] as string));
+  const values = parts.map((type, at) => readLoosely(type, texts[at]));
+  return !values.includes(undefined) && joinId(parts, values) === id ? values : undefined;
+}

@@ -1,0 +1,96 @@
+import type { PatternPart } from "../../../query/filter.ts";
+import { caseVariants } from "../../../query/pattern.ts";
+import type { SqlValue } from "../../../query/sql.ts";
+import type { Attribute } from "../../../schema/graph.ts";
+import type { ValueType } from "../../../schema/value-type.ts";
+
+/** The databases that the Prisma store works on, by Prisma's names for them. `mysql` covers MariaDB. */
+export type Provider = "sqlite" | "postgresql" | "mysql";
+
+export const providers: readonly Provider[] = ["sqlite", "postgresql", "mysql"];
+
+/** What a dialect needs from the statement being written. */
+export interface Binder {
+  /** Binds a value for the driver, and returns its placeholder. */
+  bind(value: unknown): string;
+  alias(): string;
+}
+
+/** All that differs between databases. The `sql` arguments are expressions; a result is safe inside `AND`. */
+export interface Dialect {
+  /** The placeholder for the parameter at this position, counted from 1. */
+  placeholder(position: number): string;
+  quote(identifier: string): string;
+  /** The value of an attribute's column, in the one form that comparisons and `select` expect. */
+  attribute(sql: string, attribute: Attribute): string;
+  /** An expression for a value to compare with one of this type. */
+  value(binder: Binder, type: ValueType, value: unknown): string;
+  /** A value in a user's SQL fragment, as the driver wants it. */
+  fragmentValue(value: SqlValue): unknown;
+  /** A number of rows, for `LIMIT` or `OFFSET`. */
+  count(binder: Binder, rows: number): string;
+  /** A value as it is sorted, and compared by `<` and `>`. */
+  ordered(sql: string, type: ValueType): string;
+  /** The same value in a form whose `=` is exact, where the column's own `=` may not be. */
+  exact?(sql: string, type: ValueType): string | undefined;
+  /** One term of an `ORDER BY` for a value that may be null, which is greater than all others. */
+  orderWithNulls(sql: string, descending: boolean): string;
+  oneOf(binder: Binder, sql: string, type: ValueType, values: readonly unknown[]): string;
+  /** What can follow `(a, b) IN`, for rows of values of these types. */
+  tuples(binder: Binder, types: readonly ValueType[], rows: readonly (readonly unknown[])[]): string;
+  like(binder: Binder, sql: string, pattern: readonly PatternPart[], anyCase: boolean): string;
+  overlaps(binder: Binder, sql: string, type: ValueType, values: readonly unknown[]): string;
+  containsJson(binder: Binder, sql: string, type: ValueType, value: object): string;
+  /** Selects a value in a form that passes through the driver unharmed, and that `decode` reads. */
+  select(sql: string, type: ValueType): string;
+  /** An `INSERT` of one id paired with each of some others, which skips the pairs that exist. */
+  insertLinks(
+    binder: Binder,
+    table: string,
+    columns: readonly [string, string],
+    id: string,
+    type: ValueType,
+    targetIds: readonly string[],
+  ): string;
+  /** Ends a `SELECT` that keeps its rows from being changed: for a change of its own, or only to rely on them. */
+  lock(mode: "update" | "share", alias: string): string;
+  /** A query that moves a table's numbering past an id that was given explicitly, where that is needed. */
+  passId?(binder: Binder, table: string, column: string, id: string): string;
+  /** Whether subqueries can be moved into a `WITH`, as many as a filter may have. */
+  readonly hasCommonTables: boolean;
+  /** The most digits that a decimal keeps. */
+  readonly decimalDigits: number;
+  /** True if the database has one writer at a time. */
+  readonly singleWriter: boolean;
+  /** Given where the default is not the level at which each statement sees what others have committed. */
+  readonly isolationLevel?: string;
+}
+
+/** What standard SQL says, and most dialects keep. */
+export const standard = {
+  hasCommonTables: true,
+  quote: (identifier: string): string =>
+    `"${identifier.includes('"') ? identifier.replaceAll('"', '""') : identifier}"`,
+  count: (binder: Binder, rows: number): string => binder.bind(rows),
+  ordered: (sql: string): string => sql,
+  orderWithNulls: (sql: string, descending: boolean): string =>
+    `${sql} ${descending ? "DESC NULLS FIRST" : "NULLS LAST"}`,
+} satisfies Partial<Dialect>;
+
+export const isTime = ({ kind }: ValueType): boolean => kind === "dateTime" || kind === "date";
+
+/** Writes a pattern in another notation. */
+export const spellPattern = (
+  pattern: readonly PatternPart[],
+  wildcards: { any: string; one: string },
+  character: (character: string) => string,
+): string =>
+  pattern
+    .map((part) => (typeof part === "string" ? wildcards[part] : Array.from(part.text, character).join("")))
+    .join("");
+
+/** A regular expression for one character in any case. A class of its forms gives the same rows in every locale. */
+export function anyCaseOf(character: string): string {
+  const forms = caseVariants(character);
+  return forms === character ? character.replace(/[$()*+.?[\\\]^{|}]/, "\\$&") : `[${forms}]`;
+}

@@ -1,0 +1,105 @@
+import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
+import { anyCaseOf, type Binder, type Dialect, isTime, spellPattern, standard } from "./dialect.ts";
+
+/** Other parameters take the type of what they are compared with, so a time fits a column with or without a zone. */
+const parameterTypes: { readonly [Kind in ValueKind]?: string } = {
+  integer: "bigint",
+  bigint: "bigint",
+  number: "float8",
+  decimal: "numeric",
+};
+
+/** For a list that has no column beside it to take its type from. */
+const elementTypes: { readonly [Kind in ValueKind]?: string } = {
+  ...parameterTypes,
+  integerId: "bigint",
+  uuid: "uuid",
+  boolean: "boolean",
+  date: "date",
+  dateTime: "timestamp",
+};
+
+const text = (value: unknown): string => (value instanceof Date ? value.toISOString() : String(value));
+
+/** The whole list is one parameter, so no list is too long. */
+const arrayOf = (binder: Binder, values: readonly unknown[]): string =>
+  binder.bind(`{${values.map((value) => `"${text(value).replace(/["\\]/g, "\\$&")}"`).join()}}`);
+
+const typedArrayOf = (binder: Binder, { kind }: ValueType, values: readonly unknown[]): string =>
+  `${arrayOf(binder, values)}::${elementTypes[kind] ?? "text"}[]`;
+
+const cast = (sql: string, { kind }: ValueType, suffix = ""): string =>
+  parameterTypes[kind] ? `${sql}::${parameterTypes[kind]}${suffix}` : sql;
+
+export const postgresDialect: Dialect = {
+  ...standard,
+  decimalDigits: 1000,
+  singleWriter: false,
+  placeholder: (position) => `$${position}`,
+  // Unlike FOR UPDATE, this lets other transactions go on referring to the row.
+  lock: (mode, alias) => (mode === "share" ? " FOR SHARE" : ` FOR NO KEY UPDATE OF ${alias}`),
+
+  attribute(sql, { value: { kind, list }, irregular }) {
+    // A column of the type `json` has no operators.
+    if (kind === "json" || (kind === "array" && !list)) return `${sql}::jsonb`;
+    if (!irregular) return sql;
+    return kind === "dateTime"
+      ? `date_trunc('milliseconds', ${sql})`
+      : `${sql}::text${kind === "number" ? "::float8" : ""}`;
+  },
+
+  // A native enum would sort in the order of its declaration.
+  ordered: (sql, { kind }) => (kind === "enum" ? `(${sql})::text` : sql),
+
+  value: (binder, type, value) => cast(binder.bind(text(value)), type),
+
+  fragmentValue: (value) => (value === null ? null : text(value)),
+
+  oneOf: (binder, sql, type, values) => `${sql} = ANY(${cast(arrayOf(binder, values), type, "[]")})`,
+
+  tuples: (binder, types, rows) =>
+    `(SELECT * FROM unnest(${types.map((type, at) =>
+      typedArrayOf(
+        binder,
+        type,
+        rows.map((row) => row[at]),
+      ),
+    )}))`,
+
+  like(binder, sql, pattern, anyCase) {
+    if (anyCase) return `${sql} ~ ${binder.bind(`^${spellPattern(pattern, { any: ".*", one: "." }, anyCaseOf)}$`)}`;
+    const like = spellPattern(pattern, { any: "%", one: "_" }, (character) => character.replace(/[%_\\]/, "\\$&"));
+    return `${sql} LIKE ${binder.bind(like)}`;
+  },
+
+  overlaps: (binder, sql, { list }, values) =>
+    list
+      ? `${sql} && ${arrayOf(binder, values)}`
+      : `${sql} @> ANY(${arrayOf(
+          binder,
+          values.map((value) => JSON.stringify([value])),
+        )}::jsonb[])`,
+
+  containsJson(binder, sql, { list }, value) {
+    if (!list) return `${sql} @> ${binder.bind(JSON.stringify(value))}::jsonb`;
+    return `${sql} @> ${arrayOf(binder, value as unknown[])}`;
+  },
+
+  select(sql, type) {
+    // Milliseconds since 1970 are the same in every session's time zone.
+    if (isTime(type)) return `floor(extract(epoch FROM ${sql}) * 1000)::float8`;
+    if (type.kind === "bytes") return `encode(${sql}, 'hex')`;
+    // Each element as text, so that no digit is lost. Prisma leaves a list that was not given null.
+    if (type.list) return `to_jsonb(coalesce((${sql})::text[], '{}'))::text`;
+    return ["decimal", "bigint", "json", "array"].includes(type.kind) ? `(${sql})::text` : sql;
+  },
+
+  insertLinks: (binder, table, columns, id, type, targetIds) =>
+    `INSERT INTO ${table} (${columns}) SELECT ${id}, unnest(${typedArrayOf(binder, type, targetIds)}) ON CONFLICT DO NOTHING`,
+
+  passId(binder, table, column, id) {
+    const sequence = `pg_get_serial_sequence(${binder.bind(table)}, ${binder.bind(column)})::regclass`;
+    const given = `${binder.bind(id)}::bigint`;
+    return `SELECT setval(${sequence}, ${given}) WHERE ${given} > coalesce(pg_sequence_last_value(${sequence}), 0)`;
+  },
+};

@@ -1,0 +1,109 @@
+import { caseVariants } from "../../../query/pattern.ts";
+import { isObject } from "../../../schema/shape.ts";
+import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
+import { dateText } from "../sqlite/conversion.ts";
+import { type Binder, type Dialect, isTime, spellPattern, standard } from "./dialect.ts";
+
+function driverValue(value: unknown): unknown {
+  if (value instanceof Date) return dateText(value);
+  return typeof value === "boolean" ? Number(value) : value;
+}
+
+const numerals: readonly ValueKind[] = ["integerId", "bigint", "decimal"];
+
+/** Digits go into JSON as they are, so that none is lost on the way through a float. */
+const jsonOf = ({ kind }: ValueType, value: unknown): string =>
+  numerals.includes(kind) ? String(value) : JSON.stringify(driverValue(value));
+
+/** The whole list is one parameter, so no list is too long. */
+function listOf(binder: Binder, type: ValueType, values: readonly unknown[]): string {
+  const members = numerals.includes(type.kind) ? values : values.map((value) => jsonOf(type, value));
+  return `SELECT value FROM json_each(${binder.bind(`[${members.join()}]`)})`;
+}
+
+/** Drivers guess a result's type from its first row, and would cut 0.99 to 0 below a row that holds 1. */
+const casts: { readonly [Kind in ValueKind]?: string } = {
+  number: "REAL",
+  decimal: "REAL",
+  bigint: "TEXT",
+  dateTime: "TEXT",
+  date: "TEXT",
+  json: "TEXT",
+  array: "TEXT",
+};
+
+/** `type` and `value` are as `json_each` gives them. */
+function contains(binder: Binder, type: string, value: string, part: unknown): string {
+  if (part === null || typeof part === "boolean") return `${type} = '${part}'`;
+  if (typeof part === "string") return `${type} = 'text' AND ${value} = ${binder.bind(part)}`;
+  if (typeof part === "number")
+    return `${type} IN ('integer', 'real') AND ${value} = ${binder.bind(JSON.stringify(part))} ->> '$'`;
+  const isKind = `${type} = '${isObject(part) ? "object" : "array"}'`;
+  const members = Object.entries(part as object).map(([key, member]) => {
+    const each = binder.alias();
+    const keyed = isObject(part) ? `${each}.key = ${binder.bind(key)} AND ` : "";
+    const test = contains(binder, `${each}.type`, `${each}.value`, member);
+    return `EXISTS (SELECT 1 FROM json_each(CASE WHEN ${isKind} THEN ${value} END) ${each} WHERE ${keyed}${test})`;
+  });
+  return [isKind, ...members].join(" AND ");
+}
+
+/** A time as Prisma writes it, from any text that SQLite understands or from milliseconds since 1970. */
+export function regularTime(sql: string, { kind }: ValueType): string {
+  const format = kind === "date" ? "'%Y-%m-%dT00:00:00.000+00:00'" : "'%Y-%m-%dT%H:%M:%f+00:00'";
+  const isNumber = `${sql} NOT GLOB '?*[^0-9.]*'`;
+  return `CASE WHEN ${isNumber} THEN strftime(${format}, ${sql} / 1000.0, 'unixepoch') ELSE strftime(${format}, ${sql}) END`;
+}
+
+export const sqliteDialect: Dialect = {
+  ...standard,
+  decimalDigits: 15,
+  singleWriter: true,
+  placeholder: () => "?",
+  lock: () => "",
+
+  // SQLite has no type for times, and each tool writes its own form. Only the form as stored can use an index.
+  attribute: (sql, { value, index, unique, irregular }) =>
+    isTime(value) && (irregular || !(index || unique)) ? regularTime(sql, value) : sql,
+
+  value(binder, { kind, wide }, value) {
+    if (kind === "integerId") return binder.bind(wide ? BigInt(value as string) : Number(value));
+    return binder.bind(kind === "decimal" ? Number(value) : driverValue(value));
+  },
+
+  // Drivers may bind every number as a float, which would turn an integer division into another.
+  fragmentValue: (value) => (Number.isSafeInteger(value) ? BigInt(value as number) : driverValue(value)),
+
+  oneOf: (binder, sql, type, values) => `${sql} IN (${listOf(binder, type, values)})`,
+
+  tuples(binder, types, rows) {
+    const json = rows.map((row) => `[${types.map((type, at) => jsonOf(type, row[at]))}]`);
+    return `(SELECT ${types.map((_, at) => `value ->> ${at}`).join(", ")} FROM json_each(${binder.bind(`[${json}]`)}))`;
+  },
+
+  // LIKE ignores case in ASCII and nowhere else. GLOB never does, and takes a class for each letter's forms.
+  like(binder, sql, pattern, anyCase) {
+    const glob = spellPattern(pattern, { any: "*", one: "?" }, (character) => {
+      const forms = anyCase ? caseVariants(character) : character;
+      return forms !== character || "*?[".includes(character) ? `[${forms}]` : character;
+    });
+    return `${sql} GLOB ${binder.bind(glob)}`;
+  },
+
+  overlaps(binder, sql, _type, values) {
+    const each = binder.alias();
+    const wanted = `SELECT value FROM json_each(${binder.bind(JSON.stringify(values))})`;
+    return `EXISTS (SELECT 1 FROM json_each(${sql}) ${each} WHERE ${each}.value IN (${wanted}))`;
+  },
+
+  containsJson: (binder, sql, _type, value) => contains(binder, `json_type(${sql})`, sql, value),
+
+  select(sql, { kind, wide }) {
+    if (kind === "bytes") return `CASE WHEN ${sql} IS NOT NULL THEN hex(${sql}) END`;
+    const cast = wide ? "TEXT" : casts[kind];
+    return cast ? `CAST(${sql} AS ${cast})` : sql;
+  },
+
+  insertLinks: (binder, table, columns, id, type, targetIds) =>
+    `INSERT OR IGNORE INTO ${table} (${columns}) SELECT ${id}, value FROM (${listOf(binder, type, targetIds)})`,
+};

@@ -1,0 +1,100 @@
+import type { Relationship, Resource, StoredField } from "../../schema/graph.ts";
+import type { Binder, Dialect } from "./dialects/dialect.ts";
+import type { Projection } from "./projection.ts";
+
+/** A dialect, and the PostgreSQL schema of the tables that name none. */
+export interface Database {
+  readonly dialect: Dialect;
+  readonly schema?: string;
+  readonly projections: WeakMap<object, Map<string, Projection>>;
+}
+
+export interface Compiled {
+  readonly text: string;
+  readonly values: unknown[];
+}
+
+/** The row that an expression is about: its table's alias, and how many subqueries enclose it. */
+export interface Place {
+  readonly alias: string;
+  readonly depth: number;
+}
+
+/** The tables, columns and values of one SQL statement. Values are always bound; identifiers come only from the schema. */
+export class Sources implements Binder {
+  readonly dialect: Dialect;
+  protected readonly commonTables: string[] = [];
+  private readonly values: unknown[] = [];
+  private aliases = 0;
+
+  constructor(readonly database: Database) {
+    this.dialect = database.dialect;
+  }
+
+  /** Returns a mark that `finish` numbers, so that pieces can be written in any order and used twice. */
+  bind(value: unknown): string {
+    return `\0${this.values.push(value) - 1}\0`;
+  }
+
+  alias(): string {
+    return `t${this.aliases++}`;
+  }
+
+  finish(body: string): Compiled {
+    const values: unknown[] = [];
+    const whole = this.commonTables.length > 0 ? `WITH ${this.commonTables.join(", ")} ${body}` : body;
+    let text = "";
+    let from = 0;
+    for (let start = whole.indexOf("\0"); start >= 0; start = whole.indexOf("\0", from)) {
+      const end = whole.indexOf("\0", start + 1);
+      text +=
+        whole.slice(from, start) +
+        this.dialect.placeholder(values.push(this.values[Number(whole.slice(start + 1, end))]));
+      from = end + 1;
+    }
+    return { text: text + whole.slice(from), values };
+  }
+
+  /** The table of a resource, or the join table of a relationship. */
+  table({ table, dbSchema = this.database.schema }: Pick<Resource, "table" | "dbSchema">): string {
+    return (dbSchema ? `${this.dialect.quote(dbSchema)}.` : "") + this.dialect.quote(table);
+  }
+
+  /** A field's value. That of a `belongsTo` is its target's id, whatever the key refers to. */
+  column(field: StoredField, place: Place): string {
+    const stored = this.stored(field, place);
+    if (field.kind === "attribute") return this.dialect.attribute(stored, field);
+    if (field.kind === "id" || !field.references) return stored;
+    const { from, place: target, key } = this.targets(field, place.depth + 1);
+    return `(SELECT ${this.stored(field.target.id, target)} FROM ${from} WHERE ${key} = ${stored})`;
+  }
+
+  /** A relationship's target rows: their `FROM`, their place, and what they have that equals the parent's key. */
+  targets(link: Relationship, depth: number): { from: string; place: Place; key: string } {
+    const place = { alias: this.alias(), depth };
+    const from = `${this.table(link.target)} ${place.alias}`;
+    if (link.kind === "belongsTo") return { from, place, key: this.stored(link.references ?? link.target.id, place) };
+    if (link.kind !== "manyToMany" && !link.inverse.references)
+      return { from, place, key: this.stored(link.inverse, place) };
+    // The parent's id is in a second table: the join table or, where the key refers to another column, the parent's own.
+    const second = { alias: this.alias(), depth };
+    const at = (column: string): string => `${second.alias}.${this.dialect.quote(column)}`;
+    const [table, on, key] =
+      link.kind === "manyToMany"
+        ? [link, `${at(link.inverse.joinColumn)} = ${this.stored(link.target.id, place)}`, link.joinColumn]
+        : [
+            link.resource,
+            `${at(link.inverse.references?.column as string)} = ${this.stored(link.inverse, place)}`,
+            link.resource.id.column,
+          ];
+    return { from: `${this.table(table)} ${second.alias} JOIN ${from} ON ${on}`, place, key: at(key) };
+  }
+
+  protected parentKey(link: Relationship, place: Place): string {
+    return this.stored(link.kind === "belongsTo" ? link : link.resource.id, place);
+  }
+
+  private stored({ column }: StoredField, { alias }: Place): string {
+    return `${alias}.${this.dialect.quote(column)}`;
+  }
+}
