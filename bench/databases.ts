@@ -14,7 +14,7 @@ export interface Database {
 
 export const postgresUrl = process.env.TEST_POSTGRES_URL;
 
-export const databaseLabels: Record<Provider, string> = { sqlite: "SQLite", postgresql: "PostgreSQL" };
+export const databaseLabels: Partial<Record<Provider, string>> = { sqlite: "SQLite", postgresql: "PostgreSQL" };
 
 const cleanups: (() => unknown)[] = [];
 

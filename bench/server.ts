@@ -13,4 +13,4 @@ setInterval(sample, 25);
 
 process.on("message", () => process.send?.(sample()));
 process.on("disconnect", () => process.exit());
-app.listen({ hostname: "127.0.0.1", port: 0 }, ({ port }) => process.send?.(port));
+app.listen({ hostname: "127.0.0.1", port: 0 }, ({ port }) => void process.send?.(port));
