@@ -1,7 +1,7 @@
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { Command, Option } from "commander";
-import type { Provider } from "../../store/prisma/dialect.ts";
+import { type Provider, providers } from "../../store/prisma/dialects/dialect.ts";
 import { prismaSchema } from "../../store/prisma/print-schema.ts";
 import { CommandError } from "../command-error.ts";
 import { prismaGenerate } from "../prisma-generate.ts";
@@ -41,6 +41,8 @@ export async function generateFiles(options: GenerateOptions): Promise<string[]>
   const stamp = join(client, "source.sha256");
   if (existsSync(stamp) && existsSync(join(client, "client.ts")) && (await Bun.file(stamp).text()) === source)
     return written;
+  // A restart may interrupt Prisma, and the old stamp must not then vouch for a half-written client.
+  rmSync(stamp, { force: true });
   await prismaGenerate(resolve(options.schema));
   await Bun.write(stamp, source);
   return [...written, client];
@@ -55,10 +57,9 @@ export const generate: Command = new Command("generate")
   .addOption(fileOption("resources"))
   .addOption(schemaOption())
   .addOption(
-    new Option("--provider <name>", "the database; by default that of the present schema, or sqlite").choices([
-      "sqlite",
-      "postgresql",
-    ]),
+    new Option("--provider <name>", "the database; by default that of the present schema, or sqlite").choices(
+      providers,
+    ),
   )
   .option("--print", "print the schema, and write nothing")
   .action(async (options: GenerateOptions & { print?: boolean }) => {
