@@ -4,6 +4,8 @@ import { prismaStore } from "elysia-jsonapi/prisma";
 import { createApi } from "./api.ts";
 import { demoTokens } from "./auth.ts";
 import { openDatabase } from "./database.ts";
+import { explorerPage } from "./explorer/serve.ts";
+import { withTraces } from "./explorer/trace.ts";
 import { inventedCatalogue } from "./seed/catalogue.ts";
 import { isEmpty, readSeedFile, seed } from "./seed/seed.ts";
 import { swaggerPage } from "./swagger.ts";
@@ -16,7 +18,7 @@ async function start(): Promise<void> {
     throw new Error(`PORT must be a port number, not "${PORT}".`);
   const url = DATABASE_URL || "file:playground/data/shop.db";
   const database = await openDatabase(url);
-  const api = createApi(prismaStore(database.prisma, { provider: database.provider }));
+  const api = withTraces(createApi(prismaStore(database.prisma, { provider: database.provider })));
 
   if (await isEmpty(database)) {
     const data = SEED ? await readSeedFile(resolve(INIT_CWD, SEED)) : inventedCatalogue();
@@ -32,13 +34,13 @@ async function start(): Promise<void> {
     .use(api.plugin({ prefix: "/api" }))
     .use(demoTokens)
     .use(swaggerPage(api))
-    .get("/", ({ redirect }) => redirect("/api"))
+    .use(await explorerPage())
     // With Elysia's default, a second playground would silently share the port with the first.
     .listen({ hostname: "127.0.0.1", port, reusePort: false });
 
   const address = `http://127.0.0.1:${app.server?.port}`;
   console.log(
-    `The playground is at ${address}/api\n\nTry:\n  curl '${address}/api/artists/1?include=albums.tracks.genre'`,
+    `The explorer is at ${address}, and the API at ${address}/api\n\nTry:\n  curl '${address}/api/artists/1?include=albums.tracks.genre'`,
   );
   console.log(`  ${PORT ? `PORT=${app.server?.port} ` : ""}npm run demo`);
 

@@ -1,0 +1,82 @@
+import type { Place } from "./address.ts";
+import type { Query } from "./model.ts";
+
+export interface Example extends Place {
+  title: string;
+  /** What to look for, and what to try next. */
+  lesson: string;
+}
+
+const plain = { filters: [], sort: [], page: 1, size: 5 } satisfies Partial<Query>;
+
+/** The explorer opens on the first. They name only what both the built-in catalogue and Chinook have. */
+export const examples: [Example, ...Example[]] = [
+  {
+    title: "Albums and their longest tracks",
+    lesson: "One call, one request. Untick a field, and it leaves the type, the URL, the SQL and the result.",
+    identity: "anonymous",
+    query: {
+      ...plain,
+      type: "album",
+      fields: ["title"],
+      include: {
+        artist: { fields: ["name"] },
+        tracks: { fields: ["name", "milliseconds"], sort: "-milliseconds", limit: 2, count: true },
+      },
+      filters: [{ path: "tracks.genre.name", operator: "in", value: "Jazz, Rock" }],
+      sort: ["title"],
+      size: 3,
+    },
+  },
+  {
+    title: "Three levels deep",
+    lesson: "Each include or count costs one SQL statement. Raise the page size, and their number stays the same.",
+    identity: "anonymous",
+    query: {
+      ...plain,
+      type: "artist",
+      fields: ["name"],
+      include: {
+        albums: {
+          fields: ["title"],
+          limit: 2,
+          count: true,
+          include: { tracks: { fields: ["name"], limit: 2, include: { genre: { fields: ["name"] } } } },
+        },
+      },
+      sort: ["-albums.count"],
+      size: 3,
+    },
+  },
+  {
+    title: "Edit playlists",
+    lesson: "Anyone may write playlists. Create one without a name to see the server's field errors in place.",
+    identity: "anonymous",
+    query: {
+      ...plain,
+      type: "playlist",
+      fields: ["name"],
+      include: { tracks: { fields: [], count: "only" } },
+      sort: ["-id"],
+      size: 10,
+    },
+  },
+  {
+    title: "Only my invoices",
+    lesson: "A row policy becomes part of the SQL. Switch to Employee to see every invoice, or to Anonymous for none.",
+    identity: "customer",
+    query: {
+      ...plain,
+      type: "invoice",
+      fields: ["invoiceDate", "total"],
+      include: { customer: { fields: ["firstName", "lastName"] }, lines: { fields: [], count: "only" } },
+      sort: ["-invoiceDate"],
+    },
+  },
+  {
+    title: "Hidden fields",
+    lesson: "A field policy hides birthDate and phone from customers, so the type has them as optional. Try Employee.",
+    identity: "customer",
+    query: { ...plain, type: "employee", fields: ["firstName", "title", "birthDate", "phone"] },
+  },
+];
