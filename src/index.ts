@@ -33,6 +33,7 @@ export type { ActionOf } from "./server/action-types.ts";
 export type { Api } from "./server/api.ts";
 export type { Token } from "./server/auth.ts";
 export type { GuardExtra } from "./server/callbacks.ts";
+export { idempotencyKeys } from "./server/idempotency.ts";
 export { jsonapi } from "./server/jsonapi.ts";
 export type { OpenApiDocument, OpenApiOperation, OpenApiOptions } from "./server/openapi/types.ts";
 export type { ApiOptions, MountOptions } from "./server/options.ts";

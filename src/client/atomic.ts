@@ -33,18 +33,23 @@ export async function runAtomic(
       const made = { ...identity };
       if (identity) addQuery(parameters, types, type, query);
       steps.set(made, [operations.length, query]);
-      operations.push({ op, ...members });
+      operations.push({ op, ...members, meta: query.ifMatch === undefined ? undefined : { ifMatch: query.ifMatch } });
       return made;
     }
-    const relink = (op: string) => (id: unknown, relationship: string, value: unknown) =>
-      step(op, { ref: { ...identifier(type, id), relationship }, ...linkage(types, type, relationship, value) });
+    const relink = (op: string) => (id: unknown, relationship: string, value: unknown, query?: Query) =>
+      step(
+        op,
+        { ref: { ...identifier(type, id), relationship }, ...linkage(types, type, relationship, value) },
+        undefined,
+        query,
+      );
     const write = (op: string, identity: object, input: Fields, query?: Query): object =>
       step(op, resourceDocument(types, type, input, identity), identity, query);
     return {
       create: (input: Fields, query?: Query) => write("add", { type, lid: `step-${operations.length}` }, input, query),
       update: (id: unknown, input: Fields, query?: Query) =>
         write("update", { id: undefined, ...identifier(type, id) }, input, query),
-      delete: (id: unknown) => step("remove", { ref: identifier(type, id) }),
+      delete: (id: unknown, query?: Query) => step("remove", { ref: identifier(type, id) }, undefined, query),
       link: relink("add"),
       unlink: relink("remove"),
       relink: relink("update"),

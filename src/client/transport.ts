@@ -1,4 +1,5 @@
 import { type ErrorObject, JsonApiError } from "../query/api-error.ts";
+import type { Conditional } from "../query/typed/methods.ts";
 import type { Document } from "./decode.ts";
 import { stringify } from "./encode.ts";
 
@@ -10,11 +11,13 @@ export interface RequestOptions {
   headers: HeaderSource;
   /** Milliseconds for each attempt. Default: none. */
   timeout: number;
-  /** How often a read is tried again after a network error, a timeout, or 408, 429, 502, 503 or 504. Default 0. */
+  /** `true` gives each write a new `Idempotency-Key`, and a string gives it that one. The API must take them. */
+  idempotencyKey: boolean | string;
+  /** How often a read, or a write with a key, is tried again after a network error, a timeout, or 408, 429, 502, 503 or 504. Default 0. */
   retries: number;
 }
 
-export interface CallOptions extends RequestOptions {
+export interface CallOptions extends RequestOptions, Conditional {
   signal: AbortSignal;
 }
 
@@ -34,8 +37,6 @@ export type Send = (
 const RETRIED = [0, 408, 429, 502, 503, 504];
 /** A server that asks for a longer pause gets none: the caller should hear of it. */
 const LONGEST_PAUSE = 60_000;
-/** How many documents with an `ETag` are kept to answer a 304 with. */
-const REMEMBERED = 50;
 
 /** Settles as the promise does, or rejects as soon as the signal aborts. */
 export function abortable<T>(promise: T | Promise<T>, signal?: AbortSignal): Promise<T> {
@@ -77,10 +78,14 @@ function pauseAfter({ headers }: JsonApiError, tried: number): number {
 
 /** Makes the function that sends a request and returns its document, or throws a `JsonApiError`. */
 export function transport(root: string, defaults: TransportOptions): Send {
-  const remembered = new Map<string, string>();
-
   return async (method, path, options, given, suffix = "") => {
-    const { timeout = defaults.timeout, retries = defaults.retries ?? 0 } = options;
+    const {
+      timeout = defaults.timeout,
+      retries = defaults.retries ?? 0,
+      idempotencyKey = defaults.idempotencyKey,
+      ifMatch,
+    } = options;
+    const key = method !== "GET" && (idempotencyKey === true ? crypto.randomUUID() : idempotencyKey);
     const url = `${root}/${path}`;
     const mediaType = `application/vnd.api+json${suffix}`;
     const body = given instanceof FormData ? given : given && stringify(given);
@@ -89,6 +94,8 @@ export function transport(root: string, defaults: TransportOptions): Send {
       const headers = new Headers({
         accept: mediaType,
         ...(typeof body === "string" && { "content-type": mediaType }),
+        ...(key && { "idempotency-key": key }),
+        ...(ifMatch !== undefined && { "if-match": `"${ifMatch}"` }),
       });
       for (const source of [defaults.headers, options.headers]) {
         for (const [name, value] of new Headers(typeof source === "function" ? await source() : source))
@@ -112,13 +119,8 @@ export function transport(root: string, defaults: TransportOptions): Send {
           { cause },
         );
       }
-      const tag = response.headers.get("etag");
-      if (response.status === 304) {
-        text = remembered.get(tag + url) ?? "";
-        if (!text && !unconditional) return attempt(true);
-      } else if (tag && response.ok && method === "GET" && remembered.set(tag + url, text).size > REMEMBERED) {
-        remembered.delete([...remembered.keys()][0] as string);
-      }
+      // Where there is an HTTP cache, a 304 never gets here. Without one there is nothing to show for it, so ask outright.
+      if (response.status === 304 && !unconditional) return attempt(true);
       return readDocument(response, text, url);
     }
 
@@ -126,7 +128,7 @@ export function transport(root: string, defaults: TransportOptions): Send {
       try {
         return await attempt();
       } catch (error) {
-        if (tried >= retries || method !== "GET" || !(error instanceof JsonApiError)) throw error;
+        if (tried >= retries || (method !== "GET" && !key) || !(error instanceof JsonApiError)) throw error;
         const pause = pauseAfter(error, tried);
         if (!RETRIED.includes(error.status) || pause > LONGEST_PAUSE) throw error;
         let timer: ReturnType<typeof setTimeout> | undefined;

@@ -1,7 +1,7 @@
 import type { JsonApiError } from "../query/api-error.ts";
 import type { Description } from "../query/description.ts";
 import type * as Input from "../query/typed/input.ts";
-import type { Endpoint, MethodName, RecordQuery, Relink } from "../query/typed/methods.ts";
+import type { Conditional, Endpoint, MethodName, RecordQuery, Relink } from "../query/typed/methods.ts";
 import type { FieldName, Model, Modelled, RelationshipName, ToMany, TypeName } from "../query/typed/model.ts";
 import type * as Selecting from "../query/typed/select.ts";
 import type * as Sorting from "../query/typed/sort.ts";
@@ -26,15 +26,15 @@ interface Steps<M extends Model, T extends string> {
     data: Input.CreateInput<M, T>,
     query?: Q,
   ): RecordStep<T, Selecting.ResultOf<M, T, Q>>;
-  update<const Q extends RecordQuery<M, T, None, Q> = never>(
+  update<const Q extends RecordQuery<M, T, Conditional, Q> = never>(
     id: Input.Reference<M, T>,
     data: Input.UpdateInput<M, T>,
     query?: Q,
   ): RecordStep<T, Selecting.ResultOf<M, T, Q>>;
-  delete(id: Input.Reference<M, T>): Step<undefined>;
-  link: Relink<M, T, RelationshipName<M, T, ToMany>, never, Step<undefined>>;
-  unlink: Relink<M, T, RelationshipName<M, T, ToMany>, never, Step<undefined>>;
-  relink: Relink<M, T, RelationshipName<M, T>, never, Step<undefined>>;
+  delete(id: Input.Reference<M, T>, options?: Partial<Conditional>): Step<undefined>;
+  link: Relink<M, T, RelationshipName<M, T, ToMany>, Conditional, Step<undefined>>;
+  unlink: Relink<M, T, RelationshipName<M, T, ToMany>, Conditional, Step<undefined>>;
+  relink: Relink<M, T, RelationshipName<M, T>, Conditional, Step<undefined>>;
 }
 
 type InAtomic<M extends Model> = Model<M["graph"], M["facts"] | "atomic", M["extras"]>;

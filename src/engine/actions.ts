@@ -17,9 +17,11 @@ import { plan } from "./plan.ts";
 import type { Action } from "./runtime.ts";
 import type { Session } from "./session.ts";
 import { Tally } from "./tally.ts";
+import { checkVersion, type Precondition } from "./versions.ts";
 
 export interface ActionCall {
   readonly id?: string;
+  readonly expected?: Precondition;
   /** The members of the input, and the files. */
   readonly input: Readonly<Data>;
   /** Where the input came from. In a URL or a form, every value is text. */
@@ -140,6 +142,7 @@ export async function runAction(outer: Session, action: Action, call: ActionCall
         action.method === "POST",
       );
       await session.demandAll(resource, [row.id], allowed, `You may not run ${action.name} on this ${resource.type}.`);
+      if (call.expected !== undefined) checkVersion(session, resource, row, call.expected);
       item = { id: row.id, record: storedRecord(resource, row) };
     }
     const result = await action.run({ ...(await session.toolsFor(resource)), ...args, ...item });

@@ -17,6 +17,7 @@ import { announce, hasHooks, runHooks } from "./hooks.ts";
 import { type Data, fieldsIn, readInput, readNewId, readServerData, throwFaults } from "./input.ts";
 import { checkInverseRules, keyChanges, replaceLinks } from "./links.ts";
 import { readId, type Session } from "./session.ts";
+import { shortcut } from "./shortcut.ts";
 import {
   amended,
   checkAhead,
@@ -98,14 +99,17 @@ async function impliedLink(session: Session, link: Relationship, parent: string,
   );
 }
 
-async function insert(session: Session, resource: Resource, data: Data): Promise<string> {
+function newValues(resource: Resource, data: Data): Data {
   const [unfilled] = lacking(resource, data);
   if (unfilled)
     throw new Error(
       `${fieldLabel(unfilled)} is required, and neither a default nor a before-create hook gave it a value.`,
     );
-  return session.store.create(resource, { ...columnValues(resource, data), id: data.id ?? resource.id.generate?.() });
+  return { ...columnValues(resource, data), id: data.id ?? resource.id.generate?.() };
 }
+
+const insert = (session: Session, resource: Resource, data: Data): Promise<string> =>
+  session.store.create(resource, newValues(resource, data));
 
 /** Writes through the handlers, and returns the data that they passed on with the result. */
 async function viaHandlers(session: Session, resource: Resource, given: Data): Promise<[Written, Data]> {
@@ -137,6 +141,9 @@ export async function create(
   const needsId = id === undefined && resource.id.required && isStored(session, resource);
   if (needsId) faults.push(problem("missing_field", `A new ${resource.type} needs an id.`, { pointer: "/data/id" }));
   throwFaults([...faults, ...missingFaults(resource, filled, faults)]);
+  const row = await shortcut(session, resource, filled, () => newValues(resource, filled));
+  if (row) return { id: row.id, row };
+  session.changed(resource);
   await checkTargets(session, resource, sent, true);
   await checkTargets(session, resource, Object.assign(filled, sent), false, sent);
   await checkInverseRules(session, resource, sent, []);

@@ -18,7 +18,8 @@ import type { Action, Runtime } from "./runtime.ts";
 import type { Session } from "./session.ts";
 import { Tally } from "./tally.ts";
 import { update, updateRelationship } from "./update.ts";
-import { readBack, type Written } from "./write-steps.ts";
+import type { Precondition } from "./versions.ts";
+import { isSelfContained, readBack, type Written } from "./write-steps.ts";
 
 function listResult(
   { selection }: ListQuery,
@@ -29,6 +30,9 @@ function listResult(
   );
   return { data: toRecords(selection, items), meta, links: Object.fromEntries(entries) };
 }
+
+const expectedBy = ({ ifMatch }: TypedQuery = {}): Precondition | undefined =>
+  ifMatch === undefined ? undefined : [String(ifMatch)];
 
 function readReference(reference: unknown): string {
   const id = idOf(reference);
@@ -41,7 +45,7 @@ function actionMethod(session: Session, action: Action): (...args: unknown[]) =>
     const id = action.on === "item" ? readReference(args.shift()) : undefined;
     const [input = {}, query = {}] = args as [Record<string, unknown>?, TypedQuery?];
     const select = (resource: Resource): Selection => new TypedQueryReader(session).selection(resource, query);
-    const result = await runAction(session, action, { id, input, from: "json", select });
+    const result = await runAction(session, action, { id, input, from: "json", select, expected: expectedBy(query) });
     if (result.kind !== "records") return result.kind === "value" ? result.value : undefined;
     const { selection, data } = result;
     return !selection || !data ? data : Array.isArray(data) ? toRecords(selection, data) : toRecord(selection, data);
@@ -58,14 +62,18 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
     throw refusal("method_not_allowed", `This operation is not enabled for ${on.type}.`);
   };
   const written = (selection: Selection, write: (inner: Session) => Promise<Written>): Promise<AnyRecord> =>
-    session.transaction(async (inner) =>
-      toRecord(selection, await readBack(inner, selection, await write(inner), new Tally(inner.limits))),
+    session.transaction(
+      async (inner) =>
+        toRecord(selection, await readBack(inner, selection, await write(inner), new Tally(inner.limits))),
+      isSelfContained(selection),
     );
-  const relink = (mode: LinkMode) => async (id: unknown, name: string, linkage: unknown) => {
+  const relink = (mode: LinkMode) => async (id: unknown, name: string, linkage: unknown, options?: TypedQuery) => {
     begin("update");
     const link = findRelationship(resource, name, undefined);
     if (mode !== "replace") demandToMany(link, undefined);
-    await session.transaction((inner) => updateRelationship(inner, link, readReference(id), mode, linkage));
+    await session.transaction((inner) =>
+      updateRelationship(inner, link, readReference(id), mode, linkage, expectedBy(options)),
+    );
   };
   const actions = [...session.runtime.behaviour(resource).actions].map(([name, action]) => [
     name,
@@ -88,12 +96,12 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
     },
     async update(id: unknown, data: unknown, query: TypedQuery = {}) {
       return written(begin("update").selection(resource, query), (inner) =>
-        update(inner, resource, readReference(id), splitInput(resource, data)),
+        update(inner, resource, readReference(id), splitInput(resource, data), expectedBy(query)),
       );
     },
-    async delete(id: unknown) {
+    async delete(id: unknown, options?: TypedQuery) {
       begin("delete");
-      await session.transaction((inner) => deleteOne(inner, resource, readReference(id)));
+      await session.transaction((inner) => deleteOne(inner, resource, readReference(id), expectedBy(options)));
     },
     async deleteMany(query: TypedQuery = {}) {
       const where = begin("delete", resource, resource.bulkDelete).where(resource, query);
@@ -147,7 +155,10 @@ export function database(runtime: Runtime, open: () => Awaitable<Session>): obje
         return session.forServerCode(session.access.bypass());
       }),
     $transaction: async <T>(work: (db: object) => Promise<T>): Promise<T> =>
-      (await open()).transaction(async (inner) => work(database(runtime, () => inner))),
+      (await open()).transaction(async (inner) => {
+        inner.enterUserCode();
+        return work(database(runtime, () => inner));
+      }),
   };
   // A schema may have hundreds of resources, and a hook uses one or two.
   return new Proxy(own, {

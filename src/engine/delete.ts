@@ -3,16 +3,26 @@ import { ALL, and, type Filter } from "../query/filter.ts";
 import { enforce } from "../query/limits.ts";
 import { storedRecord } from "../query/records.ts";
 import type { Resource, Row } from "../schema/graph.ts";
+import { reachOfDelete } from "./changes.ts";
 import type { Federation } from "./federation.ts";
 import { isHandled, isStored, runHandlers } from "./handlers.ts";
 import { hasHooks, runHooks } from "./hooks.ts";
 import { secureFilter } from "./secure.ts";
 import type { Session } from "./session.ts";
+import { checkVersion, type Precondition } from "./versions.ts";
 
 const columnsFor = (session: Session, resource: Resource): Resource["columns"] =>
-  hasHooks(session, resource, "delete") || isHandled(session, resource, "delete") ? resource.columns : [];
+  hasHooks(session, resource, "delete") || isHandled(session, resource, "delete") || resource.version
+    ? resource.columns
+    : [];
 
-async function deleteRows(session: Session, resource: Resource, rows: readonly Row[], rule: Filter): Promise<void> {
+async function deleteRows(
+  session: Session,
+  resource: Resource,
+  rows: readonly Row[],
+  rule: Filter,
+  one?: { expected?: Precondition },
+): Promise<void> {
   const ids = rows.map((row) => row.id);
   await session.demandAll(
     resource,
@@ -20,6 +30,8 @@ async function deleteRows(session: Session, resource: Resource, rows: readonly R
     rule,
     `You may not delete ${ids.length > 1 ? "every matching" : "this"} ${resource.type}.`,
   );
+  if (one) checkVersion(session, resource, rows[0] as Row, one.expected);
+  if (ids.length > 0) session.changed(...reachOfDelete(resource));
   const each = rows.map((row) => ({ id: row.id, previous: storedRecord(resource, row) }));
   for (const args of each) await runHooks(session, resource, "before", "delete", () => args);
   // What a handler does cannot be rolled back, so it comes after whatever might refuse the delete.
@@ -32,7 +44,12 @@ async function deleteRows(session: Session, resource: Resource, rows: readonly R
   for (const args of each) await runHooks(session, resource, "after", "delete", () => args);
 }
 
-export async function deleteOne(session: Session, resource: Resource, id: string): Promise<void> {
+export async function deleteOne(
+  session: Session,
+  resource: Resource,
+  id: string,
+  expected?: Precondition,
+): Promise<void> {
   const { access } = session;
   const rule = await access.rows(resource, "delete");
   const row = await session.locate(
@@ -42,7 +59,7 @@ export async function deleteOne(session: Session, resource: Resource, id: string
     columnsFor(session, resource),
     true,
   );
-  await deleteRows(session, resource, [row], rule);
+  await deleteRows(session, resource, [row], rule, { expected });
 }
 
 /** Deletes every row that the caller would list with this filter, or none. */

@@ -1,6 +1,7 @@
 import type { Operation, Relationship, Resource } from "../schema/graph.ts";
 import type { HookName } from "./runtime.ts";
 import type { Session } from "./session.ts";
+import { advanceTargets } from "./versions.ts";
 
 export type Phase = "before" | "after";
 
@@ -35,8 +36,9 @@ export interface LinkChange {
   readonly removed: readonly string[];
 }
 
-/** Runs the link hooks of both sides, so that it does not matter from which side a link is changed. */
+/** Runs the link hooks of both sides and advances the far side's version, so that it does not matter from which side a link is changed. */
 export async function announce(session: Session, phase: Phase, changes: readonly LinkChange[]): Promise<void> {
+  if (phase === "after") await advanceTargets(session, changes);
   for (const change of changes) {
     const { link: own, id: ownId } = change;
     const mirrored = !hasHooks(session, own.target, "link", phase)

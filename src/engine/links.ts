@@ -23,7 +23,13 @@ async function existing(
   const rows =
     ids.length === 0
       ? []
-      : await session.store.find({ resource, fields: [], where: and(withIds(resource, ids), where), sort: [] });
+      : await session.store.find({
+          resource,
+          fields: [],
+          where: and(withIds(resource, ids), where),
+          sort: [],
+          lock: where === ALL ? undefined : session.lockToRely,
+        });
   return new Set(rows.map((row) => row.id));
 }
 
@@ -139,27 +145,32 @@ export async function changeMembers(
   if (link.kind === "manyToMany") {
     await authoriseLinks(session, link, touched);
     await announce(session, "before", [{ link, id, added, removed }]);
+    session.changed(link.resource, target);
     await store.unlink(link, id, removed);
     await store.link(link, id, added);
     await authoriseLinks(session, link, [...added, ...removed]);
     return announce(session, "after", [{ link, id, added, removed }]);
   }
+  // Locked before they are judged, so that none changes hands in between.
+  const locked = await store.find({
+    resource: target,
+    fields: previousColumns(session, target),
+    where: withIds(target, [...removed, ...added]),
+    sort: [],
+    lock: "update",
+  });
   await authoriseChildren(session, link, touched);
-  for (const [ids, key] of [
-    [removed, null],
-    [added, id],
+  const key = link.inverse.name;
+  const leaving = new Set(removed);
+  const { left = [], joined = [] } = Object.groupBy(locked, (row) => (leaving.has(row.id) ? "left" : "joined"));
+  // A child that has just been moved to another parent is no longer this one's to unlink.
+  for (const [children, parent] of [
+    [left.filter((row) => row[key] === id), null],
+    [joined, id],
   ] as const) {
-    if (ids.length === 0) continue;
-    const children = await store.find({
-      resource: target,
-      fields: previousColumns(session, target),
-      where: withIds(target, ids),
-      sort: [],
-      lock: "update",
-    });
     await repointing(
       () => sourceOf(link)?.pointer,
-      () => updateRows(session, target, children, { [link.inverse.name]: key }),
+      () => updateRows(session, target, children, { [key]: parent }),
     );
   }
 }

@@ -93,6 +93,8 @@ async function workOut(session: Session, { resource, fields, includes }: Selecti
     // A key would give away that a hidden row exists.
     else if (field.kind === "belongsTo" && (await access.rowsOrNone(field.target, "get")) === ALL) columns.add(field);
   }
+  // The entity tag has the version even where the fieldset does not.
+  if (resource.version && (await access.field(resource.version, "read")) === ALL) columns.add(resource.version);
   for (const include of includes) {
     const link = include.relationship;
     const visible = await access.demandField(link, "read");

@@ -7,6 +7,7 @@ import type { Selection } from "../query/selection.ts";
 import type { Field, Operation, Resource } from "../schema/graph.ts";
 import type { ValueType } from "../schema/value-type.ts";
 import type { Store } from "../store/store.ts";
+import type { Changes } from "./changes.ts";
 import type { Plan } from "./plan.ts";
 
 /** A user's function. Its typed signature is checked where it is registered. */
@@ -80,6 +81,8 @@ export interface Runtime {
   readonly defaultAccess: "allow" | "deny";
   /** The plans that are the same for every caller. */
   readonly plans: WeakMap<Selection, Plan>;
+  /** Absent unless the API has live queries. */
+  readonly changes?: Changes;
   readonly observers: readonly Observer[];
   behaviour(resource: Resource): Behaviour;
   /** The error for a caller whom a rule refuses: 401 if signing in could help, otherwise 403. */

@@ -7,35 +7,22 @@ import type { Attribute, BelongsTo, Operation, Resource, Row } from "../schema/g
 import { quote } from "../schema/names.ts";
 import { readScalar } from "../schema/scalars.ts";
 import { Queue } from "../store/queue.ts";
-import type { Store } from "../store/store.ts";
+import { type Store, Unavailable } from "../store/store.ts";
 import { Access } from "./access.ts";
+import { noting } from "./changes.ts";
 import { database } from "./database.ts";
 import { Federation } from "./federation.ts";
 import type { Runtime } from "./runtime.ts";
-
-interface Transaction {
-  readonly parent?: Transaction;
-  /** `Runtime.stores`, bound to this transaction. */
-  readonly stores: readonly Store[];
-  readonly afterCommit: (() => unknown)[];
-  /** A transaction has one connection, and savepoints cannot overlap, so calls that start together take turns. */
-  readonly turns: Queue;
-  state: "open" | "committed" | "rolled back";
-}
+import { bareTransaction, Rerun, savepoint, type Transaction, transact } from "./transaction.ts";
 
 /** The engine's view of the stores: `Session.transaction` does the rest. */
-export type Records = Omit<Store, "transaction" | "attach">;
+export type Records = Omit<Store, "transaction" | "attach" | "save" | "notify">;
 
 /** Lets the library's own callbacks find the session behind the `db` that they are given. */
 export const sessionBehind = new WeakMap<object, Session>();
 
 /** Stops a hook that triggers itself. */
 const MAX_NESTING = 32;
-
-function withAll<T>(stores: readonly Store[], work: (bound: Store[]) => Promise<T>, bound: Store[] = []): Promise<T> {
-  const store = stores[bound.length];
-  return store ? store.transaction((next) => withAll(stores, work, [...bound, next])) : work(bound);
-}
 
 /** One caller at work: who they are, and the transaction that they are in. */
 export class Session implements QueryScope {
@@ -45,6 +32,8 @@ export class Session implements QueryScope {
     /** How many calls to `db` enclose this work. */
     private readonly nesting: number,
     private readonly current?: Transaction,
+    /** Where a live query collects the tables that it reads. */
+    private readonly tablesRead?: Set<string>,
   ) {}
 
   static open(runtime: Runtime, context: object): Session {
@@ -69,19 +58,51 @@ export class Session implements QueryScope {
   }
 
   get store(): Records {
-    const stores = this.transactionNow()?.stores ?? this.runtime.stores;
-    return this.runtime.federated ? new Federation(this, stores) : (stores[0] as Store);
+    const transaction = this.transactionNow();
+    this.demandTransaction();
+    const stores = transaction?.stores ?? this.runtime.stores;
+    const store = this.runtime.federated ? new Federation(this, stores) : (stores[0] as Store);
+    return this.tablesRead ? noting(store, this.tablesRead) : store;
+  }
+
+  /** The store, if a write may take a shortcut: that is, if everything so far can be run again should it fail. */
+  storeForShortcut(): Store | undefined {
+    const { stores, trail } = this.transactionNow() ?? {};
+    const { federated, changes } = this.runtime;
+    return trail?.careful || trail?.userCodeRan || federated || changes ? undefined : stores?.[0];
+  }
+
+  /** Has the work run again in a real transaction, if it is in a bare one. */
+  demandTransaction(): void {
+    if (this.current?.state === "bare") throw new Rerun(false);
+  }
+
+  /** Notes that the transaction changes these resources, for live queries. */
+  changed(...resources: Resource[]): void {
+    for (const { table } of resources) this.transactionNow()?.trail.changed.add(table);
+  }
+
+  noting(tables: Set<string>): Session {
+    return new Session(this.runtime, this.access, this.nesting, this.current, tables);
+  }
+
+  /** Called before code runs that may have effects outside the database. */
+  enterUserCode(): void {
+    this.demandTransaction();
+    const transaction = this.transactionNow();
+    if (transaction) transaction.trail.userCodeRan = true;
   }
 
   /** The session of a `db` that this one hands to user code. */
   forServerCode(access = this.access): Session {
     if (this.nesting >= MAX_NESTING)
       throw new Error(`Calls to db nest more than ${MAX_NESTING} deep. Does a hook trigger itself?`);
-    return new Session(this.runtime, access, this.nesting + 1, this.current);
+    return new Session(this.runtime, access, this.nesting + 1, this.current, this.tablesRead);
   }
 
   /** What every hook, handler and action is given. */
   async toolsFor(resource: Resource, operation?: Operation): Promise<Record<string, unknown>> {
+    this.enterUserCode();
     const db = database(this.runtime, () => this.forServerCode());
     sessionBehind.set(db, this);
     return {
@@ -105,29 +126,33 @@ export class Session implements QueryScope {
     const parent = this.transactionNow();
     if (!parent) return work(this);
     const turn: Transaction = { ...parent, parent, turns: new Queue() };
-    const run = (): Promise<T> => work(new Session(this.runtime, this.access, this.nesting, turn));
+    const run = (): Promise<T> => work(this.within(turn));
     return parent.turns.run(run).finally(() => Object.assign(turn, { state: "committed" }));
   }
 
-  /** Runs `work` in a transaction, or in a savepoint if there is one already. */
-  async transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  /**
+   * Runs `work` in a transaction, or in a savepoint if there is one already. With `mayBeBare`, it is first tried
+   * without: a write that is one statement needs none.
+   */
+  async transaction<T>(work: (session: Session) => Promise<T>, mayBeBare = false): Promise<T> {
     const parent = this.transactionNow();
-    let own: Transaction | undefined;
-    const run = (): Promise<T> =>
-      withAll(parent?.stores ?? this.runtime.stores, (stores) => {
-        own = { parent, stores, afterCommit: [], turns: new Queue(), state: "open" };
-        return work(new Session(this.runtime, this.access, this.nesting, own));
-      });
+    if (parent) return savepoint(parent, (own) => work(this.within(own)));
+    const { stores, changes } = this.runtime;
+    let careful = false;
     try {
-      const result = await (parent ? parent.turns.run(run) : run());
-      const { afterCommit } = Object.assign(own as Transaction, { state: "committed" });
-      if (parent) parent.afterCommit.push(...afterCommit);
-      else if (afterCommit.length > 0) await this.runCallbacks(afterCommit);
-      return result;
+      if (mayBeBare && stores[0]?.save) return await work(this.within(bareTransaction(stores)));
     } catch (error) {
-      if (own) own.state = "rolled back";
-      throw error;
+      if (!(error instanceof Rerun || (error instanceof Unavailable && error.contended))) throw error;
+      careful = !(error instanceof Rerun) || error.careful;
     }
+    const [result, { trail, afterCommit }] = await transact(stores, careful, async (own) => {
+      const value = await work(this.within(own));
+      await changes?.announce(own.stores[0], own.trail.changed);
+      return value;
+    });
+    changes?.committed(trail.changed);
+    await this.runCallbacks(afterCommit);
+    return result;
   }
 
   /** The row with this id, if it passes the filter. Otherwise 404, whether it is hidden or missing. */
@@ -156,7 +181,23 @@ export class Session implements QueryScope {
   /** Refuses the caller unless all of these rows, which exist and are distinct, pass the filter. */
   async demandAll(resource: Resource, ids: readonly string[], where: Filter, detail: string): Promise<void> {
     if (where === ALL || ids.length === 0) return;
-    if ((await this.store.count(resource, and(withIds(resource, ids), where))) < ids.length) this.access.deny(detail);
+    const rows = await this.store.find({
+      resource,
+      fields: [],
+      where: and(withIds(resource, ids), where),
+      sort: [],
+      lock: this.lockToRely,
+    });
+    if (rows.length < ids.length) this.access.deny(detail);
+  }
+
+  /** In a transaction, what a rule was checked against must stay as it is until the write is committed. */
+  get lockToRely(): "share" | undefined {
+    return this.transactionNow() && "share";
+  }
+
+  private within(transaction: Transaction): Session {
+    return new Session(this.runtime, this.access, this.nesting, transaction, this.tablesRead);
   }
 
   /** A `db` that outlives its transaction, as in an after-commit callback, goes on outside of it. */

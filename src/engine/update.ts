@@ -18,7 +18,9 @@ import { isHandled, isStored, rowOf, runHandlers } from "./handlers.ts";
 import { announce, hasHooks, type LinkChange, runHooks } from "./hooks.ts";
 import { type Data, fieldsIn, readInput, throwFaults } from "./input.ts";
 import { changeMembers, checkInverseRules, keyChanges, type LinkMode, replaceLinks } from "./links.ts";
-import type { Session } from "./session.ts";
+import { readId, type Session } from "./session.ts";
+import { shortcut } from "./shortcut.ts";
+import { checkVersion, nextVersion, type Precondition } from "./versions.ts";
 import {
   amended,
   checkAhead,
@@ -48,7 +50,7 @@ const isObserved = (session: Session, resource: Resource): boolean =>
 export const previousColumns = (session: Session, resource: Resource): readonly (Attribute | BelongsTo)[] =>
   isObserved(session, resource)
     ? resource.columns
-    : resource.columns.filter((field) => field.kind === "belongsTo" || field.immutable);
+    : resource.columns.filter((field) => field.kind === "belongsTo" || field.immutable || field.version);
 
 async function immutableFaults(
   session: Session,
@@ -67,16 +69,27 @@ async function immutableFaults(
   return faults;
 }
 
+/** The values of an update, with the time in the attributes that keep it. */
+function stamped(resource: Resource, data: Data): Data {
+  const stamps = resource.columns.filter((field) => field.kind === "attribute" && field.timestamp === "updated");
+  const now = new Date();
+  return { ...Object.fromEntries(stamps.map((field) => [field.name, now])), ...columnValues(resource, data) };
+}
+
+/** The rows all have one version, if they have any. */
 export async function writeColumns(
   session: Session,
   resource: Resource,
-  ids: readonly string[],
+  rows: readonly Row[],
   data: Data,
 ): Promise<void> {
-  const stamps = resource.columns.filter((field) => field.kind === "attribute" && field.timestamp === "updated");
-  const now = new Date();
-  const values = { ...Object.fromEntries(stamps.map((field) => [field.name, now])), ...columnValues(resource, data) };
-  if (Object.keys(values).length > 0) await session.store.update(resource, ids, values);
+  const values = { ...stamped(resource, data), ...nextVersion(resource, rows[0] as Row) };
+  if (Object.keys(values).length > 0)
+    await session.store.update(
+      resource,
+      rows.map((row) => row.id),
+      values,
+    );
 }
 
 /** Writes through the handlers. `write` is their default, and gets the data that they pass on. */
@@ -123,8 +136,9 @@ export async function updateRows(
   await checkInverseRules(session, resource, sent, rows);
   const rule = await session.access.rows(resource, "update");
   const denied = `You may not move this ${resource.type} out of what you may update.`;
+  session.changed(resource);
   let returned: Row | undefined;
-  for (const batch of isObserved(session, resource) ? rows.map((row) => [row]) : [rows]) {
+  for (const batch of isObserved(session, resource) || resource.version ? rows.map((row) => [row]) : [rows]) {
     const [first] = batch as [Row];
     const ids = batch.map((row) => row.id);
     let data = await prepare(session, resource, sent, first);
@@ -134,7 +148,7 @@ export async function updateRows(
     const write = async (final: Data): Promise<void> => {
       [data, changes] = [final, keyChanges(resource, batch, final)];
       await announce(session, "before", changes);
-      await writeColumns(session, resource, ids, data);
+      await writeColumns(session, resource, batch, data);
     };
     if (isHandled(session, resource, "update")) returned = await viaHandlers(session, resource, first, data, write);
     else await write(data);
@@ -166,10 +180,20 @@ async function lockForUpdate(session: Session, resource: Resource, id: string): 
   );
 }
 
-export async function update(session: Session, resource: Resource, id: string, input: Input): Promise<Written> {
-  const row = await lockForUpdate(session, resource, id);
+export async function update(
+  session: Session,
+  resource: Resource,
+  id: string,
+  input: Input,
+  expected?: Precondition,
+): Promise<Written> {
   const { data: sent, faults } = readInput(resource, input, session.trusted);
+  const isSound = faults.length === 0 && expected === undefined && readId(resource, id) === id;
+  const saved = isSound && (await shortcut(session, resource, sent, () => stamped(resource, sent), id));
+  if (saved) return { id, row: saved };
+  const row = await lockForUpdate(session, resource, id);
   await authoriseUpdate(session, resource, [row.id], fieldsIn(resource, sent));
+  checkVersion(session, resource, row, expected);
   if (faults.length > 0) throwFaults([...faults, ...(await immutableFaults(session, resource, [row], sent))]);
   await checkTargets(session, resource, sent, true);
   return { id: row.id, returned: await updateRows(session, resource, [row], sent) };
@@ -182,16 +206,18 @@ export async function updateRelationship(
   id: string,
   mode: LinkMode,
   linkage: unknown,
+  expected?: Precondition,
 ): Promise<void> {
   const { resource, name } = link;
   if (link.readOnly && !session.trusted) throw refusal("forbidden", `${fieldLabel(link)} is read-only.`);
   const input = { attributes: {}, relationships: { [name]: linkage } };
   if (mode === "replace" || link.kind === "belongsTo") {
-    await update(session, resource, id, input);
+    await update(session, resource, id, input, expected);
     return;
   }
   const row = await lockForUpdate(session, resource, id);
   await authoriseUpdate(session, resource, [row.id], [link]);
+  checkVersion(session, resource, row, expected);
   const { data, faults } = readInput(resource, input, true);
   throwFaults(faults);
   // JSON:API counts the removal of what is already missing as a success.

@@ -10,6 +10,7 @@ import { adopt, isStored, listed } from "./handlers.ts";
 import { runHooks } from "./hooks.ts";
 import { type Data, fieldsIn, readServerData, throwFaults } from "./input.ts";
 import { findTargets } from "./links.ts";
+import { Loader } from "./load.ts";
 import { plan } from "./plan.ts";
 import type { Session } from "./session.ts";
 import type { Tally } from "./tally.ts";
@@ -20,6 +21,8 @@ import type { Tally } from "./tally.ts";
 export interface Written {
   readonly id: string;
   readonly returned?: Row;
+  /** The row as a shortcut left it, which the caller may read whole. */
+  readonly row?: Row;
 }
 
 /** The rows on which all of these fields may be written. It throws if there is no such row. */
@@ -144,14 +147,24 @@ export async function currentRecord(session: Session, resource: Resource, { id, 
 export async function readBack(
   session: Session,
   selection: Selection,
-  { id, returned }: Written,
+  { id, returned, row }: Written,
   tally: Tally,
 ): Promise<Loaded> {
   const { resource, fields, includes, explicit } = selection;
-  if (fields.length + includes.length === 0) return { row: { id } };
+  if (fields.length + includes.length === 0 && !resource.version) return { row: { id } };
+  if (row) {
+    const planned = await plan(session, selection);
+    // A key that the plan leaves out is one that the caller may not see.
+    for (const field of resource.columns) if (!planned.columns.includes(field)) row[field.name] = undefined;
+    return (await new Loader(session, tally).load(planned, [row]))[0] as Loaded;
+  }
   const rule = await session.access.rowsOrNone(resource, "get");
   const item = await loadOne(session, await plan(session, selection), id, rule, tally, returned);
   if (item) return item;
   if (!explicit) return { row: { id }, hidden: [...fields] };
   return session.access.deny(`You may not read this ${resource.type} once it is written. Ask for none of its fields.`);
 }
+
+/** Whether the answer to a write can be made from the written row alone, with nothing more that could fail. */
+export const isSelfContained = ({ fields, includes }: Selection): boolean =>
+  includes.length === 0 && fields.every((field) => field.kind !== "computed");

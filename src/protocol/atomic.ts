@@ -3,6 +3,7 @@ import { enforce, type Limits } from "../query/limits.ts";
 import { isRelationship, type Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { isObject } from "../schema/shape.ts";
+import { readIfMatch } from "./conditional.ts";
 import { type LocalIds, malformed, readIdentity, resolveId } from "./documents.ts";
 import type { DataRoute, Route } from "./routes.ts";
 
@@ -18,6 +19,8 @@ const methods = new Map<unknown, string>([
 export interface AtomicRequest {
   readonly method: string;
   readonly route: DataRoute;
+  /** From `meta.ifMatch`, which is an operation's `If-Match`. */
+  readonly expected: ReturnType<typeof readIfMatch>;
 }
 
 export function readOperations(document: unknown, limits: Limits): unknown[] {
@@ -91,5 +94,8 @@ export function readOperation(addressing: Addressing, operation: unknown): Atomi
       operation.ref ? "/ref" : "/href",
     );
   }
-  return { method, route };
+  const ifMatch = isObject(operation.meta) ? operation.meta.ifMatch : undefined;
+  if (!["undefined", "string", "number"].includes(typeof ifMatch))
+    malformed('"ifMatch" must be a version or an entity tag.', "/meta/ifMatch");
+  return { method, route, expected: readIfMatch(ifMatch === undefined ? null : String(ifMatch)) };
 }

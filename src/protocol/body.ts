@@ -64,3 +64,11 @@ export function collect(entries: readonly (readonly [string, unknown])[]): Recor
   );
   return Object.fromEntries(groups);
 }
+
+/** A body as it came, within the limit for its media type. */
+export const readRawBody = (request: Request, limits: Limits): Promise<Uint8Array<ArrayBuffer>> =>
+  readBytes(
+    request,
+    limits,
+    /^multipart\//i.test(request.headers.get("content-type") ?? "") ? "uploadBytes" : "bodyBytes",
+  );

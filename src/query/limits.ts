@@ -1,5 +1,5 @@
 import type { JsonApiError } from "./api-error.ts";
-import { refusal, type Source } from "./errors.ts";
+import { type ErrorCode, refusal, type Source } from "./errors.ts";
 
 /** Bounds on what one request may ask for. Passing one is an error that names it. */
 export interface Limits {
@@ -33,6 +33,8 @@ export interface Limits {
   atomicOperations: number;
   /** Rows that one bulk delete removes. */
   bulkDeleteRows: number;
+  /** Live queries that one process holds open. */
+  liveQueries: number;
 }
 
 const MiB = 1024 * 1024;
@@ -53,6 +55,7 @@ export const defaultLimits: Readonly<Limits> = {
   sortFields: 10,
   atomicOperations: 1000,
   bulkDeleteRows: 10_000,
+  liveQueries: 1000,
 };
 
 /** For the server's own queries. */
@@ -76,10 +79,18 @@ const subjects: Readonly<Record<keyof Limits, string>> = {
   sortFields: "sort fields",
   atomicOperations: "operations",
   bulkDeleteRows: "rows to delete",
+  liveQueries: "live queries on this server",
+};
+
+const codes: { readonly [Name in keyof Limits]?: ErrorCode } = {
+  pageSize: "page_too_large",
+  bodyBytes: "body_too_large",
+  uploadBytes: "body_too_large",
+  liveQueries: "unavailable",
 };
 
 export function overLimit(limits: Limits, name: keyof Limits, source?: Source): JsonApiError {
-  const code = name === "pageSize" ? "page_too_large" : name.endsWith("Bytes") ? "body_too_large" : "limit_exceeded";
+  const code = codes[name] ?? "limit_exceeded";
   const error = refusal(code, `There are more than ${limits[name]} ${subjects[name]} (the limit ${name}).`, source);
   for (const each of error.errors) each.meta = { limit: name, maximum: limits[name] };
   return error;

@@ -21,6 +21,7 @@ export interface TypedQuery {
   where?: unknown;
   sort?: string | readonly string[];
   page?: unknown;
+  ifMatch?: number;
 }
 
 /** Reads the arguments of one call to `db` or a caller. */

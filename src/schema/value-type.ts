@@ -106,7 +106,8 @@ export function valueType(declared: TSchema): ValueType {
   const inner = members.length === 1 ? first : t.Union(members);
   // What was said of a union as a whole stays with what is left of it.
   const { description = inner.description, examples = inner.examples } = declared;
-  const schema = inner === declared ? inner : { ...inner, ...(description && { description }), ...(examples && { examples }) };
+  const schema =
+    inner === declared ? inner : { ...inner, ...(description && { description }), ...(examples && { examples }) };
   const base = { nullable, schema, shape };
   if (members.every((member) => typeof member.const === "string")) {
     return {

@@ -1,6 +1,7 @@
 import { type ActionCall, runAction } from "../engine/actions.ts";
 import type { Action } from "../engine/runtime.ts";
 import { collect, readForm, readJson } from "../protocol/body.ts";
+import { readIfMatch } from "../protocol/conditional.ts";
 import { malformed } from "../protocol/documents.ts";
 import { bodyFormat } from "../protocol/media-types.ts";
 import { checkParameters, isFamily, selecting } from "../protocol/parameters.ts";
@@ -8,6 +9,7 @@ import { QueryReader } from "../protocol/query-reader.ts";
 import type { Route } from "../protocol/routes.ts";
 import { isObject, toJson } from "../schema/shape.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply } from "./exchange.ts";
+import { demandUnconditional } from "./writes.ts";
 
 /** A JSON:API document has the input as its `meta`. Plain JSON is the input itself. */
 async function readBody({ request, session, extensions }: Exchange): Promise<Pick<ActionCall, "input" | "from">> {
@@ -42,7 +44,9 @@ export async function serveAction(
           from: "url" as const,
         }
       : await readBody(exchange);
-  const result = await runAction(session, action, { ...body, id, select: (type) => reader.selection(type) });
+  const expected = action.method === "GET" ? undefined : readIfMatch(exchange.request.headers.get("if-match"));
+  if (id === undefined) demandUnconditional(expected);
+  const result = await runAction(session, action, { ...body, id, expected, select: (type) => reader.selection(type) });
   if (result.kind === "nothing") return NO_CONTENT;
   if (result.kind === "value")
     return { status: 200, document: { meta: { result: toJson(action.output?.shape, result.value) } } };

@@ -82,6 +82,9 @@ export interface Api<in out G extends Graph, in out C, in out F extends string =
   /** The API as an OpenAPI 3.1 document, which is also the `documentation` for `swagger()` and `openapi()`. */
   openapi(options?: OpenApiOptions): OpenApiDocument;
 
+  /** Ends live queries, answers new requests with 503, and resolves once those in progress are done. */
+  close(): Promise<void>;
+
   /** Says who may do what. The operations that it has a rule for no longer follow `defaultAccess`. */
   policy<T extends keyof G & string, const P extends Policy<ForRules<G, X>, T, C>>(
     type: T,

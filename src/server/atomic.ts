@@ -2,6 +2,7 @@ import { Tally } from "../engine/tally.ts";
 import { readBack } from "../engine/write-steps.ts";
 import { type Addressing, OPERATIONS, readOperation, readOperations } from "../protocol/atomic.ts";
 import { readJson } from "../protocol/body.ts";
+import { readIfMatch } from "../protocol/conditional.ts";
 import { LocalIds } from "../protocol/documents.ts";
 import { ATOMIC, bodyFormat } from "../protocol/media-types.ts";
 import { checkParameters, selecting } from "../protocol/parameters.ts";
@@ -14,7 +15,7 @@ import { isRelationship, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply } from "./exchange.ts";
 import { demandMethod, methodsOf, operationOf } from "./methods.ts";
-import { perform, resultOf } from "./writes.ts";
+import { demandUnconditional, perform, resultOf } from "./writes.ts";
 
 /** An `href` is a link that this API gave out, or a path below its root. */
 function routeOfHref({ router, links, mountPath, request }: Exchange, href: string): Route {
@@ -58,6 +59,7 @@ const within = <T>(index: number, work: () => Promise<T>): Promise<T> =>
 export async function serveAtomic(exchange: Exchange): Promise<Reply> {
   const { session, setup, request, parameters } = exchange;
   checkParameters(parameters, selecting);
+  demandUnconditional(readIfMatch(request.headers.get("if-match")));
   bodyFormat(request.headers, exchange.extensions);
   const operations = readOperations(await readJson(request, session.limits), session.limits);
   const addressing = (lids: LocalIds): Addressing => ({
@@ -85,9 +87,9 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
     const results: string[] = [];
     for (const [index, operation] of operations.entries()) {
       const result = await within(index, async () => {
-        const { route, method } = readOperation(real, operation);
+        const { route, method, expected } = readOperation(real, operation);
         const written = await inner.observed(...operationOf(route, method), () =>
-          perform(inner, route, method, operation, real.lids),
+          perform(inner, route, method, operation, real.lids, expected),
         );
         const selection = written && byType.get(resultOf(route, method) as Resource);
         if (!selection) return "{}";

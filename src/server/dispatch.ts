@@ -1,8 +1,12 @@
 import { checkParameters } from "../protocol/parameters.ts";
+import type { Route } from "../protocol/routes.ts";
+import type { Awaitable } from "../schema/types.ts";
 import { serveAction } from "./actions.ts";
 import { serveAtomic } from "./atomic.ts";
 import { describe } from "./describe.ts";
 import type { Exchange, Reply } from "./exchange.ts";
+import { serveOnce } from "./idempotency.ts";
+import { EVENT_STREAM, serveLive } from "./live.ts";
 import { allowHeader, demandMethod, methodsOf, operationOf } from "./methods.ts";
 import { serveRead } from "./reads.ts";
 import { serveWrite } from "./writes.ts";
@@ -12,18 +16,34 @@ function serveRoot({ setup, parameters, links }: Exchange): Reply {
   return { status: 200, document: { meta: { ...describe(setup) }, links: links.top("", parameters) } };
 }
 
+function serve(exchange: Exchange, route: Route | undefined): Promise<Reply> {
+  const { session, request } = exchange;
+  if (!route) return session.observed(undefined, "atomic", () => serveAtomic(exchange));
+  return session.observed(...operationOf(route, request.method), () => {
+    if (route.kind === "action") return serveAction(exchange, route);
+    return request.method === "GET" || request.method === "HEAD"
+      ? serveRead(exchange, route)
+      : serveWrite(exchange, route);
+  });
+}
+
 /** Finds what a request addresses, and hands it to what serves that. */
-export async function dispatch(exchange: Exchange): Promise<Reply> {
-  const { setup, session, router, path } = exchange;
-  const { method } = exchange.request;
+export function dispatch(exchange: Exchange): Awaitable<Reply | Response> {
+  const { setup, router, path } = exchange;
+  const { method, headers } = exchange.request;
   const route = path === "" || path === setup.atomicPath ? undefined : router.resolve(path);
   const methods = route ? methodsOf(setup, route) : [path === "" ? "GET" : "POST"];
   if (method === "OPTIONS") return { status: 204, headers: { allow: allowHeader(methods) } };
   demandMethod(method, methods);
-  if (!route)
-    return path === "" ? serveRoot(exchange) : session.observed(undefined, "atomic", () => serveAtomic(exchange));
-  return session.observed(...operationOf(route, method), () => {
-    if (route.kind === "action") return serveAction(exchange, route);
-    return method === "GET" || method === "HEAD" ? serveRead(exchange, route) : serveWrite(exchange, route);
-  });
+  if (path === "") return serveRoot(exchange);
+  if (method === "GET" && route && headers.get("accept") === EVENT_STREAM) {
+    const ends = "link" in route ? [route.link.resource, route.link.target] : [route.resource];
+    return serveLive(
+      exchange,
+      ends.map(({ table }) => table),
+      (each) => serve(each, route),
+    );
+  }
+  const key = method === "GET" || method === "HEAD" ? null : headers.get("idempotency-key");
+  return key === null ? serve(exchange, route) : serveOnce(exchange, key, (each) => serve(each, route));
 }

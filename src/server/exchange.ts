@@ -4,7 +4,7 @@ import type { Parameter } from "../protocol/parameters.ts";
 import { type Rendered, render } from "../protocol/render.ts";
 import type { Primary } from "../protocol/resource-writer.ts";
 import type { Router } from "../protocol/routes.ts";
-import type { Selection } from "../query/selection.ts";
+import type { Loaded, Selection } from "../query/selection.ts";
 import type { Setup } from "./setup.ts";
 
 /** One request on its way through the API. */
@@ -13,6 +13,8 @@ export interface Exchange {
   readonly router: Router;
   readonly request: Request;
   readonly session: Session;
+  /** Makes the context and the session anew, as for a new request. */
+  reopen(): Promise<Session>;
   /** Where the API is mounted, as this request reached it. */
   readonly mountPath: string;
   /** Below the API's root, still percent-encoded, with no slash at either end. */
@@ -36,6 +38,8 @@ export interface Reply {
   /** The extension and the profile that the document follows. */
   readonly ext?: string;
   readonly profile?: string;
+  /** The version of the one record that the document is about, for its entity tag. */
+  readonly version?: unknown;
 }
 
 export const NO_CONTENT: Reply = { status: 204 };
@@ -46,3 +50,6 @@ export const membersOf = ({ parameters }: Exchange, { data, included }: Rendered
 
 export const compound = (exchange: Exchange, selection: Selection, primary: Primary): Partial<Rendered> =>
   membersOf(exchange, render(exchange.links, selection, primary));
+
+export const versionOf = ({ resource }: Selection, item: Loaded | null): unknown =>
+  resource.version && item?.row[resource.version.name];

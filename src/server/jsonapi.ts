@@ -44,6 +44,7 @@ function builder(resources: ReadonlyMap<string, Resource>, options: ApiOptions, 
     [configure]: extended,
     use: (plugin: ApiPlugin<unknown>) => plugin.apply(api as never),
     plugin: (mounting: MountOptions = {}) => mount(setup(), mounting),
+    close: () => setup().lifecycle.close(),
     describe: () => describe(setup()),
     openapi: (given: OpenApiOptions = {}) => openApiDocument(setup(), given),
     caller(context: object = {}) {

@@ -2,7 +2,7 @@ import type { Context as ElysiaContext } from "elysia";
 import type { Limits } from "../query/limits.ts";
 import type { PagingOptions } from "../query/paging.ts";
 import type { Awaitable } from "../schema/types.ts";
-import type { Store } from "../store/store.ts";
+import type { ChangeFeed, Store } from "../store/store.ts";
 import type { Auth, Token } from "./auth.ts";
 
 interface Derived {
@@ -32,6 +32,22 @@ export type RequestContext<Host, A> = Pick<ElysiaContext, "request" | "headers" 
 } & HostContext<Host> &
   WithToken<A>;
 
+export interface IdempotencyOptions<Context> {
+  /** Names the caller whom a key belongs to. Default: the token's subject. A caller without a name cannot use keys. */
+  scope?(context: Context): Awaitable<string | undefined>;
+  /** How long a key is kept. Default: a day. */
+  seconds?: number;
+}
+
+export interface LiveOptions {
+  /** Carries changes between processes: see `postgresFeed()` in `elysia-jsonapi/prisma`. Default: this process alone. */
+  feed?: ChangeFeed;
+  /** Milliseconds after which a stream is ended, and its client connects again. Default: 15 minutes. */
+  maxAge?: number;
+  /** The fewest milliseconds between two runs of one query. Default 50. */
+  interval?: number;
+}
+
 export interface ApiOptions<Context = unknown, Host = unknown, A = Auth | undefined> {
   /** Holds every resource that is not `external`. */
   store?: Store;
@@ -49,6 +65,10 @@ export interface ApiOptions<Context = unknown, Host = unknown, A = Auth | undefi
   links?: boolean;
   /** Where atomic operations go. Default `/operations`; `false` turns them off. */
   atomicPath?: string | false;
+  /** Takes `Idempotency-Key` on writes. It needs `idempotencyKeys` in the schema. */
+  idempotency?: boolean | IdempotencyOptions<NoInfer<Context> & WithToken<A>>;
+  /** Serves reads as server-sent events too, which follow committed changes. */
+  live?: boolean | LiveOptions;
   /** Logs an unexpected error, with the id that the client was given. Default: `console.error`. */
   logError?: (error: unknown, id: string) => void;
   /** Lets unexpected errors through to Elysia's `onError`, in place of answering 500. */
@@ -65,6 +85,8 @@ export const apiOptionNames: readonly (keyof ApiOptions)[] = [
   "paging",
   "links",
   "atomicPath",
+  "idempotency",
+  "live",
   "logError",
   "passErrors",
 ];

@@ -7,7 +7,7 @@ import type { DataRoute } from "../protocol/routes.ts";
 import { refusal } from "../query/errors.ts";
 import { emptySelection, type Loaded, type Selection } from "../query/selection.ts";
 import type { Relationship } from "../schema/graph.ts";
-import { compound, type Exchange, membersOf, type Reply } from "./exchange.ts";
+import { compound, type Exchange, membersOf, type Reply, versionOf } from "./exchange.ts";
 
 function reply({ links, path, parameters }: Exchange, members: object, page?: Listed, related?: string): Reply {
   const top = links.top(path, parameters, page?.links);
@@ -47,13 +47,11 @@ export async function serveRead(exchange: Exchange, route: DataRoute): Promise<R
   const reader = new QueryReader(session, setup.resources, parameters);
   if (route.kind === "relationship") return serveLinkage(exchange, reader, route.link, route.id);
   const selection = reader.selection(route.kind === "related" ? route.link.target : route.resource);
-  if (route.kind === "item")
-    return reply(exchange, compound(exchange, selection, await get(session, selection, route.id)));
-  if (route.kind === "related" && !isList) {
-    return reply(
-      exchange,
-      compound(exchange, selection, await getRelated(session, route.link, route.id, selection, route.memberId)),
-    );
+  if (route.kind === "item" || (route.kind === "related" && !isList)) {
+    const item = await (route.kind === "item"
+      ? get(session, selection, route.id)
+      : getRelated(session, route.link, route.id, selection, route.memberId));
+    return { ...reply(exchange, compound(exchange, selection, item)), version: versionOf(selection, item) };
   }
   const query = reader.list(selection.resource, selection);
   const page = await (route.kind === "related"

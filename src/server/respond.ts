@@ -1,16 +1,17 @@
 import { guarded } from "../engine/access.ts";
 import { database } from "../engine/database.ts";
 import { Session } from "../engine/session.ts";
+import { entityTag, isFresh } from "../protocol/conditional.ts";
 import { Links } from "../protocol/links.ts";
 import { ATOMIC, checkAccept, MEDIA_TYPE } from "../protocol/media-types.ts";
 import { parseQueryString } from "../protocol/parameters.ts";
 import { jsonObject } from "../protocol/resource-writer.ts";
 import { Router } from "../protocol/routes.ts";
-import { JsonApiError } from "../query/api-error.ts";
-import { problem } from "../query/errors.ts";
+import type { Awaitable } from "../schema/types.ts";
 import { authenticate } from "./auth.ts";
 import { dispatch } from "./dispatch.ts";
 import { NO_CONTENT, type Reply } from "./exchange.ts";
+import { failureOf, isAnswer } from "./failure.ts";
 import type { CustomRoute, Setup } from "./setup.ts";
 
 /** Splits a URL at the API's root. The host name is never looked at. */
@@ -46,16 +47,18 @@ export class Responder {
   /** `host` is Elysia's context. */
   async respond(request: Request, rootSegments: number, host?: object, custom?: CustomRoute): Promise<Response> {
     const { setup } = this;
-    const headers = new Headers({ vary: "Accept" });
+    // A shared cache keeps nothing, and a private one asks first, so no document reaches a caller whom it is not for.
+    const headers = new Headers({ vary: "Accept, Authorization, Cookie", "cache-control": "private, no-cache" });
     let context: object | undefined;
     let reply: Reply | Response;
     try {
+      using _inFlight = setup.lifecycle.enter();
       context = await this.contextOf(request, host);
       for (const hook of setup.beforeRequest) await hook({ request, context, headers });
       const session = Session.open(setup, context);
       reply = await (custom
         ? this.runCustom(custom, request, session, host)
-        : this.route(request, rootSegments, session));
+        : this.route(request, rootSegments, session, host));
     } catch (error) {
       reply = this.failure(error);
     }
@@ -73,7 +76,7 @@ export class Responder {
     return guarded(verified || !made ? { ...made, ...verified } : made, this.setup.guards);
   }
 
-  private route(request: Request, rootSegments: number, session: Session): Promise<Reply> {
+  private route(request: Request, rootSegments: number, session: Session, host?: object): Awaitable<Reply | Response> {
     const { setup, router, extensions } = this;
     checkAccept(request.headers.get("accept"), extensions);
     const { mountPath, path, search } = splitUrl(request.url, rootSegments);
@@ -85,6 +88,7 @@ export class Responder {
       router,
       request,
       session,
+      reopen: async () => Session.open(setup, await this.contextOf(request, host)),
       mountPath,
       path,
       parameters: parseQueryString(search),
@@ -106,22 +110,8 @@ export class Responder {
   }
 
   private failure(error: unknown): Reply {
-    if (error instanceof JsonApiError && error.status >= 400) {
-      // What made a service unavailable is for the operator, not the caller.
-      if (error.status >= 500 && error.cause) this.setup.report(error.cause);
-      const reply = { status: error.status, headers: error.headers, document: { errors: error.errors } };
-      const { auth } = this.setup.options;
-      if (error.status !== 401 || !auth || error.headers["www-authenticate"]) return reply;
-      return { ...reply, headers: { ...this.setup.denial({}, "").headers, ...error.headers } };
-    }
-    if (this.setup.options.passErrors) throw error;
-    const id = this.setup.report(error);
-    return {
-      status: 500,
-      document: {
-        errors: [{ id, ...problem("internal_error", `The server failed. Its log has the details under ${id}.`) }],
-      },
-    };
+    if (this.setup.options.passErrors && !isAnswer(error)) throw error;
+    return failureOf(this.setup, error);
   }
 
   private async finish(
@@ -133,7 +123,7 @@ export class Responder {
   ): Promise<Response> {
     const { status } = reply;
     for (const [name, value] of reply instanceof Response ? reply.headers : Object.entries(reply.headers ?? {}))
-      headers.append(name, value);
+      headers[name === "set-cookie" || name === "vary" ? "append" : "set"](name, value);
     const meta = reply instanceof Response ? {} : { ...reply.document?.meta };
     for (const hook of hooks) await hook({ request, context, status, headers, meta });
     if (reply instanceof Response) return new Response(reply.body, { status, headers });
@@ -141,9 +131,18 @@ export class Responder {
     if (!document) return new Response(null, { status, headers });
     headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
     const jsonapi = { version: "1.1", ext: ext && [ext], profile: profile && [profile] };
-    const body = jsonObject({ ...document, meta: Object.keys(meta).length > 0 ? meta : document.meta, jsonapi }).text;
+    const body = Buffer.from(
+      jsonObject({ ...document, meta: Object.keys(meta).length > 0 ? meta : document.meta, jsonapi }).text,
+    );
+    const isRead = status === 200 && (request.method === "GET" || request.method === "HEAD");
+    if (isRead || reply.version !== undefined) {
+      const tag = entityTag(body, reply.version);
+      headers.set("etag", tag);
+      if (isRead && isFresh(request.headers.get("if-none-match"), tag))
+        return new Response(null, { status: 304, headers });
+    }
     if (request.method !== "HEAD") return new Response(body, { status, headers });
-    headers.set("content-length", String(Buffer.byteLength(body)));
+    headers.set("content-length", String(body.length));
     return new Response(null, { status, headers });
   }
 }

@@ -1,3 +1,4 @@
+import { Changes } from "../engine/changes.ts";
 import { isRequired } from "../engine/create.ts";
 import { methodNames } from "../engine/database.ts";
 import { Behaviour, type Callback, type Rule, type Runtime } from "../engine/runtime.ts";
@@ -14,6 +15,8 @@ import { demand, demandKnown, demandOptions, SchemaError } from "../schema/schem
 import { unknownFormat } from "../schema/validate.ts";
 import type { Store } from "../store/store.ts";
 import { challenge, scopeRule, tokenIn } from "./auth.ts";
+import { KEYS_TYPE } from "./idempotency.ts";
+import { Lifecycle } from "./lifecycle.ts";
 import type { OpenApiOperation } from "./openapi/types.ts";
 import { type ApiOptions, apiOptionNames } from "./options.ts";
 
@@ -26,6 +29,11 @@ export interface CustomRoute {
 
 /** An API's parts: filled in by its builder's steps, then checked by `finish`. */
 export class Setup implements Runtime {
+  readonly resources: Runtime["resources"];
+  readonly idempotencyKeys?: Resource;
+  readonly live: { readonly maxAge: number; readonly interval: number };
+  readonly changes?: Changes;
+  readonly lifecycle = new Lifecycle();
   readonly stores: Store[] = [];
   readonly vocabulary: Vocabulary = {
     operators: new Map(),
@@ -50,15 +58,20 @@ export class Setup implements Runtime {
   private readonly behaviours = new Map<Resource, Behaviour>();
 
   constructor(
-    readonly resources: ReadonlyMap<string, Resource>,
+    declared: ReadonlyMap<string, Resource>,
     readonly options: ApiOptions,
   ) {
+    const { feed, ...timing } = typeof options.live === "object" ? options.live : {};
+    this.resources = new Map([...declared].filter(([type]) => type !== KEYS_TYPE));
+    this.idempotencyKeys = declared.get(KEYS_TYPE);
+    this.live = { maxAge: 15 * 60_000, interval: 50, ...defined(timing) };
+    this.changes = options.live ? new Changes(options.store ?? this, feed, (error) => this.report(error)) : undefined;
     const { limits = {}, paging = {}, atomicPath = "operations" } = options;
     this.defaultAccess = options.defaultAccess;
     this.limits = { ...defaultLimits, ...defined(limits) };
     this.paging = { size: Math.min(30, this.limits.pageSize), count: true, unpaged: false, ...defined(paging) };
     this.atomicPath = atomicPath === false ? undefined : atomicPath.replace(/^\/|\/$/g, "");
-    for (const resource of resources.values()) {
+    for (const resource of declared.values()) {
       this.behaviours.set(resource, new Behaviour());
       if (options.store && !resource.external) this.assign(resource, options.store);
     }
@@ -126,6 +139,22 @@ export class Setup implements Runtime {
         `${resource.type} and atomic operations both have the path "${resource.path}". Set \`atomicPath\`.`,
       );
     }
+    const { idempotency, auth, live, store } = this.options;
+    if (idempotency) {
+      demand(
+        this.idempotencyKeys && store,
+        "The option `idempotency` needs a `store`, and `idempotencyKeys` among the resources given to schema().",
+      );
+      demand(
+        auth || (idempotency !== true && idempotency.scope),
+        "The option `idempotency` needs `auth` or a `scope`, to tell one caller's keys from another's.",
+      );
+      all.push(this.idempotencyKeys);
+    }
+    demand(
+      !(typeof live === "object" && live.feed) || store?.notify,
+      "A feed for live queries needs a store on PostgreSQL.",
+    );
     this.federated = all.some((resource) => this.behaviour(resource).store !== 0);
     for (const [at, store] of this.stores.entries())
       store.attach?.(all.filter((resource) => this.behaviour(resource).store === at));
@@ -233,6 +262,8 @@ export function checkOptions(options: ApiOptions): void {
   demandOptions(options, apiOptionNames, "jsonapi()");
   const { limits = {}, paging = {}, atomicPath } = options;
   demandOptions(limits, Object.keys(defaultLimits), "limits");
+  demandOptions(Object(options.live), ["feed", "maxAge", "interval"], "live");
+  demandOptions(Object(options.idempotency), ["scope", "seconds"], "idempotency");
   demandOptions(paging, ["size", "count", "unpaged"], "paging");
   for (const [name, value] of Object.entries(defined({ ...limits, "paging.size": paging.size }))) {
     demand(Number.isSafeInteger(value) && Number(value) > 0, `${name} must be a whole number above 0.`);

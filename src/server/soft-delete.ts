@@ -36,7 +36,7 @@ export function softDelete<T extends string, Context = None>(
       const previous = args.previous as AnyRecord;
       // It is still a delete, so the guards, validators and hooks of an update have no say in it.
       if (previous[attribute] === null)
-        await writeColumns(sessionBehind.get(args.db as object) as Session, resource, [previous.id], {
+        await writeColumns(sessionBehind.get(args.db as object) as Session, resource, [previous], {
           [attribute]: new Date(),
         });
     });

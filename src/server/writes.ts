@@ -4,8 +4,10 @@ import { relatedId } from "../engine/get.ts";
 import type { Session } from "../engine/session.ts";
 import { Tally } from "../engine/tally.ts";
 import { update, updateRelationship } from "../engine/update.ts";
-import { readBack, type Written } from "../engine/write-steps.ts";
+import type { Precondition } from "../engine/versions.ts";
+import { isSelfContained, readBack, type Written } from "../engine/write-steps.ts";
 import { readJson } from "../protocol/body.ts";
+import { readIfMatch } from "../protocol/conditional.ts";
 import { LocalIds, malformed, readLinkageDocument, readResourceDocument } from "../protocol/documents.ts";
 import { bodyFormat, MEDIA_TYPE } from "../protocol/media-types.ts";
 import { checkParameters, selecting } from "../protocol/parameters.ts";
@@ -14,7 +16,7 @@ import type { DataRoute } from "../protocol/routes.ts";
 import { refusal, repointing } from "../query/errors.ts";
 import { fieldLabel, type Relationship, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
-import { compound, type Exchange, NO_CONTENT, type Reply } from "./exchange.ts";
+import { compound, type Exchange, NO_CONTENT, type Reply, versionOf } from "./exchange.ts";
 
 /** The type of the record that a write answers with, if it answers with one. */
 export function resultOf(route: DataRoute, method: string): Resource | undefined {
@@ -28,6 +30,14 @@ async function targetOf(session: Session, link: Relationship, id: string): Promi
   return targetId;
 }
 
+/** A condition that is ignored would let a caller believe in a guarantee that they do not have. */
+export function demandUnconditional(expected: Precondition | undefined): void {
+  if (expected !== undefined)
+    throw refusal("bad_request", "A version can be matched only by a write to one record that exists.", {
+      header: "If-Match",
+    });
+}
+
 /** Carries out one write. A plain request and an atomic operation both come through here. */
 export async function perform(
   session: Session,
@@ -35,6 +45,7 @@ export async function perform(
   method: string,
   document: unknown,
   lids: LocalIds,
+  expected: Precondition | undefined,
 ): Promise<Written | undefined> {
   if (route.kind === "relationship") {
     const { link, id } = route;
@@ -44,11 +55,12 @@ export async function perform(
     const own = new RegExp(`^/data/relationships/${link.name}(/data|$)`);
     const move = (pointer?: string): string | undefined =>
       pointer && (own.test(pointer) ? pointer.replace(own, "/data") : "/data");
-    await repointing(move, () => updateRelationship(session, link, id, mode, linkage));
+    await repointing(move, () => updateRelationship(session, link, id, mode, linkage, expected));
     return undefined;
   }
   const resource = route.kind === "related" ? route.link.target : route.resource;
   if (route.kind === "collection" || method === "POST") {
+    demandUnconditional(expected);
     const input = readResourceDocument(document, resource, lids);
     const { lid } = input;
     if (lid !== undefined && lids.has(resource.type, lid))
@@ -58,8 +70,9 @@ export async function perform(
     return written;
   }
   const id = route.kind === "related" ? await targetOf(session, route.link, route.id) : route.id;
-  if (method === "PATCH") return update(session, resource, id, readResourceDocument(document, resource, lids, id));
-  await deleteOne(session, resource, id);
+  if (method === "PATCH")
+    return update(session, resource, id, readResourceDocument(document, resource, lids, id), expected);
+  await deleteOne(session, resource, id, expected);
   return undefined;
 }
 
@@ -69,7 +82,9 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
   const isBulk = route.kind === "collection" && method === "DELETE";
   checkParameters(parameters, isBulk ? ["filter"] : selecting);
   const reader = new QueryReader(session, setup.resources, parameters);
+  const expected = readIfMatch(request.headers.get("if-match"));
   if (isBulk) {
+    demandUnconditional(expected);
     const where = reader.filter(route.resource);
     await session.transaction((inner) => deleteMany(inner, route.resource, where));
     return NO_CONTENT;
@@ -83,11 +98,19 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
     bodyFormat(request.headers, exchange.extensions);
   const document = hasBody ? await readJson(request, session.limits) : undefined;
   // The answer is read inside the transaction, so a request that fails at any point has changed nothing.
-  return session.transaction(async (inner) => {
-    const written = await perform(inner, route, method, document, new LocalIds());
-    if (!written) return NO_CONTENT;
-    const members = compound(exchange, selection, await readBack(inner, selection, written, new Tally(inner.limits)));
-    const location = method === "POST" ? exchange.links.resource(selection.resource, written.id) : undefined;
-    return { status: method === "POST" ? 201 : 200, document: members, headers: location ? { location } : undefined };
-  });
+  return session.transaction(
+    async (inner) => {
+      const written = await perform(inner, route, method, document, new LocalIds(), expected);
+      if (!written) return NO_CONTENT;
+      const item = await readBack(inner, selection, written, new Tally(inner.limits));
+      const location = method === "POST" ? exchange.links.resource(selection.resource, written.id) : undefined;
+      return {
+        status: method === "POST" ? 201 : 200,
+        document: compound(exchange, selection, item),
+        headers: location ? { location } : undefined,
+        version: versionOf(selection, item),
+      };
+    },
+    resultOf(route, method) !== undefined && isSelfContained(selection),
+  );
 }

@@ -13,6 +13,7 @@ export type {
 } from "../schema/graph.ts";
 export type { ValueType } from "../schema/value-type.ts";
 export {
+  type ChangeFeed,
   type FindQuery,
   type FoundRow,
   type RelatedCountQuery,

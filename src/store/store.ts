@@ -72,8 +72,21 @@ export interface Store {
    * rejects. On that store, `transaction` makes a savepoint.
    */
   transaction<T>(work: (store: Store) => Promise<T>): Promise<T>;
+  /**
+   * Optional: creates a row or, given an id, updates it, in one statement that is atomic outside a transaction too,
+   * and returns it with every column. It throws a violation if the row or a key's target is missing. It may return
+   * nothing, having done nothing.
+   */
+  save?(resource: Resource, values: Values, id?: string): Promise<Row | undefined>;
   /** Optional: sends a message to other processes if, and when, this transaction commits. */
   notify?(channel: string, payload: string): Promise<void>;
+}
+
+/** Brings to a process what stores in other processes `notify`. */
+export interface ChangeFeed {
+  readonly channel: string;
+  /** Calls `hear` with each message, and with none whenever some may have been missed. Returns the way to stop. */
+  listen(hear: (payload?: string) => void, report: (error: unknown) => void): () => unknown;
 }
 
 /** What a store throws when it cannot answer now: a lost connection, a time limit, a deadlock. It becomes a 503. */

@@ -150,14 +150,7 @@ describe("a response without a body", () => {
     expect(await scripted([status(204)]).client.post.update("1", {})).toBeUndefined();
   });
 
-  test("gives the earlier result as 304", async () => {
-    const { client, send } = scripted([tagged, status(304, { etag: '"1"' })]);
-    const first = await client.post.get("1");
-    expect(await client.post.get("1", conditional)).toStrictEqual(first);
-    expect(send).toHaveBeenCalledTimes(2);
-  });
-
-  test("is asked for again, without the condition, as a 304 for a result that the client lacks", async () => {
+  test("is asked for again, without the condition, as a 304", async () => {
     const { client } = scripted([tagged, status(304, { etag: '"1"' })]);
     await client.post.get("1");
     expect((await client.post.get("2", conditional)).title).toBe("Draft");

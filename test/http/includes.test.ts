@@ -129,7 +129,7 @@ describe.each(storeKinds)("includes on %s", (kind) => {
   ])("%s reads only the columns that it needs", async (path, needed) => {
     const text = (await sqlOf(path)).join();
     const columns = ["full_name", "email", "bio", "age", "role", "password", "karma", "team_ref"];
-    expect(columns.filter((column) => text.includes(`"${column}"`))).toEqual(needed);
+    expect(columns.filter((column) => text.replaceAll("`", '"').includes(`"${column}"`))).toEqual(needed);
   });
 
   test("the number of statements does not grow with the number of parents", async () => {

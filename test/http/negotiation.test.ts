@@ -74,7 +74,11 @@ describe("Accept", () => {
     `${MEDIA_TYPE}; profile="${OTHER},x;y"`,
   ])("may be %s", async (accept) => {
     const { status, headers } = await (await openBlog("memory")).get("/users/1", { accept });
-    expect([status, headers.get("content-type"), headers.get("vary")]).toEqual([200, MEDIA_TYPE, "Accept"]);
+    expect([status, headers.get("content-type"), headers.get("vary")]).toEqual([
+      200,
+      MEDIA_TYPE,
+      "Accept, Authorization, Cookie",
+    ]);
   });
 
   const refused = refusals("memory");

@@ -7,10 +7,11 @@ import { isObject } from "../../schema/shape.ts";
 import { type Types, typeIn } from "../encode.ts";
 import { byName } from "../proxy.ts";
 import type { ClientTools } from "../types.ts";
+import { followLiveQueries, WATCH, type Watch } from "./live.ts";
 import { ANY, changedBy, readBy, type Touched } from "./touches.ts";
 import type { QueryHelpers } from "./types.ts";
 
-type Options = TypedQuery & { invalidates?: readonly string[] };
+type Options = TypedQuery & { invalidates?: readonly string[]; live?: boolean };
 
 type Callable = Record<string, Record<string, (...args: unknown[]) => unknown>>;
 
@@ -54,9 +55,10 @@ function argumentsFor(
   options: Options,
 ): unknown[] {
   if (method === "deleteMany") return [{ ...options, where: variables }];
-  if (method === "create" || method === "delete" || !onItem) return [variables, options];
-  const { id, data } = variables as { id: unknown; data: unknown };
-  return [id, ...relationship, data, options];
+  if (method === "delete") return [variables, { ...options, ifMatch: (variables as Options).ifMatch }];
+  if (method === "create" || !onItem) return [variables, options];
+  const { id, data, ifMatch } = variables as { id: unknown; data: unknown; ifMatch?: number };
+  return [id, ...relationship, data, { ...options, ifMatch }];
 }
 
 /** Options for TanStack Query's `useQuery`, `useInfiniteQuery` and `useMutation`, in any framework. */
@@ -120,7 +122,17 @@ export function queryHelpers<M extends Model>(client: ClientTools<M>, queryClien
     return {
       queryOptions(...args: unknown[]) {
         const { queryKey, fetch } = reading(args);
-        return { queryKey, queryFn: ({ signal }: { signal: AbortSignal }) => fetch({ signal }) };
+        const options = { queryKey, queryFn: ({ signal }: { signal: AbortSignal }) => fetch({ signal }) };
+        const at = method === "list" ? 0 : 1;
+        const query = args[at] as Options | undefined;
+        if (!query?.live || !(method === "list" || method === "get")) return options;
+        const name = method === "list" ? "watch" : "watchOne";
+        if (!(name in ((client as unknown as Callable)[type] as object)))
+          throw new TypeError("`live` needs a client from createLiveClient().");
+        followLiveQueries(queryClient);
+        const watch: Watch = (signal) =>
+          call(type, name, [...args.slice(0, at), { ...query, signal }]) as AsyncIterable<unknown>;
+        return { ...options, meta: { [WATCH]: watch } };
       },
       infiniteQueryOptions(...args: unknown[]) {
         const { queryKey, fetch } = reading(args);

@@ -48,6 +48,11 @@ export interface MutationOptions<Variables, Data> {
   mutationFn(variables: Variables): Promise<Data>;
 }
 
+interface Following extends RequestOptions {
+  /** Keeps the data current while the query is observed. It needs a client from `createLiveClient()`. */
+  live: boolean;
+}
+
 interface Invalidating<M extends Model> extends RequestOptions {
   /** Types that the server changes too, in a hook for instance. For an action: the types that it changes. */
   invalidates: readonly TypeName<M>[];
@@ -56,6 +61,7 @@ interface Invalidating<M extends Model> extends RequestOptions {
 interface Change<M extends Model, T extends string, Data> {
   id: Reference<M, T>;
   data: Data;
+  ifMatch?: number;
 }
 
 interface Relinking<M extends Model, T extends string, Names extends FieldName<M, T>> {
@@ -67,7 +73,7 @@ interface Relinking<M extends Model, T extends string, Names extends FieldName<M
 
 interface Helpers<M extends Model, T extends string> {
   list: {
-    queryOptions<const Q extends ListQuery<M, T, RequestOptions, Q> = never>(
+    queryOptions<const Q extends ListQuery<M, T, Following, Q> = never>(
       query?: Q,
     ): QueryOptions<ListResult<ResultOf<M, T, Q>>>;
     infiniteQueryOptions<const Q extends ListQuery<M, T, RequestOptions, Q> = never>(
@@ -75,7 +81,7 @@ interface Helpers<M extends Model, T extends string> {
     ): InfiniteQueryOptions<ListResult<ResultOf<M, T, Q>>>;
   };
   get: {
-    queryOptions<const Q extends RecordQuery<M, T, RequestOptions, Q> = never>(
+    queryOptions<const Q extends RecordQuery<M, T, Following, Q> = never>(
       id: Reference<M, T>,
       query?: Q,
     ): QueryOptions<ResultOf<M, T, Q>>;
@@ -109,7 +115,11 @@ interface Helpers<M extends Model, T extends string> {
       query?: Q,
     ): MutationOptions<Change<M, T, RelatedInput<M, T, K>>, ResultOf<M, TargetOf<FieldsOf<M, T>[K]>, Q>>;
   };
-  delete: { mutationOptions(options?: Partial<Invalidating<M>>): MutationOptions<Reference<M, T>, void> };
+  delete: {
+    mutationOptions(
+      options?: Partial<Invalidating<M>>,
+    ): MutationOptions<Reference<M, T> | { id: string; ifMatch: number }, void>;
+  };
   deleteMany: { mutationOptions(options?: Partial<Invalidating<M>>): MutationOptions<Where<M, T>, void> };
   link: Relinking<M, T, RelationshipName<M, T, ToMany>>;
   unlink: Relinking<M, T, RelationshipName<M, T, ToMany>>;

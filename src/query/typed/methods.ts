@@ -218,6 +218,11 @@ type Actions<M extends Model, T extends string, Extra> = {
 export type Endpoint<M extends Model, T extends string, Extra> = Pick<Methods<M, T, Extra>, MethodName<M, T>> &
   Actions<M, T, Extra>;
 
+export interface Conditional {
+  /** Makes a write to a versioned record fail with 412 unless it still has this version. */
+  ifMatch: number;
+}
+
 export interface DatabaseTools<in out M extends Model> {
   /** The same, with no policies or scopes, and with the rights of server code. It is the only way around them. */
   $bypassPolicies(): Database<
@@ -228,4 +233,4 @@ export interface DatabaseTools<in out M extends Model> {
 }
 
 /** Every operation of an API, in process: what `api.caller()` returns, and the `db` of hooks. */
-export type Database<M extends Model> = { readonly [T in TypeName<M>]: Endpoint<M, T, None> } & DatabaseTools<M>;
+export type Database<M extends Model> = { readonly [T in TypeName<M>]: Endpoint<M, T, Conditional> } & DatabaseTools<M>;

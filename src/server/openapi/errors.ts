@@ -3,7 +3,7 @@ import { catalogue, type ErrorCode } from "../../query/errors.ts";
 import type { Setup } from "../setup.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { headersOf } from "./headers.ts";
+import { headersOf, versionOf } from "./headers.ts";
 import { anyObject, listOf, objectOf, text } from "./json-schema.ts";
 import { answer, documentOf } from "./responses.ts";
 import type { JsonSchema, Outcome, Reference } from "./types.ts";
@@ -29,9 +29,11 @@ const occurs: Readonly<Record<(typeof catalogue)[ErrorCode][0], Condition>> = {
   405: ({ kind }) => kind === "atomic",
   406: negotiates,
   409: writes,
+  412: (endpoint) => versionOf(endpoint) !== undefined,
   413: hasBody,
   415: hasBody,
-  422: (endpoint, setup) => hasBody(endpoint, setup) || endpoint.kind === "action",
+  422: (endpoint, setup) => hasBody(endpoint, setup) || endpoint.kind === "action" || (writes(endpoint, setup) && Boolean(setup.options.idempotency)),
+  428: (endpoint) => versionOf(endpoint) === "required",
   500: always,
   503: always,
 };

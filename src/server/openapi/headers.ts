@@ -1,3 +1,4 @@
+import type { Attribute } from "../../schema/graph.ts";
 import type { Setup } from "../setup.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
@@ -15,8 +16,24 @@ interface ResponseHeader {
   on(status: number, setup: Setup, endpoint?: Endpoint): boolean;
 }
 
+/** Whether the record that an endpoint changes has a version to match. An atomic request can change any. */
+export function versionOf({ kind, method, path, resource, link }: Endpoint): Attribute["version"] {
+  if (kind === "atomic") return true;
+  const isCreate = method === "POST" && kind !== "relationship" && kind !== "action";
+  return method === "GET" || isCreate || !path.includes("{") ? undefined : (kind === "relationship" ? link?.resource : resource)?.version?.version;
+}
+
 /** OpenAPI describes `Accept`, `Content-Type` and `Authorization` by other means. */
-const requestHeaders: Readonly<Record<string, RequestHeader>> = {};
+const requestHeaders: Readonly<Record<string, RequestHeader>> = {
+  "If-Match": {
+    description: "The `ETag` or the version that the change was made for. If the record has changed since, the answer is 412.",
+    on: (endpoint) => endpoint.kind !== "atomic" && versionOf(endpoint) !== undefined,
+  },
+  "Idempotency-Key": {
+    description: "Makes a repeat of this request get the first answer, and change nothing.",
+    on: ({ kind, method }, setup) => Boolean(setup.options.idempotency) && method !== "GET" && kind !== "custom",
+  },
+};
 
 const responseHeaders: Readonly<Record<string, ResponseHeader>> = {
   Location: {
@@ -27,6 +44,10 @@ const responseHeaders: Readonly<Record<string, ResponseHeader>> = {
   "WWW-Authenticate": {
     description: "The challenge of RFC 6750, which names the scopes that are needed.",
     on: (status, setup) => (status === 401 || status === 403) && setup.options.auth !== undefined,
+  },
+  ETag: {
+    description: "For `If-None-Match`, which makes the answer 304 if nothing has changed; of a versioned record, for `If-Match` too.",
+    on: (status, _, endpoint) => status === 200 && endpoint?.method === "GET" && endpoint.kind !== "custom",
   },
   "Retry-After": { description: "Seconds to wait before trying again.", on: (status) => status === 503 },
 };

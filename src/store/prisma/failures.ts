@@ -73,6 +73,7 @@ export function writeFailure(error: unknown, resource: Resource, values?: Values
   if (cause.kind === "ForeignKeyConstraintViolation" || cause.kind === "RestrictViolation") {
     return values ? violations.missingTarget(resource) : violations.referenced(resource);
   }
+  if (cause.code === "P2025") return violations.missingTarget(resource);
   if (!refused.test(cause.code)) return error;
   return refusal(
     "invalid_value",

@@ -1,10 +1,12 @@
 import { DbNull } from "@prisma/client/runtime/client";
 import { joinId, splitId } from "../../schema/composite.ts";
-import { fieldLabel, keyFields, type Resource, type StoredField } from "../../schema/graph.ts";
+import { fieldLabel, keyFields, type Resource, type Row, type StoredField } from "../../schema/graph.ts";
 import { demand } from "../../schema/schema-error.ts";
 import { toJson } from "../../schema/shape.ts";
 import { isScalar, type ValueType } from "../../schema/value-type.ts";
 import type { Values } from "../store.ts";
+import { decoderFor } from "./decode.ts";
+import { isTime } from "./dialects/dialect.ts";
 
 interface PrismaField {
   readonly name: string;
@@ -105,6 +107,29 @@ export class Model {
       return Object.fromEntries(values.map((value, at) => [id.parts?.[at]?.name, value]));
     };
     return { OR: ids.map((each) => this.data(valuesOf(each))) };
+  }
+
+  /** Prisma's `select` for the whole row, if each of its values comes through Prisma as it would through our SQL. */
+  selectAll(withTimes: boolean): Record<string, true> | undefined {
+    const select: Record<string, true> = {};
+    for (const [field, { name, kind }] of this.fields) {
+      const { value } = field;
+      const isOdd = field.kind === "attribute" ? field.irregular : field.kind === "belongsTo" && field.references;
+      if (isOdd || kind === "enum" || !isScalar(value) || value.kind === "bytes" || (isTime(value) && !withTimes))
+        return undefined;
+      select[name] = true;
+    }
+    return this.resource.id.parts ? undefined : select;
+  }
+
+  rowOf(record: Record<string, unknown>): Row {
+    const row = {} as Row;
+    for (const [{ name, value: type }, field] of this.fields) {
+      const value = record[field.name];
+      const isNumeral = value !== null && (type.kind === "decimal" || type.kind === "integerId");
+      row[name] = isNumeral ? decoderFor(type)(String(value) as never) : value;
+    }
+    return row;
   }
 
   /** The id of a row that was created from these values. */

@@ -1,5 +1,5 @@
 import { type Filter, withIds } from "../../query/filter.ts";
-import { fieldLabel, keyFields, type ManyToMany, type Resource } from "../../schema/graph.ts";
+import { fieldLabel, keyFields, type ManyToMany, type Resource, type Row } from "../../schema/graph.ts";
 import { demand, demandKnown, demandOptions } from "../../schema/schema-error.ts";
 import {
   type FindQuery,
@@ -37,11 +37,14 @@ export interface PrismaStoreOptions {
   statementTimeout?: number;
   /** How many milliseconds a transaction may take, and may wait for a connection. Default 30,000. */
   transactionTimeout?: number;
+  /** Set it to false if the database has no foreign keys. Every target is then looked up before it is linked. */
+  foreignKeys?: boolean;
 }
 
 /** What a store shares with the stores of its transactions. */
 interface Shared extends Database {
   readonly client: PrismaClientLike;
+  readonly foreignKeys: boolean;
   readonly models: WeakMap<Resource, Model>;
 }
 
@@ -107,6 +110,18 @@ class PrismaStore implements Store {
   async update(resource: Resource, ids: readonly string[], values: Values): Promise<void> {
     const data = this.model(resource).data(await this.withReferences(resource, values));
     for (const where of this.batches(resource, ids)) await this.write(resource, values, "updateMany", { where, data });
+  }
+
+  async save(resource: Resource, values: Values, id?: string): Promise<Row | undefined> {
+    const { dialect, foreignKeys } = this.shared;
+    const model = this.model(resource);
+    const takesId = values.id !== undefined && resource.id.value.kind === "integerId";
+    const trusts = foreignKeys || resource.columns.every((field) => field.kind === "attribute");
+    // Prisma reads a time on SQLite only in its own form.
+    const select = trusts && !takesId && model.selectAll(dialect !== sqliteDialect);
+    if (!select || !(this.executor.depth > 0 || (await this.executor.isInUtc()))) return undefined;
+    const args = { data: model.data(values), select, where: id === undefined ? undefined : model.data({ id }) };
+    return model.rowOf(await this.write(resource, values, id === undefined ? "create" : "update", args));
   }
 
   async delete(resource: Resource, ids: readonly string[]): Promise<void> {
@@ -196,7 +211,7 @@ export function connect(
   caller: string,
 ): { database: Database; executor: Executor } {
   demandKnown(options?.provider, providers, `a provider that ${caller} supports`);
-  demandOptions(options, ["provider", "schema", "statementTimeout", "transactionTimeout"], caller);
+  demandOptions(options, ["provider", "schema", "statementTimeout", "transactionTimeout", "foreignKeys"], caller);
   const { provider, schema, statementTimeout = 30_000, transactionTimeout = 30_000 } = options;
   const { _activeProvider: actual = provider } = client as { _activeProvider?: string };
   demand(
@@ -217,5 +232,8 @@ export function connect(
  */
 export function prismaStore(client: PrismaClientLike, options: PrismaStoreOptions): Store {
   const { database, executor } = connect(client, options, "prismaStore()");
-  return new PrismaStore({ ...database, client, models: new WeakMap() }, executor);
+  return new PrismaStore(
+    { ...database, client, foreignKeys: options.foreignKeys ?? true, models: new WeakMap() },
+    executor,
+  );
 }

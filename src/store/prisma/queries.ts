@@ -1,4 +1,4 @@
-import { type Filter, typeOf } from "../../query/filter.ts";
+import { type Filter, idsIn, typeOf } from "../../query/filter.ts";
 import type { ManyToMany, Resource } from "../../schema/graph.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
 import { type Extra, project, type RawRow } from "./projection.ts";
@@ -16,9 +16,11 @@ function stretch(statement: Statement, limit: number | undefined, offset = 0): s
   return ` LIMIT ${rows(limit ?? Number.POSITIVE_INFINITY)}${offset > 0 ? ` OFFSET ${rows(offset)}` : ""}`;
 }
 
+const modeOf = (where: Filter): "scanning" | undefined => (idsIn(where) ? undefined : "scanning");
+
 export function findQuery(database: Database, query: FindQuery): Reading<FoundRow[]> {
   const { resource, sort } = query;
-  const statement = new Statement(database, query.lock !== undefined);
+  const statement = new Statement(database, query.lock ? "locking" : query.withKeys ? undefined : modeOf(query.where));
   const place = { alias: statement.alias(), depth: 0 };
   const keys = (query.withKeys ? sort : []).map(
     ({ operand }): Extra => ({ name: "$keys", sql: statement.operand(operand, place), type: typeOf(operand) }),
@@ -34,7 +36,7 @@ export function findQuery(database: Database, query: FindQuery): Reading<FoundRo
 }
 
 export function countQuery(database: Database, resource: Resource, where: Filter): Reading<number> {
-  const statement = new Statement(database);
+  const statement = new Statement(database, modeOf(where));
   const place = { alias: statement.alias(), depth: 0 };
   const text = `SELECT COUNT(*) AS n FROM ${statement.table(resource)} ${place.alias}${statement.where(where, place)}`;
   return { ...statement.finish(text), read: (rows) => Number(rows[0]?.[0]) };

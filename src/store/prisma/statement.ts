@@ -46,10 +46,13 @@ function onKey(key: BelongsTo, filter: Filter): Filter | undefined {
 export class Statement extends Sources {
   private subqueries = 0;
 
-  /** With `locks`, the related rows that a condition finds are kept as they are until the transaction ends. */
+  /**
+   * `"locking"` keeps the related rows that a condition finds as they are until the transaction ends. `"scanning"`
+   * says that the statement may look at every row of its table, and not at a few that ids or an index lead to.
+   */
   constructor(
     database: Database,
-    private readonly locks = false,
+    private readonly mode?: "locking" | "scanning",
   ) {
     super(database);
   }
@@ -166,10 +169,10 @@ export class Statement extends Sources {
     if (direct) return negated ? this.negation(direct, place) : this.condition(direct, place);
     const mayJoin = ++this.subqueries <= MAX_JOINS;
     const fenced = (test: string): string => `(${test}) IS ${negated ? "NOT " : ""}TRUE`;
-    const lock = this.locks ? this.dialect.lock("share", "") : "";
+    const lock = this.mode === "locking" ? this.dialect.lock("share", "") : "";
     // A subquery that locks should look at this row's relations alone.
     const isNear = link.many ? place.depth === 0 && !idsIn(filter) : place.depth < (mayJoin ? MAX_NESTING : 1);
-    if (isNear || (lock && mayJoin)) {
+    if ((isNear && !(this.mode === "scanning" && this.dialect.prefersSets)) || (lock && mayJoin)) {
       const test = `EXISTS (${this.correlated(link, filter, place, () => "1")}${lock})`;
       return mayJoin ? `${negated ? "NOT " : ""}${test}` : fenced(test);
     }

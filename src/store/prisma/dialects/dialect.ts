@@ -56,6 +56,8 @@ export interface Dialect {
   lock(mode: "update" | "share", alias: string): string;
   /** A query that moves a table's numbering past an id that was given explicitly, where that is needed. */
   passId?(binder: Binder, table: string, column: string, id: string): string;
+  /** True if the planner runs a correlated subquery for each row, where it could start from the rows that it finds. */
+  readonly prefersSets?: boolean;
   /** Whether subqueries can be moved into a `WITH`, as many as a filter may have. */
   readonly hasCommonTables: boolean;
   /** The most digits that a decimal keeps. */

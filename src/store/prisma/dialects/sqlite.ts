@@ -59,6 +59,7 @@ export const sqliteDialect: Dialect = {
   ...standard,
   decimalDigits: 15,
   singleWriter: true,
+  prefersSets: true,
   placeholder: () => "?",
   lock: () => "",
 

@@ -1,0 +1,1 @@
+export { createLiveClient, type LiveClientOf } from "./live-client.ts";

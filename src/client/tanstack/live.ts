@@ -1,0 +1,42 @@
+import type { Query, QueryClient } from "@tanstack/query-core";
+
+/** The member of a query's `meta` that starts its stream. */
+export const WATCH = "elysia-jsonapi.watch";
+
+export type Watch = (signal: AbortSignal) => AsyncIterable<unknown>;
+
+const following = new WeakSet<QueryClient>();
+
+/** Keeps each live query's data current for as long as something observes it. */
+export function followLiveQueries(queryClient: QueryClient): void {
+  if (following.has(queryClient)) return;
+  following.add(queryClient);
+  const running = new WeakMap<Query, AbortController>();
+
+  async function follow({ queryKey }: Query, watch: Watch, signal: AbortSignal): Promise<void> {
+    try {
+      for await (const data of watch(signal)) {
+        // A fetch that began earlier could end later, with older data.
+        await queryClient.cancelQueries({ queryKey, exact: true });
+        queryClient.setQueryData(queryKey, data);
+      }
+    } catch {
+      // A fetch meets the same refusal, and puts it where the query's errors go.
+      await queryClient.invalidateQueries({ queryKey, exact: true });
+    }
+  }
+
+  queryClient.getQueryCache().subscribe(({ type, query }) => {
+    if (type === "updated" || type === "observerResultsUpdated") return;
+    const live = query.observers.find(({ options }) => options.meta?.[WATCH] && options.enabled !== false);
+    const watch = type === "removed" ? undefined : (live?.options.meta?.[WATCH] as Watch | undefined);
+    if (!watch) {
+      running.get(query)?.abort();
+      running.delete(query);
+    } else if (!running.has(query)) {
+      const controller = new AbortController();
+      running.set(query, controller);
+      void follow(query, watch, controller.signal);
+    }
+  });
+}
