@@ -19,7 +19,7 @@ export function idOf(reference: unknown): string | undefined {
 }
 
 /** Server code may meet the sides of relationships that were left undeclared. */
-export const memberOf = (resource: Resource, name: string): Field | undefined =>
+const memberOf = (resource: Resource, name: string): Field | undefined =>
   resource.fields.get(name) ?? resource.relationships.find((link) => link.name === name);
 
 /** Sorts the flat input of a typed call into attributes and relationships. */

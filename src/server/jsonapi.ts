@@ -7,13 +7,14 @@ import { demand } from "../schema/schema-error.ts";
 import type { Graph, None, Plain } from "../schema/types.ts";
 import type { Api } from "./api.ts";
 import type { Auth } from "./auth.ts";
+import { checkOptions } from "./checks.ts";
 import { describe } from "./describe.ts";
 import { mount } from "./mount.ts";
 import { openApiDocument } from "./openapi/document.ts";
 import type { OpenApiOptions } from "./openapi/types.ts";
 import type { ApiOptions, MountOptions, WithToken } from "./options.ts";
 import type { ApiPlugin } from "./plugins.ts";
-import { checkOptions, Setup } from "./setup.ts";
+import { Setup } from "./setup.ts";
 import { steps } from "./steps.ts";
 
 type Step = (setup: Setup) => void;
