@@ -45,7 +45,12 @@ const policies: Record<TypeOf<ShopApi>, Policy> = {
   track: catalogue,
   genre: catalogue,
   mediaType: catalogue,
-  playlist: { readers: everyone, reading: "Anyone reads playlists.", writers: everyone, writing: "Anyone edits them." },
+  playlist: {
+    readers: everyone,
+    reading: "Anyone reads playlists.",
+    writers: everyone,
+    writing: "Anyone writes playlists.",
+  },
   customer: {
     readers: signedIn,
     reading: "Employees read all customers, and a customer only their own record.",

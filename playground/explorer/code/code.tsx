@@ -39,9 +39,19 @@ function highlight(text: string, language: Language): ReactNode[] {
 }
 
 export function Code({ text, language }: { text: string; language: Language }): ReactNode {
+  const lines = text.split(/(?<=\n)/).map((line, at) => {
+    // A line that wraps goes on under its own indentation, so that nesting can still be read on a phone.
+    const hang = line.search(/[^ ]|$/) + 2;
+    return (
+      // biome-ignore lint/suspicious/noArrayIndexKey: a line is known by its number.
+      <span key={at} className="line" style={{ paddingLeft: `${hang}ch`, textIndent: `${-hang}ch` }}>
+        {highlight(line, language)}
+      </span>
+    );
+  });
   return (
-    <pre className={`code ${language}`}>
-      <code>{highlight(text, language)}</code>
+    <pre className="code">
+      <code>{lines}</code>
     </pre>
   );
 }

@@ -92,11 +92,19 @@ function Table({ rows, selection, actions }: Props): ReactNode {
   );
 }
 
-function Block({ row, selection, tools }: { row: Row; selection: Selection; tools?: ReactNode }): ReactNode {
+interface BlockProps {
+  row: Row;
+  selection: Selection;
+  /** The name of the to-one that stands just before it, which its tag need not repeat. */
+  after?: string;
+  tools?: ReactNode;
+}
+
+function Block({ row, selection, after, tools }: BlockProps): ReactNode {
   return (
     <div className="record">
       <div className="record-line">
-        <span className="tag">{`${row.type} ${row.id}`}</span>
+        <span className="tag">{after === row.type ? `id ${row.id}` : `${row.type} ${row.id}`}</span>
         <dl>
           {cellsOf(row, selection).map(([name, value]) => (
             <div key={name}>
@@ -123,7 +131,7 @@ function Block({ row, selection, tools }: { row: Row; selection: Selection; tool
             {Array.isArray(value) ? (
               value.length > 0 && <Records rows={value} selection={include} />
             ) : value ? (
-              <Block row={value} selection={include} />
+              <Block row={value} selection={include} after={name} />
             ) : (
               <Value value={value} />
             )}

@@ -21,15 +21,15 @@ interface Props {
   onSwitch?(): void;
 }
 
-/** The rules behind a 401 or a 403, and who would get further. */
-function ruling(identity: Identity, { types, access }: Props): { rules: string[]; others: Identity[] } {
+/** The rule behind a 401 or a 403, and who would get further. */
+function ruling(identity: Identity, { types, access }: Props): { rule?: string; others: Identity[] } {
   const policies = types.map(policyOf);
   const allowed = (policy: (typeof policies)[number]) => (access === "read" ? policy.readers : policy.writers);
-  const closed = policies.filter((policy) => !allowed(policy).includes(identity));
+  const closed = policies.find((policy) => !allowed(policy).includes(identity));
   // If no type is closed as a whole, the rule is one for a field or a row.
-  const blamed = closed.length > 0 ? closed : policies.filter((policy) => access === "write" || policy.hidden);
+  const blamed = closed ?? policies.find((policy) => access === "write" || policy.hidden);
   return {
-    rules: [...new Set(blamed.map((policy) => (access === "read" ? policy.reading : policy.writing)))],
+    rule: access === "read" ? blamed?.reading : blamed?.writing,
     others: everyone
       .slice(everyone.indexOf(identity) + 1)
       .filter((other) => policies.every((policy) => allowed(policy).includes(other))),
@@ -49,10 +49,8 @@ export function Refusal(props: Props): ReactNode {
     );
   }
   const isPolicy = error.code === "unauthorized" || error.code === "forbidden";
-  const { rules, others } = isPolicy ? ruling(identity, props) : { rules: [], others: [] };
-  const explanation = isPolicy
-    ? `You are acting as ${identities[identity].phrase}. ${rules.join(" ")}`
-    : explanations[error.code];
+  const { rule = "", others } = isPolicy ? ruling(identity, props) : { others: [] };
+  const explanation = isPolicy ? `You are acting as ${identities[identity].phrase}. ${rule}` : explanations[error.code];
   return (
     <div className={`notice ${isPolicy ? "warning" : "bad"}`} role="alert">
       <h3>{isPolicy ? "A policy refused this" : error.errors[0]?.title}</h3>

@@ -1,6 +1,6 @@
 import type { UseQueryResult } from "@tanstack/react-query";
 import type { ListResult } from "elysia-jsonapi/client";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useEffect, useState } from "react";
 import { useExplorer } from "../frame/context.ts";
 import { Icon, IconButton } from "../frame/icon.tsx";
 import { Panel } from "../frame/panel.tsx";
@@ -37,6 +37,11 @@ export function ResultPanel({ result }: { result: UseQueryResult<ListResult<Row>
   const page = answer?.error ? undefined : answer?.data;
   const reached = [...new Set([shown.type, ...linksUsed(types, shown).map(({ target }) => target)])];
   const offers = (operation: Intent["method"]): boolean => typeIn(types, shown.type).operations.includes(operation);
+
+  // biome-ignore lint/correctness/useExhaustiveDependencies: a new page and a new receipt are read from the top.
+  useEffect(() => {
+    document.querySelector("#result .panel-body")?.scrollTo(0, 0);
+  }, [shown.type, shown.page, written]);
 
   const actions = ({ type, id }: Row): ReactNode => (
     <>
