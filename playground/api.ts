@@ -34,7 +34,7 @@ const basket = t.Object({
 
 /** `images` is the folder that uploads go to. */
 export const createApi = (store: Store, images = "playground/data/images") =>
-  jsonapi(shop, { store, auth, defaultAccess: "deny", context: ({ token }) => visitorOf(token?.subject) })
+  jsonapi(shop, { store, auth, defaultAccess: "deny", live: true, context: ({ token }) => visitorOf(token?.subject) })
     .policy("artist", catalogue)
     .policy("album", catalogue)
     .policy("genre", catalogue)

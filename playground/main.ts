@@ -46,6 +46,7 @@ async function start(): Promise<void> {
 
   for (const signal of ["SIGINT", "SIGTERM"]) {
     process.once(signal, async () => {
+      await api.close();
       await app.stop();
       await database.prisma.$disconnect();
       process.exit(0);

@@ -29,6 +29,7 @@ const mediaType = resource("mediaType").attr("name", name).hasMany("tracks", "tr
 
 const playlist = resource("playlist", { bulkDelete: true })
   .attr("name", name)
+  .attr("version", t.Integer(), { version: true })
   .manyToMany("tracks", "track", { through: { table: "PlaylistTrack" } });
 
 const customer = resource("customer")

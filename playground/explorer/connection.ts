@@ -1,6 +1,7 @@
 // The one client and the one cache, through which everything in the explorer reaches the API.
 import { QueryClient, type UseMutationOptions, type UseQueryOptions } from "@tanstack/react-query";
-import { createClient, JsonApiError, type ListResult } from "elysia-jsonapi/client";
+import { JsonApiError, type ListResult } from "elysia-jsonapi/client";
+import { createLiveClient } from "elysia-jsonapi/live";
 import { queryHelpers } from "elysia-jsonapi/tanstack";
 import type { ShopApi } from "../api.ts";
 import { recordingFetch } from "./exchanges.ts";
@@ -37,9 +38,9 @@ export const queryClient = new QueryClient({
   defaultOptions: { queries: { ...requests, gcTime: 0, refetchOnWindowFocus: false }, mutations: requests },
 });
 
-export const client = createClient<ShopApi>("/api", { headers: authorization, fetch: recordingFetch });
+export const client = createLiveClient<ShopApi>("/api", { headers: authorization, fetch: recordingFetch });
 
-export const q = queryHelpers(client, queryClient);
+const q = queryHelpers(client, queryClient);
 
 /** Keys do not hold the token, so the cache must not outlive an identity. */
 export function actAs(next: Identity): void {

@@ -10,6 +10,8 @@ export interface Exchange {
   body: string;
   milliseconds: number;
   trace?: Trace;
+  /** For a live query, how many documents have followed the first. */
+  updates?: number;
 }
 
 type Kind = "read" | "write";
@@ -18,27 +20,48 @@ const latest: Partial<Record<Kind, Exchange>> = {};
 const started: Record<Kind, number> = { read: 0, write: 0 };
 const listeners = new Set<() => void>();
 
+/** Passes a stream of events on, and tells of each document in it. */
+function tapped(response: Response, onDocument: (body: string, updates: number) => void): Response {
+  const decoder = new TextDecoder();
+  let [pending, updates] = ["", 0];
+  const tap = new TransformStream<Uint8Array, Uint8Array>({
+    transform(chunk, controller) {
+      const events = (pending + decoder.decode(chunk, { stream: true })).split("\n\n");
+      pending = events.pop() as string;
+      for (const event of events) if (event.startsWith("data: ")) onDocument(event.slice("data: ".length), updates++);
+      controller.enqueue(chunk);
+    },
+  });
+  return new Response(response.body?.pipeThrough(tap), response);
+}
+
 /** A `fetch` that keeps the latest traced read and the latest traced write. */
 export async function recordingFetch(url: string, init: RequestInit): Promise<Response> {
-  if (!new Headers(init.headers).has(TRACE_HEADER)) return fetch(url, init);
+  const headers = new Headers(init.headers);
+  if (!headers.has(TRACE_HEADER)) return fetch(url, init);
   const { method = "GET" } = init;
   const kind = method === "GET" ? "read" : "write";
-  const [turn, start] = [++started[kind], performance.now()];
+  const isLive = headers.get("accept") === "text/event-stream";
+  const [turn, start] = [isLive ? undefined : ++started[kind], performance.now()];
 
-  function keep(answer: Pick<Exchange, "status" | "body" | "trace">): void {
-    // A slow answer must not replace that of a later request.
-    if (turn !== started[kind] || init.signal?.aborted) return;
-    latest[kind] = { method, url, milliseconds: performance.now() - start, ...answer };
+  function keep(answer: Omit<Exchange, "method" | "url">): void {
+    // A slow answer must not replace that of a later request. A stream is current until it is aborted.
+    if ((!isLive && turn !== started[kind]) || init.signal?.aborted) return;
+    latest[kind] = { method, url, ...answer };
     for (const listener of listeners) listener();
   }
 
   try {
     const response = await fetch(url, init);
+    const { status } = response;
     const trace = JSON.parse(response.headers.get(TRACE_HEADER) ?? "null") ?? undefined;
-    keep({ status: response.status, body: await response.clone().text(), trace });
+    const milliseconds = performance.now() - start;
+    if (isLive && response.ok)
+      return tapped(response, (body, updates) => keep({ status, milliseconds, trace, body, updates }));
+    keep({ status, body: await response.clone().text(), milliseconds: performance.now() - start, trace });
     return response;
   } catch (error) {
-    keep({ status: 0, body: "" });
+    keep({ status: 0, body: "", milliseconds: performance.now() - start });
     throw error;
   }
 }

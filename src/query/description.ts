@@ -14,6 +14,8 @@ export interface AttributeDescription {
   readOnly: boolean;
   writeOnly: boolean;
   immutable: boolean;
+  /** Set on the attribute whose value `If-Match` takes. */
+  version?: true | "required";
   filterable: boolean;
   sortable: boolean;
   description?: string;

@@ -42,6 +42,7 @@ function describeAttribute(setup: Setup, field: Attribute | Computed): Attribute
     readOnly,
     writeOnly,
     immutable,
+    version: options.version,
     filterable,
     sortable,
     description: field.description,

@@ -138,6 +138,7 @@ describe.skipIf(!chromiumPath)("the explorer", () => {
       "4",
       markup,
       "1",
+      "1",
       "",
     ]);
     expect(await textOf("#document")).toContain(markup);
@@ -147,7 +148,7 @@ describe.skipIf(!chromiumPath)("the explorer", () => {
     await shows(".members", "Breakwater");
     await name.fill("Road trip");
     await button("Save").click();
-    await shows(".receipt", 'client.playlist.update("4", { name: "Road trip" })');
+    await shows(".receipt", 'client.playlist.update("4", { name: "Road trip" }, { ifMatch: 1 })');
     await shows("#result tbody", "Road trip");
 
     await button("Delete playlist 4").click();
@@ -156,6 +157,52 @@ describe.skipIf(!chromiumPath)("the explorer", () => {
     expect(await page.locator(".receipt").textContent()).toMatch(/DELETE.*204.*SQL statement/s);
     expect(await textOf("#result tbody")).not.toContain("Road trip");
     expect((await playground.request("/api/playlists/4")).status).toBe(404);
+  });
+
+  const rename = (name: string) =>
+    playground.request("/api/playlists/1", {
+      method: "PATCH",
+      headers: { "content-type": "application/vnd.api+json" },
+      body: JSON.stringify({ data: { type: "playlist", id: "1", attributes: { name } } }),
+    });
+
+  test("follows other people's changes while Live is on, through a change of identity", async () => {
+    await open();
+    await button("Edit playlists").click();
+    await page.getByRole("switch", { name: "Live" }).check();
+    await shows(".measures", "0 live updates");
+    expect(await textOf("#call")).toContain("client.playlist.watch({");
+    await rename("First change");
+    await shows("#result tbody", "First change");
+    await shows(".measures", "1 live update");
+    expect(await textOf("#document")).toContain("First change");
+    await labelled("Customer").check();
+    await rename("Second change");
+    await shows("#result tbody", "Second change");
+
+    await page.getByRole("switch", { name: "Live" }).uncheck();
+    await button("Run again").click();
+    await page.locator(".measures", { hasNotText: "live update" }).waitFor();
+    expect(await textOf("#call")).toContain("client.playlist.list({");
+  });
+
+  test("does not write over a change that was made while the form was open, until asked again", async () => {
+    refusals = [412];
+    const name = page.getByRole("dialog").getByLabel("name", { exact: true });
+    const stored = async () => (await playground.request("/api/playlists/1")).body.data.attributes.name;
+    await open();
+    await button("Edit playlists").click();
+    await button("Edit playlist 1").click();
+    await name.fill("Mine");
+    await rename("Theirs");
+    const reloaded = page.waitForResponse((response) => /playlists\/1\?/.test(response.url()) && response.ok());
+    await button("Save").click();
+    await shows("dialog [role=alert]", "Someone changed this record");
+    await (await reloaded).finished();
+    expect([await stored(), await name.inputValue()]).toEqual(["Theirs", "Mine"]);
+    await button("Save").click();
+    await shows(".receipt", "Updated playlist 1");
+    expect(await stored()).toBe("Mine");
   });
 
   test("shows each identity its own rows and fields, and explains a refusal", async () => {

@@ -25,10 +25,11 @@ function print(value: unknown, taken: number, indent = ""): string {
 }
 
 /** What has to stand before a call, in a file beside the playground's `api.ts`. */
-export function printSetup(identity: Identity, origin: string): string {
+export function printSetup(identity: Identity, origin: string, live = false): string {
   const { subject } = identities[identity];
-  const imports = 'import { createClient } from "elysia-jsonapi/client";\nimport type { ShopApi } from "./api.ts";\n\n';
-  const start = `const client = createClient<ShopApi>("${origin}/api"`;
+  const [create, entry] = live ? ["createLiveClient", "live"] : ["createClient", "client"];
+  const imports = `import { ${create} } from "elysia-jsonapi/${entry}";\nimport type { ShopApi } from "./api.ts";\n\n`;
+  const start = `const client = ${create}<ShopApi>("${origin}/api"`;
   if (!subject) return `${imports}${start});`;
   return `${imports}const { access_token } = await fetch("${origin}/demo/token", {
   method: "POST",
@@ -40,10 +41,15 @@ ${start}, {
 });`;
 }
 
-export const printList = (types: Types, query: Query): string =>
-  `const { data, meta } = await client.${query.type}.list(${print(argumentOf(types, query), COLUMNS)});`;
+export function printList(types: Types, query: Query, live = false): string {
+  const argument = print(argumentOf(types, query), COLUMNS);
+  return live
+    ? `const changes = client.${query.type}.watch(${argument});\nfor await (const { data } of changes) console.log(data);`
+    : `const { data, meta } = await client.${query.type}.list(${argument});`;
+}
 
-export function printWrite(type: string, method: string, id?: string, data?: object): string {
+export function printWrite(type: string, method: string, id?: string, data?: object, ifMatch?: number): string {
   const start = `await client.${type}.${method}(${id === undefined ? "" : JSON.stringify(id)}`;
-  return `${start}${id !== undefined && data ? ", " : ""}${data ? print(data, start.length + 3) : ""});`;
+  const end = ifMatch === undefined ? ");" : `, { ifMatch: ${ifMatch} });`;
+  return `${start}${id !== undefined && data ? ", " : ""}${data ? print(data, start.length + 3) : ""}${end}`;
 }

@@ -1,5 +1,5 @@
 import { useQuery } from "@tanstack/react-query";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { printList, printSetup } from "../code/calls.ts";
 import { Code } from "../code/code.tsx";
 import { printResultType } from "../code/result-type.ts";
@@ -17,16 +17,21 @@ import { Statements } from "./statements.tsx";
 /** Runs the query, and shows it at each stage from the call to the SQL. */
 export function Output(): ReactNode {
   const { types, identity, query } = useExplorer();
-  const result = useQuery(helpersFor(query.type).list.queryOptions({ ...argumentOf(types, query), ...traced }));
+  const [live, setLive] = useState(false);
+  const result = useQuery(helpersFor(query.type).list.queryOptions({ ...argumentOf(types, query), ...traced, live }));
   const exchange = useLatestRead();
-  const setup = printSetup(identity, location.origin);
-  const call = printList(types, query);
+  const setup = printSetup(identity, location.origin, live);
+  const call = printList(types, query, live);
   const type = printResultType(types, query);
   return (
     <div className="output">
       <section className="request" aria-label="Request">
         {exchange && (
           <RequestLine exchange={exchange}>
+            <label className="chip live" title="Follow changes. Make one in a second window to see it arrive.">
+              <input type="checkbox" role="switch" aria-checked={live} checked={live} onChange={() => setLive(!live)} />
+              Live
+            </label>
             <IconButton name="again" label="Run again" onClick={result.refetch} />
             <CopyButton label="Copy the URL" text={location.origin + exchange.url} />
           </RequestLine>

@@ -6,6 +6,8 @@ import { everyone, type Identity, identities, policyOf } from "../policies.ts";
 const explanations: Record<string, string> = {
   still_referenced: "A required relationship points at this record. Delete or move the records that use it first.",
   unique_violation: "This attribute is declared unique, and another record has the value.",
+  stale_version:
+    "Someone changed this record after the form had loaded it. The fields that you have not touched now show their version. Save again to write over it.",
   not_found: "The record is gone, or a policy hides it from you. The API does not tell the two apart.",
   related_not_found: "A record to link to does not exist, or a policy hides it from you.",
   limit_exceeded: "The API bounds the work that one request may cause. Add a limit, or include less.",

@@ -4,7 +4,7 @@ import { counted, duration } from "./units.ts";
 
 /** The URL is shown decoded, to be read. */
 export function RequestLine({ exchange, children }: { exchange: Exchange; children?: ReactNode }): ReactNode {
-  const { method, url, status, milliseconds, trace } = exchange;
+  const { method, url, status, milliseconds, trace, updates } = exchange;
   const { pathname, searchParams } = new URL(url, location.origin);
   return (
     <div className="request-line">
@@ -31,6 +31,7 @@ export function RequestLine({ exchange, children }: { exchange: Exchange; childr
             <span>{counted(trace.count, "SQL statement")}</span>
           </>
         )}
+        {updates !== undefined && <span role="status">{counted(updates, "live update")}</span>}
         <span className="tools">{children}</span>
       </div>
     </div>

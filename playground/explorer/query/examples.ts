@@ -50,12 +50,12 @@ export const examples: [Example, ...Example[]] = [
   },
   {
     title: "Edit playlists",
-    lesson: "Anyone may write playlists. Create one without a name to see the server's field errors in place.",
+    lesson: "Anyone may write playlists. Turn on Live, and edit one in a second window to see the change arrive.",
     identity: "anonymous",
     query: {
       ...plain,
       type: "playlist",
-      fields: ["name"],
+      fields: ["name", "version"],
       include: { tracks: { fields: [], count: "only" } },
       sort: ["-id"],
       size: 10,

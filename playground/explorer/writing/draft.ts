@@ -27,6 +27,12 @@ export function formSelection(types: Types, type: string): object {
   return selectOf({ fields: readable(types, type), include: Object.fromEntries(links) });
 }
 
+/** The version of the record that a form shows, if its type has one. */
+export function versionOf(types: Types, type: string, record?: Row): number | undefined {
+  const [name] = attributesOf(types, type, ({ version }) => version !== undefined);
+  return name === undefined ? undefined : (record?.[name] as number | undefined);
+}
+
 export function entryOf(types: Types, type: string, name: string, record?: Row): Entry {
   const value = record?.[name];
   const attribute = typeIn(types, type).attributes[name];

@@ -9,7 +9,7 @@ import { IconButton } from "../frame/icon.tsx";
 import { Refusal } from "../output/refusal.tsx";
 import { identities } from "../policies.ts";
 import type { Row } from "../query/model.ts";
-import { type Draft, dataOf, entryOf, formFields, formSelection } from "./draft.ts";
+import { type Draft, dataOf, entryOf, formFields, formSelection, versionOf } from "./draft.ts";
 import { Field } from "./field.tsx";
 
 export interface Intent {
@@ -63,9 +63,13 @@ export function WriteDialog({ intent, onClose }: { intent: Intent; onClose(writt
   function submit(): void {
     if (write.isPending || !isReady) return;
     const data = method === "delete" ? undefined : dataOf(types, type, draft, method === "create");
-    write.mutate(method === "create" ? (data as object) : { id, data }, {
+    const ifMatch = versionOf(types, type, stored.data);
+    write.mutate(method === "create" ? (data as object) : { id, data, ifMatch }, {
+      onError(failure) {
+        if (failure instanceof JsonApiError && failure.code === "stale_version") void stored.refetch();
+      },
       onSuccess(record) {
-        const call = printWrite(type, method, id, data);
+        const call = printWrite(type, method, id, data, ifMatch);
         written.current = { method, type, id: id ?? (record as Row).id, call, exchange: latestWrite() };
         dialog.current?.close();
       },

@@ -12,8 +12,11 @@ export function followLiveQueries(queryClient: QueryClient): void {
   if (following.has(queryClient)) return;
   following.add(queryClient);
   const running = new WeakMap<Query, AbortController>();
+  /** Queries whose stream was refused, and whether a fetch has failed since. */
+  const refused = new WeakMap<Query, boolean>();
 
-  async function follow({ queryKey }: Query, watch: Watch, signal: AbortSignal): Promise<void> {
+  async function follow(query: Query, watch: Watch, signal: AbortSignal): Promise<void> {
+    const { queryKey } = query;
     try {
       for await (const data of watch(signal)) {
         // A fetch that began earlier could end later, with older data.
@@ -21,18 +24,27 @@ export function followLiveQueries(queryClient: QueryClient): void {
         queryClient.setQueryData(queryKey, data);
       }
     } catch {
+      refused.set(query, false);
       // A fetch meets the same refusal, and puts it where the query's errors go.
       await queryClient.invalidateQueries({ queryKey, exact: true });
     }
   }
 
-  queryClient.getQueryCache().subscribe(({ type, query }) => {
-    if (type === "updated" || type === "observerResultsUpdated") return;
+  /** Whether a fetch that met the refusal has been followed by one that did not, such as with a new token. */
+  function hasRecovered(query: Query, action: string): boolean {
+    if (refused.has(query) && (action === "failed" || action === "error")) refused.set(query, true);
+    return action === "success" && refused.get(query) === true && refused.delete(query) && running.delete(query);
+  }
+
+  queryClient.getQueryCache().subscribe((event) => {
+    const { type, query } = event;
+    if (type === "updated" ? !hasRecovered(query, event.action.type) : type === "observerResultsUpdated") return;
     const live = query.observers.find(({ options }) => options.meta?.[WATCH] && options.enabled !== false);
     const watch = type === "removed" ? undefined : (live?.options.meta?.[WATCH] as Watch | undefined);
     if (!watch) {
       running.get(query)?.abort();
       running.delete(query);
+      refused.delete(query);
     } else if (!running.has(query)) {
       const controller = new AbortController();
       running.set(query, controller);
