@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { report } from "./command-error.ts";
+import { check } from "./commands/check.ts";
 import { dev } from "./commands/dev.ts";
 import { generate } from "./commands/generate.ts";
 import { init } from "./commands/init.ts";
@@ -13,7 +14,7 @@ const program = new Command("elysia-jsonapi")
   .version(manifest.version)
   .showHelpAfterError("Add --help for the usage.");
 
-for (const command of [init, dev, generate, push, routes, run])
+for (const command of [init, dev, generate, push, check, routes, run])
   program.addCommand(command.copyInheritedSettings(program));
 
 try {

@@ -60,6 +60,8 @@ export function composeId(resource: Resource, names: readonly string[]): void {
       `${label} is made of "${name}", which is no attribute or belongsTo of ${resource.type}.`,
     );
     const isHidden = field.kind === "attribute" ? field.writeOnly : field.references;
+    const changes = field.kind === "attribute" && (field.timestamp === "updated" || field.version);
+    demand(!changes, `${label} cannot be made of "${name}", which every write changes.`);
     demand(
       isScalar(field.value) && field.value.kind !== "bytes" && !field.value.nullable && !isHidden,
       `${label} cannot be made of "${name}": a part is a required, readable scalar, or a key to an id.`,

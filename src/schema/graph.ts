@@ -136,6 +136,10 @@ export const isReadable = (field: Field): boolean => !(field.kind === "attribute
 /** Names a field in a message. */
 export const fieldLabel = (field: Field | IdField): string => `${field.resource.type}.${field.name}`;
 
+/** Names a column's field in a message. An undeclared key goes by the relationship on its other side. */
+export const storedLabel = (field: StoredField): string =>
+  fieldLabel(field.kind === "belongsTo" && !field.declared ? field.inverse : field);
+
 /** The side of a many-to-many that stands for the pair. It does not depend on the order of declaration. */
 export const leading = (link: ManyToMany): ManyToMany =>
   link.declared && (!link.inverse.declared || fieldLabel(link) < fieldLabel(link.inverse)) ? link : link.inverse;

@@ -1,5 +1,5 @@
 import { buildAttribute, buildComputed, buildId, composeId } from "./attributes.ts";
-import { type Field, fieldLabel, leading, operations, type Resource } from "./graph.ts";
+import { type Field, fieldLabel, leading, operations, type Resource, storedLabel } from "./graph.ts";
 import { defaultPath, isMemberName, pascalCase, quote } from "./names.ts";
 import { optionNames } from "./options.ts";
 import { linkSides, type Side } from "./relationships.ts";
@@ -126,10 +126,8 @@ function checkStorage(resources: readonly Resource[]): void {
     );
   }
   for (const { id, columns } of resources) {
-    const label = (field: Field | typeof id): string =>
-      fieldLabel(field.kind === "belongsTo" && !field.declared ? field.inverse : field);
     demandDistinct(
-      [id, ...columns].map((field) => [field.column, label(field)]),
+      [id, ...columns].map((field) => [field.column, storedLabel(field)]),
       "column",
     );
   }

@@ -1,5 +1,6 @@
 export { Evaluator, type RowAccess } from "../query/evaluate.ts";
 export type { Comparison, Filter, Operand, PatternPart, SortTerm } from "../query/filter.ts";
+export { joinId, splitId } from "../schema/composite.ts";
 export type {
   Attribute,
   BelongsTo,

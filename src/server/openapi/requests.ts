@@ -40,8 +40,7 @@ function writableFields(
   return { attributes: fields.filter((field) => field.kind === "attribute"), links: fields.filter(isRelationship) };
 }
 
-const needsId = ({ resource: { id }, creates }: Write): boolean =>
-  !creates || (!id.generate && id.value.kind !== "integerId");
+const needsId = ({ resource: { id }, creates }: Write): boolean => !creates || id.required;
 
 export const LID = text("Names a record that an earlier operation added with the same `lid`.");
 

@@ -1,4 +1,5 @@
 import { Kind, type TSchema } from "@sinclair/typebox";
+import { joinId } from "../../schema/composite.ts";
 import type { Resource } from "../../schema/graph.ts";
 import { toJson } from "../../schema/shape.ts";
 import { validate } from "../../schema/validate.ts";
@@ -52,7 +53,19 @@ const candidates: { [Name in ValueKind]?: (type: ValueType) => readonly unknown[
   bigint: ({ minimum, maximum }) => ["1", minimum, maximum],
   decimal: ({ minimum, maximum }) => ["9.99", "1", minimum, maximum, "0"],
   uuid: () => [UUID],
+  bytes: () => ["SGVsbG8="],
   integerId: () => ["1"],
+  compositeId: ({ parts = [] }) => {
+    const values = parts.map((part) => validate(part, sampleOf(part)));
+    return values.every((each) => !each.faults)
+      ? [
+          joinId(
+            parts,
+            values.map((each) => each.value),
+          ),
+        ]
+      : [];
+  },
   json: structures,
   array: structures,
 };

@@ -55,10 +55,11 @@ const refinements: { [Name in ValueKind]?: (type: ValueType) => { note?: string;
     format: minimum >= -INT32 && maximum < INT32 ? "int32" : undefined,
   }),
   integerId: () => ({ pattern: "^-?\\d+$" }),
+  compositeId: () => ({ note: "An opaque id.", maxLength: undefined }),
   bigint: (type) => ({ note: sentences("A 64-bit integer.", bounds(type)) }),
   decimal: (type) => ({
     note: sentences(
-      `A decimal of up to ${type.precision} digits, ${type.scale} of them after the point.`,
+      `A decimal of up to ${type.precision} digits${type.scale === undefined ? "" : `, ${type.scale} of them after the point`}.`,
       bounds(type),
     ),
   }),

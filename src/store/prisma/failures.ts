@@ -62,6 +62,12 @@ function violatedField(resource: Resource, values: Values, { constraint }: Cause
   );
 }
 
+/** Whether a write failed because it left this field's column null. */
+export function lacksValue(error: unknown, { column }: StoredField): boolean {
+  const { kind, constraint } = causeOf(error);
+  return kind === "NullConstraintViolation" && constraint?.fields?.[0] === column;
+}
+
 /** A value too large for its index or its type, or one that a CHECK or a native type refuses. */
 const refused = /^(22...|23514|54000|1264|1265|1292|1366|1406|3819|4025|SQLITE_CONSTRAINT_CHECK)$/;
 

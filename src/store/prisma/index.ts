@@ -1,3 +1,5 @@
+export type { CheckReport } from "./check/comparison.ts";
+export { checkDatabase } from "./check.ts";
 export type { Provider } from "./dialects/dialect.ts";
 export type { PrismaClientLike } from "./executor.ts";
 export { type PostgresOptions, postgres } from "./postgres-adapter.ts";

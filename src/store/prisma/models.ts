@@ -1,6 +1,6 @@
 import { DbNull } from "@prisma/client/runtime/client";
 import { joinId, splitId } from "../../schema/composite.ts";
-import { fieldLabel, keyFields, type Resource, type Row, type StoredField } from "../../schema/graph.ts";
+import { keyFields, type Resource, type Row, type StoredField, storedLabel } from "../../schema/graph.ts";
 import { demand } from "../../schema/schema-error.ts";
 import { toJson } from "../../schema/shape.ts";
 import { isScalar, type ValueType } from "../../schema/value-type.ts";
@@ -38,7 +38,9 @@ function prismaValue(type: ValueType, value: unknown, isEnum: boolean): unknown 
   return (isEnum && type.names?.[type.values?.indexOf(value as string) ?? -1]) || value;
 }
 
-const storedFields = (resource: Resource): StoredField[] => [...new Set([...keyFields(resource), ...resource.columns])];
+export const storedFields = (resource: Resource): StoredField[] => [
+  ...new Set([...keyFields(resource), ...resource.columns]),
+];
 
 function findModel(client: object, { table, model }: Resource): [string, DataModel["models"][string]][] {
   const { models } = (client as { _runtimeDataModel?: DataModel })._runtimeDataModel ?? {};
@@ -46,7 +48,7 @@ function findModel(client: object, { table, model }: Resource): [string, DataMod
   return Object.entries(models).filter(([name, { dbName }]) => (model ? name === model : (dbName ?? name) === table));
 }
 
-const findField = (fields: readonly PrismaField[], { column }: StoredField): PrismaField | undefined =>
+const findField = (fields: readonly PrismaField[], { column }: { column: string }): PrismaField | undefined =>
   fields.find((each) => each.kind !== "object" && (each.dbName ?? each.name) === column);
 
 /** A sentence for each thing that a resource needs and the Prisma client lacks. */
@@ -61,8 +63,20 @@ export function modelFaults(client: object, resource: Resource): string[] {
   return storedFields(resource)
     .filter((stored) => !findField(first[1].fields, stored))
     .map(
-      (stored) => `The Prisma model ${first[0]} has no column "${stored.column}" for ${fieldLabel(stored)}. ${REMEDY}`,
+      (stored) => `The Prisma model ${first[0]} has no column "${stored.column}" for ${storedLabel(stored)}. ${REMEDY}`,
     );
+}
+
+/** Whether Prisma gives a column a value of its own, such as `cuid()`, which the database knows nothing of. */
+export function isFilledByPrisma(client: object, resource: Resource, column: string): boolean {
+  const [[model, { fields }] = ["", { fields: [] }]] = findModel(client, resource);
+  const field = findField(fields, { column });
+  // The client's description of its models leaves defaults out, but it carries the schema's text too.
+  const text = (client as { _engineConfig?: { inlineSchema?: string } })._engineConfig?.inlineSchema ?? "";
+  const block = text.match(new RegExp(`^\\s*model\\s+${model}\\s*\\{.*?^\\s*\\}`, "ms"))?.[0] ?? "";
+  const line = field && block.match(new RegExp(`^\\s*${field.name}\\s(?!.*\\{\\s*$).*`, "m"))?.[0];
+  // These two are the database's to fill in.
+  return /@updatedAt|@default\((?!autoincrement\(|dbgenerated\()/.test(line?.replace(/\s\/\/.*/, "") ?? "");
 }
 
 /** A resource's Prisma model. It is found by table and column, so public names and Prisma's are independent. */

@@ -16,12 +16,13 @@ import { postgresDialect } from "./dialects/postgres.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import { plainAdapterOf } from "./direct.ts";
 import { Executor, type PrismaClientLike } from "./executor.ts";
-import { readFailure, writeFailure } from "./failures.ts";
+import { lacksValue, readFailure, writeFailure } from "./failures.ts";
 import { Model } from "./models.ts";
 import {
   countQuery,
   findQuery,
   linkStatement,
+  nextIdQuery,
   passIdStatement,
   type Reading,
   relatedCountQuery,
@@ -100,7 +101,12 @@ class PrismaStore implements Store {
   async create(resource: Resource, values: Values): Promise<string> {
     const model = this.model(resource);
     const args = { data: model.data(await this.withReferences(resource, values)), select: model.key };
-    const id = model.idOf(values, await this.write(resource, values, "create", args));
+    const created = await this.write(resource, values, "create", args).catch(async (error) => {
+      if (!this.mayBeUnnumbered(resource) || !lacksValue(error, resource.id)) throw error;
+      const id = await this.read(nextIdQuery(this.shared, resource));
+      return this.write(resource, values, "create", { ...args, data: { ...args.data, ...model.data({ id }) } });
+    });
+    const id = model.idOf(values, created);
     const pass =
       values.id !== undefined && resource.id.value.kind === "integerId" && passIdStatement(this.shared, resource, id);
     if (pass) await this.executor.rows(pass);
@@ -115,7 +121,8 @@ class PrismaStore implements Store {
   async save(resource: Resource, values: Values, id?: string): Promise<Row | undefined> {
     const { dialect, foreignKeys } = this.shared;
     const model = this.model(resource);
-    const takesId = values.id !== undefined && resource.id.value.kind === "integerId";
+    const takesId =
+      values.id === undefined ? !id && this.mayBeUnnumbered(resource) : resource.id.value.kind === "integerId";
     const trusts = foreignKeys || resource.columns.every((field) => field.kind === "attribute");
     // Prisma reads a time on SQLite only in its own form.
     const select = trusts && !takesId && model.selectAll(dialect !== sqliteDialect);
@@ -149,6 +156,11 @@ class PrismaStore implements Store {
     const { models, client } = this.shared;
     if (!models.has(resource)) models.set(resource, new Model(client, resource));
     return models.get(resource) as Model;
+  }
+
+  /** Prisma declares a BigInt id as BIGINT on SQLite, which numbers only an INTEGER key. */
+  private mayBeUnnumbered({ id }: Resource): boolean {
+    return this.shared.dialect === sqliteDialect && id.value.wide === true;
   }
 
   private batches(resource: Resource, ids: readonly string[]): object[] {

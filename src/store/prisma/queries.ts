@@ -70,8 +70,9 @@ export function relatedQuery(database: Database, query: RelatedQuery): Reading<F
 export function relatedCountQuery(database: Database, query: RelatedCountQuery): Reading<Map<string, number>> {
   const statement = new Statement(database);
   const { from, key } = relatedRows(statement, query);
+  const parent = database.dialect.select(key, query.relationship.resource.id.value);
   return {
-    ...statement.finish(`SELECT ${key} AS k, COUNT(*) AS n FROM ${from} GROUP BY ${key}`),
+    ...statement.finish(`SELECT ${parent} AS k, COUNT(*) AS n FROM ${from} GROUP BY ${key}`),
     read: (rows) => new Map(rows.map(([id, count]) => [String(id), Number(count)])),
   };
 }
@@ -95,6 +96,17 @@ export function linkStatement(
       ? dialect.insertLinks(statement, table, [own, other], ownId, type, targetIds)
       : `DELETE FROM ${table} WHERE ${own} = ${ownId} AND ${dialect.oneOf(statement, other, type, targetIds)}`,
   );
+}
+
+/** The id after a table's highest. Only a database with one writer at a time can rely on it. */
+export function nextIdQuery(database: Database, resource: Resource): Reading<string> {
+  const statement = new Statement(database);
+  const { column, value } = resource.id;
+  const highest = database.dialect.select(`MAX(${database.dialect.quote(column)})`, value);
+  return {
+    ...statement.finish(`SELECT ${highest} AS n FROM ${statement.table(resource)}`),
+    read: (rows) => String(BigInt(String(rows[0]?.[0] ?? 0)) + 1n),
+  };
 }
 
 /** Keeps the database from giving a later row the id that a client chose for this one. */

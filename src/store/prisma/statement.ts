@@ -154,7 +154,7 @@ export class Statement extends Sources {
     if (rows.length === 1)
       return this.condition(and(...parts.map((part, at) => compare(fieldValue(part), "eq", rows[0]?.[at]))), place);
     const columns = parts.map((part) => this.dialect.ordered(this.column(part, place), part.value));
-    return `(${columns.join(", ")}) IN ${this.dialect.tuples(this, types, rows)}`;
+    return this.dialect.oneOfRows(this, columns, types, rows);
   }
 
   private negation(filter: Filter, place: Place): string {

@@ -36,8 +36,13 @@ export interface Dialect {
   /** One term of an `ORDER BY` for a value that may be null, which is greater than all others. */
   orderWithNulls(sql: string, descending: boolean): string;
   oneOf(binder: Binder, sql: string, type: ValueType, values: readonly unknown[]): string;
-  /** What can follow `(a, b) IN`, for rows of values of these types. */
-  tuples(binder: Binder, types: readonly ValueType[], rows: readonly (readonly unknown[])[]): string;
+  /** Whether some columns, of these types, together equal one of the rows. */
+  oneOfRows(
+    binder: Binder,
+    columns: readonly string[],
+    types: readonly ValueType[],
+    rows: readonly (readonly unknown[])[],
+  ): string;
   like(binder: Binder, sql: string, pattern: readonly PatternPart[], anyCase: boolean): string;
   overlaps(binder: Binder, sql: string, type: ValueType, values: readonly unknown[]): string;
   containsJson(binder: Binder, sql: string, type: ValueType, value: object): string;

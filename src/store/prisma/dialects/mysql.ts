@@ -18,6 +18,9 @@ function value(binder: Binder, { kind, wide }: ValueType, given: unknown): strin
 /** The usual collations ignore case, accents and trailing spaces. */
 const caseSensitive = (sql: string): string => `CONVERT(${sql} USING utf8mb4) COLLATE utf8mb4_bin`;
 
+const exact = (sql: string, { kind }: ValueType): string | undefined =>
+  kind === "string" ? `CAST(CONVERT(${sql} USING utf8mb4) AS BINARY)` : undefined;
+
 /** Each run between two wildcards takes its first match and keeps it, so the engine never backtracks over them. */
 function expressionFor(pattern: readonly PatternPart[]): string {
   const runs: PatternPart[][] = [[]];
@@ -60,14 +63,18 @@ export const mysqlDialect: Dialect = {
   // A native enum would sort in the order of its declaration.
   ordered: (sql, { kind }) => (kind === "enum" ? caseSensitive(sql) : sql),
 
-  exact: (sql, { kind }) => (kind === "string" ? `CAST(CONVERT(${sql} USING utf8mb4) AS BINARY)` : undefined),
+  exact,
 
   orderWithNulls: (sql, descending) => (descending ? `${sql} IS NULL DESC, ${sql} DESC` : `${sql} IS NULL, ${sql}`),
 
   oneOf: (binder, sql, type, values) => `${sql} IN (${values.map((each) => value(binder, type, each))})`,
 
-  tuples: (binder, types, rows) =>
-    `(${rows.map((row) => `(${types.map((type, at) => value(binder, type, row[at]))})`)})`,
+  oneOfRows(binder, columns, types, rows) {
+    const list = rows.map((row) => `(${types.map((type, at) => value(binder, type, row[at]))})`);
+    const exactly = types.map((type, at) => exact(columns[at] as string, type) ?? columns[at]);
+    // The test on the columns themselves can use their index, and the one on their exact forms decides.
+    return [...new Set([columns.join(), exactly.join()])].map((each) => `(${each}) IN (${list})`).join(" AND ");
+  },
 
   like(binder, sql, pattern, anyCase) {
     if (anyCase) return `${caseSensitive(sql)} REGEXP ${binder.bind(expressionFor(pattern))}`;

@@ -16,7 +16,6 @@ const elementTypes: { readonly [Kind in ValueKind]?: string } = {
   uuid: "uuid",
   boolean: "boolean",
   date: "date",
-  dateTime: "timestamp",
 };
 
 const text = (value: unknown): string => (value instanceof Date ? value.toISOString() : String(value));
@@ -30,6 +29,9 @@ const typedArrayOf = (binder: Binder, { kind }: ValueType, values: readonly unkn
 
 const cast = (sql: string, { kind }: ValueType, suffix = ""): string =>
   parameterTypes[kind] ? `${sql}::${parameterTypes[kind]}${suffix}` : sql;
+
+/** Milliseconds since 1970 are the same in every session's time zone. */
+const milliseconds = (sql: string): string => `floor(extract(epoch FROM ${sql}) * 1000)::float8`;
 
 export const postgresDialect: Dialect = {
   ...standard,
@@ -57,14 +59,17 @@ export const postgresDialect: Dialect = {
 
   oneOf: (binder, sql, type, values) => `${sql} = ANY(${cast(arrayOf(binder, values), type, "[]")})`,
 
-  tuples: (binder, types, rows) =>
-    `(SELECT * FROM unnest(${types.map((type, at) =>
-      typedArrayOf(
-        binder,
-        type,
-        rows.map((row) => row[at]),
-      ),
-    )}))`,
+  oneOfRows(binder, columns, types, rows) {
+    const parts = types.map((type, at) => {
+      const [sql, values] = [columns[at] as string, rows.map((row) => row[at])];
+      if (type.kind !== "dateTime") return { sql, list: typedArrayOf(binder, type, values) };
+      // No one type of list fits columns with and without a zone. The test on the column itself can use its index.
+      const list = `${arrayOf(binder, values.map(Number))}::float8[]`;
+      return { sql: milliseconds(sql), list, first: `${sql} = ANY(${arrayOf(binder, values)}) AND ` };
+    });
+    const test = `(${parts.map(({ sql }) => sql)}) IN (SELECT * FROM unnest(${parts.map(({ list }) => list)}))`;
+    return parts.map(({ first = "" }) => first).join("") + test;
+  },
 
   like(binder, sql, pattern, anyCase) {
     if (anyCase) return `${sql} ~ ${binder.bind(`^${spellPattern(pattern, { any: ".*", one: "." }, anyCaseOf)}$`)}`;
@@ -86,8 +91,7 @@ export const postgresDialect: Dialect = {
   },
 
   select(sql, type) {
-    // Milliseconds since 1970 are the same in every session's time zone.
-    if (isTime(type)) return `floor(extract(epoch FROM ${sql}) * 1000)::float8`;
+    if (isTime(type)) return milliseconds(sql);
     if (type.kind === "bytes") return `encode(${sql}, 'hex')`;
     // Each element as text, so that no digit is lost. Prisma leaves a list that was not given null.
     if (type.list) return `to_jsonb(coalesce((${sql})::text[], '{}'))::text`;

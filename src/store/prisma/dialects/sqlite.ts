@@ -51,7 +51,7 @@ function contains(binder: Binder, type: string, value: string, part: unknown): s
 /** A time as Prisma writes it, from any text that SQLite understands or from milliseconds since 1970. */
 export function regularTime(sql: string, { kind }: ValueType): string {
   const format = kind === "date" ? "'%Y-%m-%dT00:00:00.000+00:00'" : "'%Y-%m-%dT%H:%M:%f+00:00'";
-  const isNumber = `${sql} NOT GLOB '?*[^0-9.]*'`;
+  const isNumber = `${sql} NOT GLOB '?*[^0-9.]*' AND ${sql} GLOB '*[0-9]'`;
   return `CASE WHEN ${isNumber} THEN strftime(${format}, ${sql} / 1000.0, 'unixepoch') ELSE strftime(${format}, ${sql}) END`;
 }
 
@@ -77,9 +77,9 @@ export const sqliteDialect: Dialect = {
 
   oneOf: (binder, sql, type, values) => `${sql} IN (${listOf(binder, type, values)})`,
 
-  tuples(binder, types, rows) {
+  oneOfRows(binder, columns, types, rows) {
     const json = rows.map((row) => `[${types.map((type, at) => jsonOf(type, row[at]))}]`);
-    return `(SELECT ${types.map((_, at) => `value ->> ${at}`).join(", ")} FROM json_each(${binder.bind(`[${json}]`)}))`;
+    return `(${columns}) IN (SELECT ${types.map((_, at) => `value ->> ${at}`)} FROM json_each(${binder.bind(`[${json}]`)}))`;
   },
 
   // LIKE ignores case in ASCII and nowhere else. GLOB never does, and takes a class for each letter's forms.
