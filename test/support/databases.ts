@@ -77,8 +77,8 @@ export async function emptyDatabase(provider: Provider, collation = "utf8mb4_nop
   return Object.assign(new URL(postgresUrl as string), { pathname: name }).href;
 }
 
-/** The `PrismaClient` class for the text of a Prisma schema whose output is `./generated`. It is kept between runs. */
-export async function clientClass(text: string): Promise<any> {
+/** A folder with a Prisma schema whose output is `./generated`, and with that client. It is kept between runs. */
+export async function clientFolder(text: string): Promise<string> {
   const folder = `${import.meta.dir}/.generated/${Bun.hash(version + text).toString(36)}`;
   if (!existsSync(folder)) {
     const draft = `${folder}-${process.pid}`;
@@ -87,8 +87,12 @@ export async function clientClass(text: string): Promise<any> {
     await prismaGenerate(`${draft}/schema.prisma`);
     if (!existsSync(folder)) renameSync(draft, folder);
   }
-  return (await import(`${folder}/generated/client.ts`)).PrismaClient;
+  return folder;
 }
+
+/** The `PrismaClient` class for the text of such a schema. */
+export const clientClass = async (text: string): Promise<any> =>
+  (await import(`${await clientFolder(text)}/generated/client.ts`)).PrismaClient;
 
 export interface TestDatabase {
   store: Store;
