@@ -52,7 +52,7 @@ export function buildId(resource: Resource, { kind, options }: Declaration["id"]
 /** Makes a resource's id out of some of its fields, which then cannot change. */
 export function composeId(resource: Resource, names: readonly string[]): void {
   const label = `${resource.type}.id`;
-  demand(new Set(names).size === names.length && names.length > 1, `${label} needs two or more different fields.`);
+  demand(new Set(names).size === names.length && names.length > 0, `${label} needs one or more different fields.`);
   const parts = names.map((name) => {
     const field = resource.fields.get(name);
     demand(

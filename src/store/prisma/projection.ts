@@ -63,8 +63,8 @@ function build(
     sql: columns.map(({ sql, type }, at) => `${statement.dialect.select(sql, type)} AS c${at}`).join(", "),
     read(rows) {
       const found = rows.map((raw) => read(decoders, raw));
-      // The parts of a composite id come as a list.
-      if (parts) for (const row of found) row.id = joinId(parts, row.id as unknown as unknown[]);
+      // The parts of a composite id come as a list, if there are several.
+      if (parts) for (const row of found) row.id = joinId(parts, [row.id].flat());
       return found;
     },
   };

@@ -45,9 +45,11 @@ export const postgresDialect: Dialect = {
     // A column of the type `json` has no operators.
     if (kind === "json" || (kind === "array" && !list)) return `${sql}::jsonb`;
     if (!irregular) return sql;
-    return kind === "dateTime"
-      ? `date_trunc('milliseconds', ${sql})`
-      : `${sql}::text${kind === "number" ? "::float8" : ""}`;
+    if (kind === "dateTime") return `date_trunc('milliseconds', ${sql})`;
+    if (kind === "decimal") return `${sql}::numeric`;
+    // A cast to text is not always what the type prints: it adds "/32" to an address.
+    if (kind === "string") return `CASE WHEN ${sql} IS NOT NULL THEN concat(${sql}) END`;
+    return `${sql}::text${kind === "number" ? "::float8" : ""}`;
   },
 
   // A native enum would sort in the order of its declaration.
