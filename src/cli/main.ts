@@ -4,6 +4,7 @@ import { report } from "./command-error.ts";
 import { check } from "./commands/check.ts";
 import { dev } from "./commands/dev.ts";
 import { generate } from "./commands/generate.ts";
+import { importCommand } from "./commands/import.ts";
 import { init } from "./commands/init.ts";
 import { push } from "./commands/push.ts";
 import { routes } from "./commands/routes.ts";
@@ -14,7 +15,7 @@ const program = new Command("elysia-jsonapi")
   .version(manifest.version)
   .showHelpAfterError("Add --help for the usage.");
 
-for (const command of [init, dev, generate, push, check, routes, run])
+for (const command of [init, importCommand, dev, generate, push, check, routes, run])
   program.addCommand(command.copyInheritedSettings(program));
 
 try {

@@ -37,10 +37,10 @@ type Linkable<R extends readonly Declared[]> = [FaultsOf<GraphOf<R[number]>, R[n
 type Draft = { -readonly [K in keyof Resource]: Resource[K] } & { fields: Map<string, Field> };
 
 /** `type` and `id` are JSON:API's, `relationships` is a route, and the other three combine filters. */
-const reservedFields = ["type", "id", "relationships", "and", "or", "not"];
+export const reservedFields: readonly string[] = ["type", "id", "relationships", "and", "or", "not"];
 
 /** A client has `atomic` beside its types, and a `then` would make it look like a promise. */
-const reservedTypes = ["atomic", "then"];
+export const reservedTypes: readonly string[] = ["atomic", "then"];
 
 function demandName(name: unknown, reserved: readonly string[], what: string): void {
   demand(

@@ -4,6 +4,7 @@ import { Command, Option } from "commander";
 import { type Provider, providers } from "../../store/prisma/dialects/dialect.ts";
 import { prismaSchema } from "../../store/prisma/print-schema.ts";
 import { CommandError } from "../command-error.ts";
+import { demandNotImported } from "../import/mark.ts";
 import { prismaGenerate } from "../prisma-generate.ts";
 import { fileOption, loadSchema } from "../project.ts";
 import { providerIn, readSchemaFile, schemaOption, writeSchemaFile } from "../schema-file.ts";
@@ -29,6 +30,7 @@ async function installedVersion(name: string, folder: string): Promise<string> {
 
 /** Writes the Prisma schema and generates its client, each unless it is current. Returns the paths that it wrote. */
 export async function generateFiles(options: GenerateOptions): Promise<string[]> {
+  await demandNotImported(options.resources);
   const printed = await print(options);
   const written = (await writeSchemaFile(options.schema, printed)) ? [options.schema] : [];
   const folder = dirname(options.schema);

@@ -6,6 +6,7 @@ import type { Schema } from "../../schema/schema.ts";
 import { prismaSchema } from "../../store/prisma/print-schema.ts";
 import { sqlitePath } from "../../store/prisma/sqlite/adapter.ts";
 import { CommandError } from "../command-error.ts";
+import { demandNotImported } from "../import/mark.ts";
 import { fileOption, loadSchema, urlOption } from "../project.ts";
 import { applyMigration } from "../push/apply.ts";
 import { review } from "../push/review.ts";
@@ -78,6 +79,7 @@ export async function pushDatabase(options: PushOptions): Promise<string> {
     throw new CommandError('push is for SQLite, with a URL such as "file:dev.db". Otherwise, use Prisma Migrate.');
   const path = sqlitePath(options.url);
   if (path === "" || path === ":memory:") throw new CommandError('push needs a file, such as --url "file:dev.db".');
+  await demandNotImported(options.resources);
   const schema = await loadSchema(options.resources);
   const printed = prismaSchema(schema, { provider });
   // Such a schema may have tables and columns that the resources leave out.

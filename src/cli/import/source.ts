@@ -1,0 +1,38 @@
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { CommandError } from "../command-error.ts";
+import type { SchemaFile } from "./parse.ts";
+
+/** Prisma's older generator puts a copy of the schema beside its client. */
+const isCopy = (folder: string, path: string): boolean =>
+  path.includes("node_modules") || (/[\\/]/.test(path) && existsSync(join(folder, path, "../runtime")));
+
+const schemaPaths = (folder: string): string[] =>
+  [...new Bun.Glob("**/*.prisma").scanSync(folder)]
+    .filter((path) => !isCopy(folder, path))
+    .sort()
+    .map((path) => join(folder, path));
+
+const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+
+/** The path that was given, or else the Prisma schema in its usual place. */
+export function findSource(given: string | undefined): string {
+  const path = given?.replace(/^file:/, "") ?? (isFolder("prisma") ? "prisma" : "schema.prisma");
+  // The URL stays out of the message, since it may hold a password.
+  if (/^[a-z][a-z\d+]+:\/\//i.test(path))
+    throw new CommandError("import does not connect to a server. Run `prisma db pull`, and import that schema.");
+  if (existsSync(path)) return path;
+  const missing = given === undefined ? "prisma folder or schema.prisma" : path;
+  throw new CommandError(`There is no ${missing} here. Name a Prisma schema, its folder, or a SQLite file.`);
+}
+
+export const isSqliteFile = async (path: string): Promise<boolean> =>
+  !isFolder(path) && (await Bun.file(path).slice(0, 16).text()) === "SQLite format 3\0";
+
+/** The files of a Prisma schema, in an order that is the same on every machine. */
+export async function readSchemaFiles(source: string): Promise<SchemaFile[]> {
+  const paths = isFolder(source) ? schemaPaths(source) : [source].filter((path) => path.endsWith(".prisma"));
+  if (paths.length === 0)
+    throw new CommandError(`${source} is not a .prisma file, a folder that has some, or a SQLite database.`);
+  return Promise.all(paths.map(async (path) => [path, await Bun.file(path).text()] as const));
+}
