@@ -110,8 +110,7 @@ describe.each(storeKinds)("on %s", (kind) => {
       expect(await origins()).toEqual(["2", "1", null, "2"]);
     });
 
-    // The memory store keeps the target's id, so any target will do there.
-    test.skipIf(kind === "memory")("cannot point at a record that has no value there", async () => {
+    test("cannot point at a record that has no value there", async () => {
       expect((await failureOf(depot.client.product.update("a", { origin: "3" }))).status).toBe(404);
     });
   });

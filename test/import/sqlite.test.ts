@@ -14,6 +14,7 @@ const TABLES = `
     id INTEGER PRIMARY KEY, author_id REFERENCES AUTHORS (Handle), type, extra JSON, day DATE, seen INTEGER, at DATETIME,
     made TEXT DEFAULT CURRENT_TIMESTAMP, slug TEXT DEFAULT ('a' || 'bc'), twice INT GENERATED ALWAYS AS (id * 2)
   );
+  CREATE UNIQUE INDEX one_poem_each ON posts (author_id) WHERE type = 'poem';
   CREATE INDEX posts_at ON posts (at);
   CREATE TABLE votes (post_id INT REFERENCES posts, voter TEXT, stars INT, PRIMARY KEY (post_id, voter));
   CREATE TABLE codes (code INTEGER PRIMARY KEY) WITHOUT ROWID;
@@ -60,6 +61,10 @@ describe("a SQLite file that Prisma did not make", () => {
       ["ada", { penName: "A. L.", column: "艾" }],
     ]);
     expect((await api.get("/tallies")).body.data).toMatchObject([{ id: "1", attributes: { stars: 5 } }]);
+  });
+
+  test("does not take a partial unique index for a one-to-one", async () => {
+    expect(await walk(api, "/authors/ada/posts?sort=id", 1)).toEqual(["1", "2"]);
   });
 
   test("sorts an indexed time that is stored in three forms", async () => {

@@ -16,6 +16,8 @@ function correctionsOf({ tables, keys }: Catalogue, aliases: Aliases): Record<st
   const asColumn = (name: unknown): unknown => aliases.columns.get(name as string) ?? name;
   return {
     sqlite_master: (row) => (tableNamed(row.name)?.obstacle ? undefined : { ...row, name: asTable(row.name) }),
+    // Prisma would take a partial unique index for one that holds for every row.
+    index_list: (row) => (row.partial ? undefined : row),
     index_info: (row) => ({ ...row, name: asColumn(row.name) }),
     index_xinfo: (row) => ({ ...row, name: asColumn(row.name) }),
     table_info(row, subject) {

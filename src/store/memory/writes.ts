@@ -15,9 +15,10 @@ export function putRow(tables: Tables, resource: Resource, id: string, values: V
       throw violations.unique(resource, field);
     }
     const isKey = field.kind === "belongsTo" && !field.target.external && !resource.external;
-    if (isKey && !tables.get(field.target.table, value) && !(field.target === resource && value === id)) {
+    if (!isKey) continue;
+    const target = field.target === resource && value === id ? tuple : tables.get(field.target.table, value);
+    if (!target || (field.references && (target[field.references.column] ?? null) === null))
       throw violations.missingTarget(resource);
-    }
   }
   tables.set(table, id, tuple);
 }
