@@ -29,6 +29,8 @@ async function isPlain(
       return false;
     if (!isRelationship(field)) continue;
     const id = data[field.name] as string | null;
+    // The database would let a new row refer to itself, which the full way finds to be missing.
+    if (operation === "create" && id !== null && field.target.table === resource.table) return false;
     if (isWatched(field.target) || (id === null ? !field.value.nullable : readId(field.target, id) !== id))
       return false;
     if ((await access.rowsOrNone(field.target, "get")) !== ALL || (await access.field(field.inverse, "write")) !== ALL)

@@ -22,7 +22,7 @@ const observer: Observer = (activity, run) =>
       return await run();
     } catch (error) {
       // Only the code is recorded, since a message may hold values. A refusal is the caller's fault, not the server's.
-      span.setAttribute("error.type", errorCode(error));
+      span.setAttribute("error.type", errorCode(activity, error));
       if (!(error instanceof JsonApiError) || error.status >= 500) span.setStatus({ code: SpanStatusCode.ERROR });
       throw error;
     } finally {

@@ -5,7 +5,7 @@ import { JsonApiError } from "./api-error.ts";
 export type Activity =
   | {
       readonly kind: "operation";
-      /** Absent for an atomic request as a whole. */
+      /** Absent for `atomic` and `idempotency`, which enclose the operations of an atomic request and of one with a key. */
       readonly type?: string;
       /** As the client's method is named: `list`, `update`, `link`, `atomic`, or an action's name. */
       readonly operation: string;
@@ -24,7 +24,11 @@ export type ApiEvent = Activity & { readonly milliseconds: number; readonly erro
 export type Observer = <T>(activity: Activity, run: () => Promise<T>, context: object) => Promise<T>;
 
 /** The code of an error. Its message may hold values, so that is never passed on. */
-export const errorCode = (error: unknown): string => (error instanceof JsonApiError ? error.code : "internal_error");
+export function errorCode({ kind }: Activity, error: unknown): string {
+  if (error instanceof JsonApiError) return error.code;
+  // A statement that fails, on a unique index for instance, may yet end as the caller's fault.
+  return kind === "statement" ? "database_error" : "internal_error";
+}
 
 /** Stores may serve several APIs, so they learn who is watching from the operation that they are in. */
 const watching = new AsyncLocalStorage<{ observers: readonly Observer[]; context: object }>();
@@ -57,7 +61,7 @@ export function listening(
     try {
       return await run();
     } catch (thrown) {
-      error = errorCode(thrown);
+      error = errorCode(activity, thrown);
       throw thrown;
     } finally {
       Promise.try(

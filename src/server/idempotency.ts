@@ -93,12 +93,13 @@ async function sweep(session: Session, keys: Resource): Promise<void> {
 
 class Taken extends Error {}
 
+type Serve = (exchange: Exchange) => Promise<Reply>;
+
 /** Carries a write out once for its key. The key is stored in the write's own transaction, so both stand or neither. */
-export async function serveOnce(
-  exchange: Exchange,
-  key: string,
-  serve: (exchange: Exchange) => Promise<Reply>,
-): Promise<Reply> {
+export const serveOnce = (exchange: Exchange, key: string, serve: Serve): Promise<Reply> =>
+  exchange.session.observed(undefined, "idempotency", () => replayOrServe(exchange, key, serve));
+
+async function replayOrServe(exchange: Exchange, key: string, serve: Serve): Promise<Reply> {
   const { setup, session, request } = exchange;
   const id = await idFor(exchange, key);
   const keys = setup.idempotencyKeys as Resource;

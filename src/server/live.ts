@@ -15,6 +15,9 @@ const HEARTBEAT = 5000;
 /** The pause before a query that found the database unavailable is run again. */
 const RETRY = 500;
 
+/** A timer for any longer would fire at once. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
 /**
  * One client's live query. After a change to a table that it read, the query is run again as that caller, and its
  * document is sent if it differs. So a caller hears only of what they could have fetched, and not even that something
@@ -40,7 +43,7 @@ class Watch {
     const { setup, session, request } = this.exchange;
     const { maxAge, interval } = setup.live;
     const expiry = Number(tokenIn(session.context)?.claims.exp ?? Number.POSITIVE_INFINITY) * 1000;
-    const timer = setTimeout(this.end, Math.max(0, Math.min(maxAge, expiry - Date.now())));
+    const timer = setTimeout(this.end, Math.max(0, Math.min(maxAge, expiry - Date.now(), LONGEST_TIMER)));
     this.stops.push(
       changes.listen((tables) => this.note(tables)),
       () => clearTimeout(timer),
@@ -48,6 +51,7 @@ class Watch {
     );
     setup.lifecycle.streams.add(this.end);
     request.signal.addEventListener("abort", this.end);
+    if (request.signal.aborted) this.end();
     let first: string | undefined = await this.run(this.exchange).catch((error) => {
       this.end();
       throw error;

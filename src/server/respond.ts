@@ -65,6 +65,8 @@ export class Responder {
     try {
       return await this.finish(request, context, reply, headers, setup.afterResponse);
     } catch (error) {
+      // A stream that is never sent would otherwise hold on to what feeds it.
+      if (reply instanceof Response) reply.body?.cancel().catch(() => {});
       return this.finish(request, context, this.failure(error), headers, []);
     }
   }

@@ -88,7 +88,8 @@ export function createLiveClient<A extends Modelled>(
             description,
             fetch: nextEvent,
           }) as unknown as Callable;
-          yield await source[type]?.[method]?.(...head, { ...query, signal });
+          // A call lasts until the next change, so it must not time out.
+          yield await source[type]?.[method]?.(...head, { ...query, signal, timeout: 0, retries: 0 });
         } catch (error) {
           if (signal.aborted) return;
           if (!isPassing(error)) throw error;

@@ -19,8 +19,9 @@ export function followLiveQueries(queryClient: QueryClient): void {
     const { queryKey } = query;
     try {
       for await (const data of watch(signal)) {
-        // A fetch that began earlier could end later, with older data.
-        await queryClient.cancelQueries({ queryKey, exact: true });
+        // A fetch that began earlier could end later, with older data. Whoever awaits it gets the new data, provided
+        // that this is set in the same tick.
+        void queryClient.cancelQueries({ queryKey, exact: true });
         queryClient.setQueryData(queryKey, data);
       }
     } catch {
@@ -39,7 +40,10 @@ export function followLiveQueries(queryClient: QueryClient): void {
   queryClient.getQueryCache().subscribe((event) => {
     const { type, query } = event;
     if (type === "updated" ? !hasRecovered(query, event.action.type) : type === "observerResultsUpdated") return;
-    const live = query.observers.find(({ options }) => options.meta?.[WATCH] && options.enabled !== false);
+    const live = query.observers.find(
+      ({ options: { meta, enabled } }) =>
+        meta?.[WATCH] && (typeof enabled === "function" ? enabled(query) : enabled) !== false,
+    );
     const watch = type === "removed" ? undefined : (live?.options.meta?.[WATCH] as Watch | undefined);
     if (!watch) {
       running.get(query)?.abort();
