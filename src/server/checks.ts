@@ -9,7 +9,6 @@ import { fieldLabel, type Resource } from "../schema/graph.ts";
 import { demand, demandKnown, demandOptions, SchemaError } from "../schema/schema-error.ts";
 import { unknownFormat } from "../schema/validate.ts";
 import { type ApiOptions, apiOptionNames } from "./options.ts";
-
 import type { Setup } from "./setup.ts";
 
 // What is wrong with an API is found at start-up, so that no request has to find it.
@@ -22,8 +21,9 @@ export function checkOptions(options: ApiOptions): void {
   demandOptions(options, apiOptionNames, "jsonapi()");
   const { limits = {}, paging = {}, atomicPath } = options;
   demandOptions(limits, Object.keys(defaultLimits), "limits");
-  demandOptions(Object(options.live), ["feed", "maxAge", "interval"], "live");
-  demandOptions(Object(options.idempotency), ["scope", "seconds"], "idempotency");
+  const [live, idempotency] = [Object(options.live), Object(options.idempotency)];
+  demandOptions(live, ["feed", "maxAge", "interval"], "live");
+  demandOptions(idempotency, ["scope", "seconds"], "idempotency");
   demandOptions(paging, ["size", "count", "unpaged"], "paging");
   for (const [name, value] of Object.entries({ ...limits, "paging.size": paging.size })) {
     demand(
@@ -31,6 +31,11 @@ export function checkOptions(options: ApiOptions): void {
       `${name} must be a whole number above 0.`,
     );
   }
+  const { maxAge = 1, interval = 0 } = live;
+  const { seconds = 1 } = idempotency;
+  demand(typeof maxAge === "number" && maxAge > 0, "live.maxAge must be a number above 0.");
+  demand(Number.isFinite(interval) && interval >= 0, "live.interval must be a number, 0 or more.");
+  demand(Number.isFinite(seconds) && seconds > 0, "idempotency.seconds must be a number above 0.");
   demand(
     (paging.size ?? 0) <= (limits.pageSize ?? defaultLimits.pageSize),
     "paging.size must not be above the limit pageSize.",

@@ -12,7 +12,7 @@ export async function faultsOf(document) {
   return [...new Set(references)].filter(($ref) => !resolved(document, { $ref }));
 }
 
-export const resolved = (document, node) =>
+const resolved = (document, node) =>
   node?.$ref
     ? node.$ref
         .split("/")

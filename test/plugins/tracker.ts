@@ -20,7 +20,7 @@ const label = resource("label").attr("name", t.String()).manyToMany("tasks", "ta
 
 const remark = resource("remark").attr("text", t.String()).belongsTo("task", "task", { onDelete: "cascade" });
 
-export const tracker = schema(project, task, label, remark, auditEntry);
+const tracker = schema(project, task, label, remark, auditEntry);
 
 /**
  * The tenant `north` has project 1 with tasks 1 and 2, and `south` has project 2 with task 3. Label 1 is on every

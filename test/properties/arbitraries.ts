@@ -32,7 +32,7 @@ const uuid = pick("0", "9", "a", "f").map((digit) => `${digit.repeat(8)}-0000-40
 const topic = pick("a", "A", "1", "a,b");
 const labelIds = ["x", "X", "a/b c", "é", "10"];
 
-export const kinds = {
+const kinds = {
   string: text,
   integer: fc.integer({ min: -2, max: 3 }),
   number: fc.oneof(
@@ -57,7 +57,7 @@ const plain = (model, requiredKeys?) =>
   fc.record(model, { noNullPrototype: true, ...(requiredKeys && { requiredKeys }) });
 const keyed = (key, arbitrary) => arbitrary.map((value) => ({ [key]: value }));
 
-export const types = [...contractSchema.resources.keys()];
+const types = [...contractSchema.resources.keys()];
 
 const SHELVES = 4;
 const bookValues = Object.fromEntries(

@@ -159,6 +159,9 @@ test.each([
   [{}, "jsonapi() needs `defaultAccess`"],
   [{ defaultAccess: "allow", limit: {} }, 'Did you mean "limits"?'],
   [{ defaultAccess: "allow", limits: { pageSize: 0 } }, "pageSize must be a whole number above 0."],
+  [{ defaultAccess: "allow", live: { maxAge: 0 } }, "live.maxAge must be a number above 0."],
+  [{ defaultAccess: "allow", live: { interval: "50" } }, "live.interval must be a number, 0 or more."],
+  [{ defaultAccess: "allow", idempotency: { seconds: 0 } }, "idempotency.seconds must be a number above 0."],
   [{ defaultAccess: "allow", paging: { size: 2000 } }, "must not be above the limit pageSize"],
 ])("the options %j are refused", (options, message) => {
   expect(() => jsonapi(schema(a), { store: memoryStore(), ...options })).toThrow(message);

@@ -127,7 +127,9 @@ interface Helpers<M extends Model, T extends string> {
 }
 
 type ActionVariables<M extends Model, A extends ActionExtra> = A["on"] extends "item"
-  ? { id: Reference<M, A["of"]> } & (object extends A["input"] ? { data?: A["input"] } : { data: A["input"] })
+  ? { id: Reference<M, A["of"]>; ifMatch?: number } & (object extends A["input"]
+      ? { data?: A["input"] }
+      : { data: A["input"] })
   : object extends A["input"]
     ? // biome-ignore lint/suspicious/noConfusingVoidType: only `void` lets `mutate()` be called without an argument.
       A["input"] | void

@@ -25,7 +25,7 @@ function isRuled({ setup }: Draft, field: Field): boolean {
 }
 
 /** Whether a record that exists can be hidden from a caller. */
-export function canBeHidden({ setup }: Draft, resource: Resource): boolean {
+function canBeHidden({ setup }: Draft, resource: Resource): boolean {
   const { rules, ruled, guards } = setup.behaviour(resource);
   return limiting(rules.get("get")) || guards.size > 0 || !(ruled.has("get") || setup.defaultAccess === "allow");
 }

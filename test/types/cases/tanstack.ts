@@ -65,7 +65,7 @@ typeOf(typesOf(update)[0].id).is<Reference<"user">>();
 typeOf(typesOf(update)[0].data).is<UpdateInput<typeof api, "user">>();
 typeOf(await update.mutate({ id: "1", data: { bio: null } })).is<User>();
 const remove = new MutationObserver(cache, q.user.delete.mutationOptions());
-typeOf(typesOf(remove)[0]).is<Reference<"user">>();
+typeOf(typesOf(remove)[0]).is<Reference<"user"> | { id: string; ifMatch: number }>();
 typeOf(await remove.mutate("1")).is<void>();
 const removeMany = new MutationObserver(cache, q.post.deleteMany.mutationOptions());
 typeOf(typesOf(removeMany)[0]).is<Where<typeof api, "post">>();
