@@ -28,7 +28,8 @@ async function existing(
           fields: [],
           where: and(withIds(resource, ids), where),
           sort: [],
-          lock: where === ALL ? undefined : session.lockToRely,
+          // Without a rule the foreign key is enough, but on MySQL that takes a share of its own.
+          lock: where === ALL && !resource.version ? undefined : session.lockToRely(resource),
         });
   return new Set(rows.map((row) => row.id));
 }

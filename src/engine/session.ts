@@ -7,7 +7,7 @@ import type { Attribute, BelongsTo, Operation, Resource, Row } from "../schema/g
 import { quote } from "../schema/names.ts";
 import { readScalar } from "../schema/scalars.ts";
 import { Queue } from "../store/queue.ts";
-import { type Store, Unavailable } from "../store/store.ts";
+import { type FindQuery, type Store, Unavailable } from "../store/store.ts";
 import { Access } from "./access.ts";
 import { noting } from "./changes.ts";
 import { database } from "./database.ts";
@@ -186,14 +186,17 @@ export class Session implements QueryScope {
       fields: [],
       where: and(withIds(resource, ids), where),
       sort: [],
-      lock: this.lockToRely,
+      lock: this.lockToRely(resource),
     });
     if (rows.length < ids.length) this.access.deny(detail);
   }
 
-  /** In a transaction, what a rule was checked against must stay as it is until the write is committed. */
-  get lockToRely(): "share" | undefined {
-    return this.transactionNow() && "share";
+  /**
+   * In a transaction, what a rule was checked against must stay as it is until the write is committed. A link gives
+   * a versioned record a new version, and two writes that each held a share of it would deadlock over that.
+   */
+  lockToRely({ version }: Resource): FindQuery["lock"] {
+    return this.transactionNow() && (version ? "update" : "share");
   }
 
   private within(transaction: Transaction): Session {

@@ -28,6 +28,19 @@ export interface ExecutorSettings {
   readonly transactionTimeout: number;
 }
 
+/** What a transaction shares with its savepoints. */
+interface Progress {
+  /** The failure that has made the transaction useless, if one has. */
+  spoiltBy?: unknown;
+  /** Set once it is to be rolled back whole. */
+  isOver?: boolean;
+  /** The calls that the database has not answered, whether or not anyone still waits for them. */
+  readonly running: Set<Promise<unknown>>;
+}
+
+/** The longest that a timer takes. It turns off Prisma's limit on a transaction, in favour of ours. */
+const NEVER = 2 ** 31 - 1;
+
 /** Stops waiting after some time. Only the database itself can stop the work. */
 function within<T>(milliseconds: number, work: PromiseLike<T>): Promise<T> {
   return new Promise((resolve, reject) => {
@@ -48,8 +61,7 @@ export class Executor {
     private readonly client: PrismaClientLike,
     /** How many transactions and savepoints are open. */
     readonly depth = 0,
-    /** The failure that has made the transaction useless, if one has. */
-    private readonly spoilt: { by?: unknown } = {},
+    private readonly progress: Progress = { running: new Set() },
   ) {}
 
   rows({ text, values }: Compiled): Promise<RawRow[]> {
@@ -92,28 +104,35 @@ export class Executor {
     const { settings } = this;
     const { dialect, transactionTimeout: timeout } = settings;
     const inUtc = await this.isInUtc();
+    const abandoned = Promise.withResolvers<never>();
     let thrown: unknown;
     const inside = async (client: PrismaClientLike): Promise<T> => {
       const executor = new Executor(settings, client, 1);
+      const { progress } = executor;
       try {
         if (!inUtc) await executor.execute({ text: "SET LOCAL TIME ZONE 'UTC'", values: [] });
         const result = await within(timeout, work(executor));
         // A hook may have caught the failure, and PostgreSQL would answer the COMMIT by silently rolling back.
-        if (executor.spoilt.by) throw executor.spoilt.by;
+        if (progress.spoiltBy) throw progress.spoiltBy;
         return result;
       } catch (error) {
         thrown = error;
+        progress.spoiltBy ??= error;
+        progress.isOver = true;
+        // The ROLLBACK has to wait for a statement that is stuck, but the caller need not.
+        if (error instanceof Unavailable && !error.contended) abandoned.reject(error);
+        // One call to a model can be several statements, and any that came after the ROLLBACK would stand.
+        await Promise.allSettled(progress.running);
         throw error;
       }
     };
-    // Prisma's own limit is later than ours, so that it is ours that ends a transaction whose hook hangs.
-    const options = { maxWait: timeout, timeout: timeout + 1000, isolationLevel: dialect.isolationLevel };
+    const options = { maxWait: timeout, timeout: NEVER, isolationLevel: dialect.isolationLevel };
     const run = (): Promise<T> =>
       (this.client as unknown as Transactional)
         .$transaction(inside, options)
         .catch((error) => Promise.reject(thrown ?? failure(error)));
     // Waiting here and not in the adapter keeps a burst of writes from running into `maxWait`.
-    return dialect.singleWriter ? this.writers.run(run) : run();
+    return Promise.race([dialect.singleWriter ? this.writers.run(run) : run(), abandoned.promise]);
   }
 
   private async savepoint<T>(work: (executor: Executor) => Promise<T>): Promise<T> {
@@ -121,21 +140,30 @@ export class Executor {
     const execute = (text: string): Promise<unknown> => this.execute({ text, values: [] });
     await execute(name);
     try {
-      const result = await work(new Executor(this.settings, this.client, this.depth + 1, this.spoilt));
+      const result = await work(new Executor(this.settings, this.client, this.depth + 1, this.progress));
       await execute(`RELEASE ${name}`);
       return result;
     } catch (error) {
       // After a deadlock or a lost connection there may be no savepoint left, and the whole transaction has to fail.
-      if (this.spoilt.by instanceof Unavailable) throw error;
+      if (this.progress.spoiltBy instanceof Unavailable || this.progress.isOver) throw error;
+      this.progress.spoiltBy = undefined;
       await execute(`ROLLBACK TO ${name}`);
       await execute(`RELEASE ${name}`);
-      this.spoilt.by = undefined;
       throw error;
     }
   }
 
   private limited<T>(text: string, work: () => PromiseLike<T>): Promise<T> {
-    return this.run(text, () => within(this.settings.statementTimeout, work()));
+    const { spoiltBy, running } = this.progress;
+    // MySQL ends a transaction that loses a deadlock, and would commit each later statement on its own.
+    if (spoiltBy) return Promise.reject(spoiltBy);
+    return this.run(text, () => {
+      const call = Promise.resolve(work());
+      const forget = (): unknown => running.delete(call);
+      running.add(call);
+      call.then(forget, forget);
+      return within(this.settings.statementTimeout, call);
+    });
   }
 
   private run<T>(text: string, work: () => Promise<T>): Promise<T> {
@@ -143,7 +171,7 @@ export class Executor {
       work().catch((cause) => {
         const error = failure(cause);
         if (this.depth > 0 && (error instanceof Unavailable || this.settings.provider === "postgresql"))
-          this.spoilt.by ??= error;
+          this.progress.spoiltBy ??= error;
         throw error;
       });
     return isObserved()

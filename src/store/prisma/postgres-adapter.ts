@@ -1,4 +1,4 @@
-import type { SqlDriverAdapter, SqlDriverAdapterFactory } from "@prisma/driver-adapter-utils";
+import type { SqlDriverAdapter, SqlDriverAdapterFactory, Transaction } from "@prisma/driver-adapter-utils";
 // biome-ignore lint/suspicious/noTsIgnore: a Git install is compiled from this source, perhaps without this package
 // @ts-ignore
 import type { Pool, PoolConfig } from "pg";
@@ -59,6 +59,20 @@ function configOf(
   };
 }
 
+/**
+ * Prisma puts a connection back in the pool even if its COMMIT or ROLLBACK timed out. The transaction may then still
+ * be open, and the next one would commit its writes. This closes such a connection.
+ */
+function closingIfUnended(transaction: Transaction): Transaction {
+  const execute = transaction.executeRaw.bind(transaction);
+  transaction.executeRaw = (query) =>
+    execute(query).catch((error) => {
+      if (/^(COMMIT|ROLLBACK)$/.test(query.sql)) void (transaction as { client?: { end(): unknown } }).client?.end();
+      throw error;
+    });
+  return transaction;
+}
+
 /** Prisma's `pg` adapter, set up for a server: time limits, UTC, prepared statements. It needs `@prisma/adapter-pg`. */
 export function postgres(url: string, options: PostgresOptions = {}): SqlDriverAdapterFactory {
   demand(/^postgres(ql)?:\/\//.test(url), 'postgres() needs a URL such as "postgres://user@localhost/app".');
@@ -81,6 +95,8 @@ export function postgres(url: string, options: PostgresOptions = {}): SqlDriverA
           isStale(error) ? read(text, values) : Promise.reject(error),
         ),
       );
+      const start: SqlDriverAdapter["startTransaction"] = adapter.startTransaction.bind(adapter);
+      adapter.startTransaction = (...args: Parameters<typeof start>) => start(...args).then(closingIfUnended);
       const dispose = adapter.dispose.bind(adapter);
       adapter.dispose = () => {
         directReads.delete(factory);
