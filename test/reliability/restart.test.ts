@@ -1,6 +1,6 @@
 import { afterEach, expect, test } from "bun:test";
 import { SQL } from "bun";
-import { prismaSchema } from "elysia-jsonapi/prisma";
+import { postgres, prismaSchema } from "elysia-jsonapi/prisma";
 import { migrationSql } from "../../src/cli/schema-engine.ts";
 import { runScript } from "../support/databases.ts";
 import { canStartCluster, startCluster } from "./cluster.ts";
@@ -77,3 +77,17 @@ test.if(canStartCluster)(
   },
   TIME_LIMIT,
 );
+
+test("a connection that PostgreSQL ends in the moment that it is ready does not end the process", async () => {
+  const message = (type: string, body: string) => `${type}\0\0\0${String.fromCharCode(body.length + 4)}${body}`;
+  const greeting = message("R", "\0\0\0\0") + message("Z", "I") + message("E", "SFATAL\0C57P01\0Mterminating\0\0");
+  using server = Bun.listen({
+    hostname: "127.0.0.1",
+    port: 0,
+    socket: { data: (socket) => void socket.end(greeting) },
+  });
+  const adapter = await postgres(`postgres://app@127.0.0.1:${server.port}/app`).connect();
+  // An error event that nothing listens to would fail this test as an uncaught exception.
+  expect(await adapter.startTransaction().catch(String)).toContain("not queryable");
+  await adapter.dispose();
+});

@@ -87,6 +87,10 @@ export function postgres(url: string, options: PostgresOptions = {}): SqlDriverA
       const { PrismaPg } = await import("@prisma/adapter-pg");
       const adapter = await new PrismaPg(configOf(url, options), { schema: options.schema }).connect();
       const pool: Pool = adapter.underlyingDriver();
+      // Between the pool's listener and Prisma's, an error would end the process. The next query reports it anyway.
+      pool.on("connect", (client: { on(event: "error", listener: () => void): unknown }) =>
+        client.on("error", () => {}),
+      );
       const read = async (text: string, values: unknown[], name?: string) =>
         (await pool.query({ name, text, values, rowMode: "array" })).rows;
       // The pool drops the connection of a query that fails, and the stale statement with it.
