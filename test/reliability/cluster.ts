@@ -15,7 +15,7 @@ const idOfPostgres = (flag: string) => Number.parseInt(Bun.spawnSync(["id", flag
 
 function obstacle(): string | undefined {
   if (!initdb) return `initdb is neither in ${DEBIAN} nor on the PATH`;
-  if (isRoot && !(idOfPostgres("-u") && Bun.which("runuser"))) return "as root, it takes runuser and a user postgres";
+  if (isRoot && !(Bun.which("runuser") && idOfPostgres("-u"))) return "as root, it takes runuser and a user postgres";
   return undefined;
 }
 
