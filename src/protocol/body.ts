@@ -11,13 +11,17 @@ async function readBytes(
   enforce(limits, limit, Number(request.headers.get("content-length")));
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of request.body ?? []) {
-    size += chunk.byteLength;
+  const reader = request.body?.getReader();
+  for (let step = await reader?.read(); step?.value; step = await reader?.read()) {
+    size += step.value.byteLength;
+    if (size > limits[limit]) await reader?.cancel();
     enforce(limits, limit, size);
-    chunks.push(chunk);
+    chunks.push(step.value);
   }
-  return Buffer.concat(chunks, size);
+  return chunks.length === 1 ? (chunks[0] as Uint8Array<ArrayBuffer>) : Buffer.concat(chunks, size);
 }
+
+const utf8 = new TextDecoder("utf-8", { fatal: true });
 
 function decode(bytes: Uint8Array): string {
   const [first, second, third, fourth] = bytes;
@@ -31,7 +35,7 @@ function decode(bytes: Uint8Array): string {
   // JSON starts with an ASCII character, which has a zero byte beside it only in a wider encoding.
   if (!marked && (first === 0 || second === 0)) refuse("looks like UTF-16 without a byte-order mark");
   try {
-    return new TextDecoder(marked ?? "utf-8", { fatal: true }).decode(bytes);
+    return (marked ? new TextDecoder(marked, { fatal: true }) : utf8).decode(bytes);
   } catch {
     return refuse(marked ? "is not valid UTF-16" : "is not valid UTF-8; it may be in a code page such as Windows-1252");
   }

@@ -1,7 +1,8 @@
 import type { Loaded, Selection } from "../query/selection.ts";
 import type { Resource } from "../schema/graph.ts";
+import { JsonText, jsonArray } from "./json-text.ts";
 import type { Links } from "./links.ts";
-import { JsonText, jsonList, type Primary, writeLinkage, writerFor } from "./resource-writer.ts";
+import { type Primary, writeLinkage, writerFor } from "./resource-writer.ts";
 
 /** A resource of a document, with everything that any path has loaded for it. */
 interface Entry {
@@ -68,15 +69,15 @@ export function render(links: Links, selection: Selection, primary: Primary): Re
   const objects = collect(links, selection, items);
   const included = objects.splice(items.length);
   return {
-    data: new JsonText(Array.isArray(primary) ? jsonList(objects) : (objects[0] ?? "null")),
-    included: new JsonText(jsonList(included)),
+    data: Array.isArray(primary) ? jsonArray(objects) : new JsonText([objects[0] ?? "null"]),
+    included: jsonArray(included),
   };
 }
 
 /** Renders records as linkage. With a selection, the records themselves are included. */
 export function renderLinkage(links: Links, resource: Resource, primary: Primary, selection?: Selection): Rendered {
   return {
-    data: new JsonText(writeLinkage(resource, primary)),
-    included: new JsonText(jsonList(collect(links, selection, listOf(primary)))),
+    data: new JsonText([writeLinkage(resource, primary)]),
+    included: jsonArray(collect(links, selection, listOf(primary))),
   };
 }

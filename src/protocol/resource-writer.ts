@@ -8,36 +8,11 @@ import type { Links } from "./links.ts";
 
 export type Primary = Loaded | readonly Loaded[] | null;
 
-/** JSON that is already written. */
-export class JsonText {
-  constructor(readonly text: string) {}
-}
-
-/** Joins without copying: the text is put together once, when the response is sent. */
-export function jsonList(texts: readonly string[]): string {
+/** Joins without copying. */
+function jsonList(texts: readonly string[]): string {
   let list = "";
   for (const text of texts) list += list ? `,${text}` : text;
   return `[${list}]`;
-}
-
-const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
-
-function jsonOf(value: unknown): string {
-  if (value instanceof JsonText) return value.text;
-  try {
-    return JSON.stringify(value);
-  } catch {
-    // A replacer is slow, and only a user's `meta` can need one.
-    return JSON.stringify(value, bigintAsText);
-  }
-}
-
-/** An object whose members may be written already. Those that are `undefined` are left out. */
-export function jsonObject(members: Readonly<Record<string, unknown>>): JsonText {
-  let text = "";
-  for (const name in members)
-    if (members[name] !== undefined) text += `${text ? "," : ""}"${name}":${jsonOf(members[name])}`;
-  return new JsonText(`{${text}}`);
 }
 
 /** Makes one piece of text of several. Each piece of a document costs time again when the document is sent. */

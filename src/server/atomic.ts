@@ -4,10 +4,10 @@ import { type Addressing, OPERATIONS, readOperation, readOperations } from "../p
 import { readJson } from "../protocol/body.ts";
 import { readIfMatch } from "../protocol/conditional.ts";
 import { LocalIds } from "../protocol/documents.ts";
+import { jsonArray, jsonObject } from "../protocol/json-text.ts";
 import { ATOMIC, bodyFormat } from "../protocol/media-types.ts";
 import { checkParameters, selecting } from "../protocol/parameters.ts";
 import { QueryReader } from "../protocol/query-reader.ts";
-import { JsonText, jsonList, jsonObject } from "../protocol/resource-writer.ts";
 import type { Route } from "../protocol/routes.ts";
 import { refusal, repointing } from "../query/errors.ts";
 import type { Selection } from "../query/selection.ts";
@@ -101,6 +101,6 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
     }
     return types.size === 0
       ? NO_CONTENT
-      : { status: 200, ext: ATOMIC, document: { "atomic:results": new JsonText(jsonList(results)) } };
+      : { status: 200, ext: ATOMIC, document: { "atomic:results": jsonArray(results) } };
   });
 }

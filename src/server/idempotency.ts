@@ -1,6 +1,6 @@
 import type { Session } from "../engine/session.ts";
 import { readRawBody } from "../protocol/body.ts";
-import { jsonObject } from "../protocol/resource-writer.ts";
+import { jsonObject } from "../protocol/json-text.ts";
 import { JsonApiError } from "../query/api-error.ts";
 import { refusal } from "../query/errors.ts";
 import { compare, fieldValue, withIds } from "../query/filter.ts";

@@ -1,5 +1,5 @@
 import { type Changes, EVERY_TABLE } from "../engine/changes.ts";
-import { jsonObject } from "../protocol/resource-writer.ts";
+import { jsonObject } from "../protocol/json-text.ts";
 import { JsonApiError } from "../query/api-error.ts";
 import { refusal } from "../query/errors.ts";
 import { overLimit } from "../query/limits.ts";

@@ -4,6 +4,13 @@ import type { MountOptions } from "./options.ts";
 import { Responder } from "./respond.ts";
 import type { CustomRoute, Setup } from "./setup.ts";
 
+/** What is needed of Elysia's context. */
+interface Host {
+  request: Request;
+  route: string;
+  set: { headers: Record<string, unknown> };
+}
+
 function rootOf(baseUrl: MountOptions["baseUrl"]): (mountPath: string) => string {
   const trimmed = (url: string): string => url.replace(/\/+$/, "");
   if (typeof baseUrl === "function") return (mountPath) => trimmed(baseUrl(mountPath));
@@ -28,13 +35,13 @@ export function mount(setup: Setup, options: MountOptions): Elysia {
   const serve = (method: string, path: string, custom?: CustomRoute): void => {
     const own = segmentsIn(path);
     // The route that Elysia matched has the host's groups in front, so its length tells where the API's root is.
-    const answer = (request: Request, route: string, host?: object): Promise<Response> =>
-      responder.respond(request, segmentsIn(route) - own, host, custom);
+    const answer = ({ request, route, set }: Host, host?: object): Promise<Response> =>
+      responder.respond(request, segmentsIn(route) - own, set.headers.vary ?? set.headers.Vary, host, custom);
     // Elysia reads a handler's source, and parses headers and cookies only for one that might use them.
     const handler =
       setup.options.context || custom
-        ? (host: { request: Request; route: string }) => answer(host.request, host.route, host)
-        : ({ request, route }: { request: Request; route: string }) => answer(request, route);
+        ? (host: Host) => answer(host, host)
+        : ({ request, route, set }: Host) => answer({ request, route, set });
     app.route(method, prefix + path || "/", handler, { parse: "none", detail: { hide: true } });
   };
 

@@ -2,10 +2,10 @@ import { guarded } from "../engine/access.ts";
 import { database } from "../engine/database.ts";
 import { Session } from "../engine/session.ts";
 import { entityTag, isFresh } from "../protocol/conditional.ts";
+import { jsonObject } from "../protocol/json-text.ts";
 import { Links } from "../protocol/links.ts";
 import { ATOMIC, checkAccept, MEDIA_TYPE } from "../protocol/media-types.ts";
 import { parseQueryString } from "../protocol/parameters.ts";
-import { jsonObject } from "../protocol/resource-writer.ts";
 import { Router } from "../protocol/routes.ts";
 import type { Awaitable } from "../schema/types.ts";
 import { authenticate } from "./auth.ts";
@@ -44,11 +44,18 @@ export class Responder {
     this.extensions = setup.atomicPath ? [ATOMIC] : [];
   }
 
-  /** `host` is Elysia's context. */
-  async respond(request: Request, rootSegments: number, host?: object, custom?: CustomRoute): Promise<Response> {
+  /** `host` is Elysia's context. `vary` is what the app has set so far, which Elysia would drop in favour of ours. */
+  async respond(
+    request: Request,
+    rootSegments: number,
+    vary: unknown,
+    host?: object,
+    custom?: CustomRoute,
+  ): Promise<Response> {
     const { setup } = this;
     // A shared cache keeps nothing, and a private one asks first, so no document reaches a caller whom it is not for.
     const headers = new Headers({ vary: "Accept, Authorization, Cookie", "cache-control": "private, no-cache" });
+    if (vary) headers.append("vary", String(vary));
     let context: object | undefined;
     let reply: Reply | Response;
     try {
@@ -133,9 +140,9 @@ export class Responder {
     if (!document) return new Response(null, { status, headers });
     headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
     const jsonapi = { version: "1.1", ext: ext && [ext], profile: profile && [profile] };
-    const body = Buffer.from(
-      jsonObject({ ...document, meta: Object.keys(meta).length > 0 ? meta : document.meta, jsonapi }).text,
-    );
+    const members = { ...document, meta: Object.keys(meta).length > 0 ? meta : document.meta, jsonapi };
+    // A Response copies the bytes that it is given.
+    const body = jsonObject(members).borrowBytes();
     const isRead = status === 200 && (request.method === "GET" || request.method === "HEAD");
     if (isRead || reply.version !== undefined) {
       const tag = entityTag(body, reply.version);

@@ -1,4 +1,6 @@
 import { expect, test } from "bun:test";
+import { Elysia } from "elysia";
+import { jsonapi, memoryStore, resource, schema, t } from "elysia-jsonapi";
 import { bearer, openDesk, ownPages, record } from "./desk.ts";
 
 const tagOf = ({ headers }) => headers.get("etag");
@@ -22,6 +24,17 @@ test.each(["/", "/pages", "/pages/1", "/pages/1/team", "/pages/1/labels", "/page
     }
   },
 );
+
+test("a response keeps its body while later ones are written, small or over a megabyte", async () => {
+  const notes = schema(resource("note").attr("text", t.String()));
+  const api = jsonapi(notes, { store: memoryStore(), defaultAccess: "allow" });
+  const texts = ["a", "é".repeat(300), "€".repeat(400_000), "😀b"];
+  for (const text of texts) await api.caller().note.create({ text });
+  const app = new Elysia().use(api.plugin());
+  const unread = [];
+  for (const id of [1, 2, 3, 4]) unread.push(await app.handle(new Request(`http://localhost/notes/${id}`)));
+  expect(await Promise.all(unread.map(async (each) => (await each.json()).data.attributes.text))).toEqual(texts);
+});
 
 test("If-None-Match takes a list, a weakened tag and a star", async () => {
   const { get } = await openDesk("memory");

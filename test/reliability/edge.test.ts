@@ -12,9 +12,7 @@ const origin = "https://app.example.com";
 
 function serve(max: number) {
   const notes = schema(resource("note").attr("text", t.String()));
-  const api = jsonapi(notes, { store: memoryStore(), defaultAccess: "allow", live: true }).afterResponse(
-    ({ headers }) => headers.append("vary", "Origin"),
-  );
+  const api = jsonapi(notes, { store: memoryStore(), defaultAccess: "allow", live: true });
   const app = new Elysia()
     .use(
       cors({

@@ -32,7 +32,10 @@ const occurs: Readonly<Record<(typeof catalogue)[ErrorCode][0], Condition>> = {
   412: (endpoint) => versionOf(endpoint) !== undefined,
   413: hasBody,
   415: hasBody,
-  422: (endpoint, setup) => hasBody(endpoint, setup) || endpoint.kind === "action" || (writes(endpoint, setup) && Boolean(setup.options.idempotency)),
+  422: (endpoint, setup) =>
+    hasBody(endpoint, setup) ||
+    endpoint.kind === "action" ||
+    (writes(endpoint, setup) && Boolean(setup.options.idempotency)),
   428: (endpoint) => versionOf(endpoint) === "required",
   500: always,
   503: always,

@@ -20,13 +20,16 @@ interface ResponseHeader {
 export function versionOf({ kind, method, path, resource, link }: Endpoint): Attribute["version"] {
   if (kind === "atomic") return true;
   const isCreate = method === "POST" && kind !== "relationship" && kind !== "action";
-  return method === "GET" || isCreate || !path.includes("{") ? undefined : (kind === "relationship" ? link?.resource : resource)?.version?.version;
+  return method === "GET" || isCreate || !path.includes("{")
+    ? undefined
+    : (kind === "relationship" ? link?.resource : resource)?.version?.version;
 }
 
 /** OpenAPI describes `Accept`, `Content-Type` and `Authorization` by other means. */
 const requestHeaders: Readonly<Record<string, RequestHeader>> = {
   "If-Match": {
-    description: "The `ETag` or the version that the change was made for. If the record has changed since, the answer is 412.",
+    description:
+      "The `ETag` or the version that the change was made for. If the record has changed since, the answer is 412.",
     on: (endpoint) => endpoint.kind !== "atomic" && versionOf(endpoint) !== undefined,
   },
   "Idempotency-Key": {
@@ -46,7 +49,8 @@ const responseHeaders: Readonly<Record<string, ResponseHeader>> = {
     on: (status, setup) => (status === 401 || status === 403) && setup.options.auth !== undefined,
   },
   ETag: {
-    description: "For `If-None-Match`, which makes the answer 304 if nothing has changed; of a versioned record, for `If-Match` too.",
+    description:
+      "For `If-None-Match`, which makes the answer 304 if nothing has changed; of a versioned record, for `If-Match` too.",
     on: (status, _, endpoint) => status === 200 && endpoint?.method === "GET" && endpoint.kind !== "custom",
   },
   "Retry-After": { description: "Seconds to wait before trying again.", on: (status) => status === 503 },

@@ -10,7 +10,7 @@ export interface PostgresOptions {
   poolSize?: number;
   /** Milliseconds to wait for a connection. Default 5,000. */
   connectionTimeout?: number;
-  /** Milliseconds after which the server cancels a statement, or ends an idle transaction. Default 30,000. */
+  /** Milliseconds after which the server cancels a statement, or ends an idle transaction. Default 20,000. */
   statementTimeout?: number;
   /** Set it behind a pooler such as PgBouncer: no prepared statements, and no settings sent on connecting. */
   pooled?: boolean;
@@ -43,7 +43,7 @@ const isStale = (error: unknown): boolean => (error as { routine?: string }).rou
 
 function configOf(
   url: string,
-  { poolSize = 10, connectionTimeout = 5000, statementTimeout = 30_000, pooled }: PostgresOptions,
+  { poolSize = 10, connectionTimeout = 5000, statementTimeout = 20_000, pooled }: PostgresOptions,
 ): PoolConfig {
   // Prisma shifts times with a zone unless the session is in UTC. The JIT takes longer than the queries it compiles.
   const settings = `-c TimeZone=UTC -c jit=off -c statement_timeout=${statementTimeout} -c idle_in_transaction_session_timeout=${statementTimeout}`;

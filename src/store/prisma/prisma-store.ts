@@ -34,9 +34,9 @@ export interface PrismaStoreOptions {
   provider: Provider;
   /** The PostgreSQL schema that the tables are in, if you gave one to the adapter. */
   schema?: string;
-  /** How many milliseconds to wait for one statement. Default 30,000. */
+  /** How many milliseconds to wait for one statement. Default 20,000. */
   statementTimeout?: number;
-  /** How many milliseconds a transaction may take, and may wait for a connection. Default 30,000. */
+  /** How many milliseconds a transaction may take, and may wait for a connection. Default 20,000. */
   transactionTimeout?: number;
   /** Set it to false if the database has no foreign keys. Every target is then looked up before it is linked. */
   foreignKeys?: boolean;
@@ -224,7 +224,7 @@ export function connect(
 ): { database: Database; executor: Executor } {
   demandKnown(options?.provider, providers, `a provider that ${caller} supports`);
   demandOptions(options, ["provider", "schema", "statementTimeout", "transactionTimeout", "foreignKeys"], caller);
-  const { provider, schema, statementTimeout = 30_000, transactionTimeout = 30_000 } = options;
+  const { provider, schema, statementTimeout = 20_000, transactionTimeout = 20_000 } = options;
   const { _activeProvider: actual = provider } = client as { _activeProvider?: string };
   demand(
     actual.replace(/^postgres$/, "postgresql") === provider,
