@@ -107,7 +107,8 @@ describe("the blog's document", () => {
   });
 
   test("names every error code", () => {
-    const text = JSON.stringify(document.components.responses);
+    const strict = apiOf(resource("deed").attr("version", t.Integer(), { version: "required" })).openapi();
+    const text = JSON.stringify([document.components.responses, strict.components.responses]);
     expect(Object.keys(catalogue).filter((code) => !text.includes(`\`${code}\``))).toEqual([]);
   });
 

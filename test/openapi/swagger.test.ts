@@ -56,12 +56,20 @@ describe.skipIf(!chromiumPath)("Swagger", () => {
       await (Array.isArray(value) ? control.selectOption(value) : control.fill(value));
     }
     if (body) await block.locator(".body-param__text").fill(body);
-    // Swagger takes in what was typed only after a pause.
-    if (body || Object.keys(parameters).length > 0) await page.waitForTimeout(500);
-    const [response] = await Promise.all([
-      page.waitForResponse((each) => new URL(each.url()).pathname === path),
-      block.locator(".execute").dispatchEvent("click"),
-    ]);
+    let response: any;
+    for (let tries = 0; !response; tries++) {
+      // Swagger takes in what was typed, and an example body, only after a pause. Until then, Execute may do nothing.
+      await page.waitForTimeout(500);
+      const sent = page.waitForRequest((each) => new URL(each.url()).pathname === path, { timeout: 8000 });
+      sent.catch(() => {});
+      await block.locator(".execute").dispatchEvent("click");
+      response = await sent.then(
+        (request) => request.response(),
+        async (error) => {
+          if (tries > 0) throw new Error(`${error.message}\n${await block.innerText()}`);
+        },
+      );
+    }
     await block.locator(".live-responses-table").waitFor();
     const search = decodeURIComponent(new URL(response.url()).search);
     return {
