@@ -23,7 +23,7 @@ export const desk = schema(
     .attr("terms", t.String())
     .attr("revision", t.Integer(), { version: "required" })
     .manyToMany("labels", "label"),
-  // Rows of scalars alone, which a write in one statement can return. On SQLite, that rules out times.
+  // Rows of scalars alone, which a write in one statement can return.
   resource("figure")
     .id("uuid", { clientGenerated: true })
     .attr("big", t.Nullable(t.BigInt()))

@@ -147,7 +147,7 @@ describe.each(sqlKinds)("%s", (kind) => {
     async () => {
       let statements = 0;
       const { request, get } = await openDesk(kind, {}, (api) =>
-        api.onEvent(({ text }) => /^(prisma\.|SELECT .* FROM )/.test(text) && statements++),
+        api.onEvent(({ text }) => /^(prisma\.|INSERT |UPDATE |SELECT .* FROM )/.test(text) && statements++),
       );
       const isShort: boolean[] = [];
       for (const { op, data } of writes) {
@@ -156,7 +156,7 @@ describe.each(sqlKinds)("%s", (kind) => {
         isShort.push(statements === 1);
         expect(body.data).toEqual((await get(body.data.links.self)).body.data);
       }
-      expect(isShort).toEqual([true, true, true, kind !== "sqlite", kind !== "sqlite"]);
+      expect(isShort).toEqual(writes.map(() => true));
     },
     SLOW,
   );

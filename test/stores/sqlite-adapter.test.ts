@@ -6,6 +6,7 @@ import { contractSchema, testStoreContract } from "elysia-jsonapi/testing";
 import { migrationSql } from "../../src/cli/schema-engine.ts";
 import { blog, seedBlog } from "../support/blog.ts";
 import { atEnd, clientClass, emptyDatabase, runScript } from "../support/databases.ts";
+import { http } from "../support/http.ts";
 import { SLOW } from "../support/shared.ts";
 
 setDefaultTimeout(SLOW);
@@ -90,6 +91,16 @@ test("a write made during another request's transaction survives that transactio
   // The read does not wait for the transaction, and does not see into it.
   expect(await names(prisma)).toEqual([]);
   expect([await end("rollback"), await plain]).toEqual(["rolled back", "outside"]);
+  expect(await names(prisma)).toEqual(["outside"]);
+});
+
+test("so does a write through the API, which skips Prisma", async () => {
+  const prisma = (await newFile())();
+  const end = await openTransaction(prisma);
+  const { post } = http(jsonapi(blog, { store: storeOn(prisma), defaultAccess: "allow" }));
+  const plain = post("/teams", { data: { type: "group", attributes: { name: "outside" } } });
+  await Bun.sleep(20);
+  expect([await end("rollback"), (await plain).status]).toEqual(["rolled back", 201]);
   expect(await names(prisma)).toEqual(["outside"]);
 });
 

@@ -2,7 +2,7 @@ import { isObserved, observe } from "../../query/events.ts";
 import { Queue } from "../queue.ts";
 import { Unavailable } from "../store.ts";
 import type { Dialect, Provider } from "./dialects/dialect.ts";
-import { directReads } from "./direct.ts";
+import { type Driver, drivers } from "./direct.ts";
 import { failure } from "./failures.ts";
 import type { RawRow } from "./projection.ts";
 import type { Compiled } from "./sources.ts";
@@ -22,7 +22,7 @@ type Models = Record<string, Record<string, (args: object) => PromiseLike<unknow
 export interface ExecutorSettings {
   readonly provider: Provider;
   readonly dialect: Dialect;
-  /** The client's adapter, if reads may go straight to it. */
+  /** The client's adapter, if statements may go straight to it. */
   readonly adapter?: object;
   readonly statementTimeout: number;
   readonly transactionTimeout: number;
@@ -64,10 +64,15 @@ export class Executor {
     private readonly progress: Progress = { running: new Set() },
   ) {}
 
-  rows({ text, values }: Compiled): Promise<RawRow[]> {
-    const { adapter } = this.settings;
-    const direct = this.depth === 0 && adapter && directReads.get(adapter);
-    if (direct) return this.run(text, () => direct(text, values));
+  /** Present if the client is on one of this package's adapters, and nobody would notice Prisma being skipped. */
+  get driver(): Driver | undefined {
+    return this.settings.adapter && drivers.get(this.settings.adapter);
+  }
+
+  rows({ text, values }: Compiled, kind: keyof Driver = "read"): Promise<RawRow[]> {
+    const driver = this.depth === 0 && this.driver;
+    if (driver && kind === "read") return this.run(text, () => driver.read(text, values));
+    if (driver) return this.limited(text, () => driver.write(text, values));
     return this.limited(text, () => this.client.$queryRawUnsafe(text, ...values)).then((rows) =>
       (rows as object[]).map(Object.values),
     );

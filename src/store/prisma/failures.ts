@@ -12,12 +12,16 @@ interface Cause {
 
 function causeOf(error: unknown): Cause {
   type Reported = Omit<Cause, "code" | "message"> & { originalCode?: string; originalMessage?: string };
-  const { meta, cause, code, message } = (error ?? {}) as Partial<Cause> & {
+  const { meta, cause, code, message, constraint } = (error ?? {}) as {
+    code?: string;
+    message?: string;
+    constraint?: unknown;
     meta?: { driverAdapterError?: { cause?: Reported } };
     cause?: Reported;
   };
   const reported = meta?.driverAdapterError?.cause ?? cause;
   return {
+    constraint: typeof constraint === "string" ? { index: constraint } : undefined,
     ...reported,
     code: String(reported?.originalCode ?? code),
     message: String(reported?.originalMessage ?? message),
@@ -74,9 +78,9 @@ const refused = /^(22...|23514|54000|1264|1265|1292|1366|1406|3819|4025|SQLITE_C
 /** The error to answer a failed write with. `values` is absent for a delete. */
 export function writeFailure(error: unknown, resource: Resource, values?: Values): unknown {
   const cause = causeOf(error);
-  if (cause.kind === "UniqueConstraintViolation")
+  if (cause.kind === "UniqueConstraintViolation" || cause.code === "23505")
     return violations.unique(resource, values && violatedField(resource, values, cause));
-  if (cause.kind === "ForeignKeyConstraintViolation" || cause.kind === "RestrictViolation") {
+  if (cause.kind === "ForeignKeyConstraintViolation" || cause.kind === "RestrictViolation" || cause.code === "23503") {
     return values ? violations.missingTarget(resource) : violations.referenced(resource);
   }
   if (cause.code === "P2025") return violations.missingTarget(resource);

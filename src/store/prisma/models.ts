@@ -1,26 +1,21 @@
 import { DbNull } from "@prisma/client/runtime/client";
 import { joinId, splitId } from "../../schema/composite.ts";
-import { keyFields, type Resource, type Row, type StoredField, storedLabel } from "../../schema/graph.ts";
+import { keyFields, type Resource, type Row, type StoredField } from "../../schema/graph.ts";
 import { demand } from "../../schema/schema-error.ts";
 import { toJson } from "../../schema/shape.ts";
 import { isScalar, type ValueType } from "../../schema/value-type.ts";
 import type { Values } from "../store.ts";
+import {
+  filledByPrisma,
+  findField,
+  findModels,
+  modelFaults,
+  type PrismaField,
+  type PrismaModel,
+  storedFields,
+} from "./data-model.ts";
 import { decoderFor } from "./decode.ts";
 import { isTime } from "./dialects/dialect.ts";
-
-interface PrismaField {
-  readonly name: string;
-  readonly dbName?: string | null;
-  readonly kind?: string;
-}
-
-/** The description of its own models that every generated Prisma client carries. */
-interface DataModel {
-  readonly models: Record<string, { readonly dbName: string | null; readonly fields: readonly PrismaField[] }>;
-}
-
-const REMEDY =
-  "Correct the name, or add it to the Prisma schema and run `prisma generate` (for a printed schema, `elysia-jsonapi generate`).";
 
 const tagged = ($type: string, value: string): object => ({ toJSON: () => ({ $type, value }) });
 
@@ -38,45 +33,10 @@ function prismaValue(type: ValueType, value: unknown, isEnum: boolean): unknown 
   return (isEnum && type.names?.[type.values?.indexOf(value as string) ?? -1]) || value;
 }
 
-export const storedFields = (resource: Resource): StoredField[] => [
-  ...new Set([...keyFields(resource), ...resource.columns]),
-];
-
-function findModel(client: object, { table, model }: Resource): [string, DataModel["models"][string]][] {
-  const { models } = (client as { _runtimeDataModel?: DataModel })._runtimeDataModel ?? {};
-  demand(models, "prismaStore() needs a client that Prisma 7 generated.");
-  return Object.entries(models).filter(([name, { dbName }]) => (model ? name === model : (dbName ?? name) === table));
-}
-
-const findField = (fields: readonly PrismaField[], { column }: { column: string }): PrismaField | undefined =>
-  fields.find((each) => each.kind !== "object" && (each.dbName ?? each.name) === column);
-
-/** A sentence for each thing that a resource needs and the Prisma client lacks. */
-export function modelFaults(client: object, resource: Resource): string[] {
-  const [first, second] = findModel(client, resource);
-  if (!first)
-    return [`The Prisma client has no model for the table "${resource.table}" of ${resource.type}. ${REMEDY}`];
-  if (second)
-    return [
-      `The models ${first[0]} and ${second[0]} both have the table "${resource.table}". Give ${resource.type} the option \`model\`.`,
-    ];
-  return storedFields(resource)
-    .filter((stored) => !findField(first[1].fields, stored))
-    .map(
-      (stored) => `The Prisma model ${first[0]} has no column "${stored.column}" for ${storedLabel(stored)}. ${REMEDY}`,
-    );
-}
-
-/** Whether Prisma gives a column a value of its own, such as `cuid()`, which the database knows nothing of. */
-export function isFilledByPrisma(client: object, resource: Resource, column: string): boolean {
-  const [[model, { fields }] = ["", { fields: [] }]] = findModel(client, resource);
-  const field = findField(fields, { column });
-  // The client's description of its models leaves defaults out, but it carries the schema's text too.
-  const text = (client as { _engineConfig?: { inlineSchema?: string } })._engineConfig?.inlineSchema ?? "";
-  const block = text.match(new RegExp(`^\\s*model\\s+${model}\\s*\\{.*?^\\s*\\}`, "ms"))?.[0] ?? "";
-  const line = field && block.match(new RegExp(`^\\s*${field.name}\\s(?!.*\\{\\s*$).*`, "m"))?.[0];
-  // These two are the database's to fill in.
-  return /@updatedAt|@default\((?!autoincrement\(|dbgenerated\()/.test(line?.replace(/\s\/\/.*/, "") ?? "");
+/** Whether a field's values are the same to Prisma as to our SQL. */
+function isOrdinary(field: StoredField, { kind }: PrismaField): boolean {
+  const isOdd = field.kind === "attribute" ? field.irregular : field.kind === "belongsTo" && field.references;
+  return !isOdd && kind !== "enum" && isScalar(field.value) && field.value.kind !== "bytes";
 }
 
 /** A resource's Prisma model. It is found by table and column, so public names and Prisma's are independent. */
@@ -86,16 +46,19 @@ export class Model {
   /** Prisma's `select` for the id. */
   readonly key: Readonly<Record<string, true>>;
   private readonly fields = new Map<StoredField, PrismaField>();
+  private readonly model: PrismaModel;
+  private readonly filled: { create?: PrismaField[]; update?: PrismaField[] } = {};
 
   constructor(
-    client: object,
+    private readonly client: object,
     private readonly resource: Resource,
   ) {
     const faults = modelFaults(client, resource);
     demand(faults.length === 0, faults.join("\n"));
-    const [[name, { fields }]] = findModel(client, resource) as [[string, DataModel["models"][string]]];
-    for (const stored of storedFields(resource)) this.fields.set(stored, findField(fields, stored) as PrismaField);
-    this.delegate = name.charAt(0).toLowerCase() + name.slice(1);
+    this.model = findModels(client, resource)[0] as PrismaModel;
+    for (const stored of storedFields(resource))
+      this.fields.set(stored, findField(this.model, stored.column) as PrismaField);
+    this.delegate = this.model.name.charAt(0).toLowerCase() + this.model.name.slice(1);
     this.key = Object.fromEntries(keyFields(resource).map((field) => [this.nameOf(field), true]));
   }
 
@@ -123,15 +86,27 @@ export class Model {
     return { OR: ids.map((each) => this.data(valuesOf(each))) };
   }
 
+  /** Whether Prisma has a part in this write: a value of its own to add, or one to check or convert. */
+  isNeededFor(write: "create" | "update", values: Values): boolean {
+    this.filled[write] ??= filledByPrisma(this.client, this.model, write);
+    let unfilled = this.filled[write].length;
+    for (const [field, own] of this.fields) {
+      const value = values[field.name];
+      // What such a key refers to takes a subquery to read, which cannot be trusted to see the write.
+      if (field.kind === "belongsTo" && field.references) return true;
+      if (value === undefined) continue;
+      if (value !== null && !isOrdinary(field, own)) return true;
+      if (this.filled[write].includes(own)) unfilled--;
+    }
+    return unfilled > 0;
+  }
+
   /** Prisma's `select` for the whole row, if each of its values comes through Prisma as it would through our SQL. */
   selectAll(withTimes: boolean): Record<string, true> | undefined {
     const select: Record<string, true> = {};
-    for (const [field, { name, kind }] of this.fields) {
-      const { value } = field;
-      const isOdd = field.kind === "attribute" ? field.irregular : field.kind === "belongsTo" && field.references;
-      if (isOdd || kind === "enum" || !isScalar(value) || value.kind === "bytes" || (isTime(value) && !withTimes))
-        return undefined;
-      select[name] = true;
+    for (const [field, own] of this.fields) {
+      if (!isOrdinary(field, own) || (isTime(field.value) && !withTimes)) return undefined;
+      select[own.name] = true;
     }
     return this.resource.id.parts ? undefined : select;
   }

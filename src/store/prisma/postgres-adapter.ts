@@ -3,7 +3,7 @@ import type { SqlDriverAdapter, SqlDriverAdapterFactory, Transaction } from "@pr
 // @ts-ignore
 import type { Pool, PoolConfig } from "pg";
 import { demand, demandOptions } from "../../schema/schema-error.ts";
-import { directReads } from "./direct.ts";
+import { drivers } from "./direct.ts";
 
 export interface PostgresOptions {
   /** The most connections to hold. Default 10. */
@@ -91,19 +91,19 @@ export function postgres(url: string, options: PostgresOptions = {}): SqlDriverA
       pool.on("connect", (client: { on(event: "error", listener: () => void): unknown }) =>
         client.on("error", () => {}),
       );
-      const read = async (text: string, values: unknown[], name?: string) =>
+      const query = async (text: string, values: unknown[], name?: string) =>
         (await pool.query({ name, text, values, rowMode: "array" })).rows;
-      // The pool drops the connection of a query that fails, and the stale statement with it.
-      directReads.set(factory, (text, values) =>
-        read(text, values, nameOf(text)).catch((error) =>
-          isStale(error) ? read(text, values) : Promise.reject(error),
-        ),
-      );
+      // A stale statement has not run. The pool drops the connection of a query that fails, and the statement with it.
+      const run = (text: string, values: unknown[]) =>
+        query(text, values, nameOf(text)).catch((error) =>
+          isStale(error) ? query(text, values) : Promise.reject(error),
+        );
+      drivers.set(factory, { read: run, write: run });
       const start: SqlDriverAdapter["startTransaction"] = adapter.startTransaction.bind(adapter);
       adapter.startTransaction = (...args: Parameters<typeof start>) => start(...args).then(closingIfUnended);
       const dispose = adapter.dispose.bind(adapter);
       adapter.dispose = () => {
-        directReads.delete(factory);
+        drivers.delete(factory);
         return dispose();
       };
       return adapter;

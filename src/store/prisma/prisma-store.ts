@@ -27,6 +27,7 @@ import {
   type Reading,
   relatedCountQuery,
   relatedQuery,
+  saveQuery,
 } from "./queries.ts";
 import type { Database } from "./sources.ts";
 
@@ -124,11 +125,21 @@ class PrismaStore implements Store {
     const takesId =
       values.id === undefined ? !id && this.mayBeUnnumbered(resource) : resource.id.value.kind === "integerId";
     const trusts = foreignKeys || resource.columns.every((field) => field.kind === "attribute");
+    if (!trusts || takesId || !(this.executor.depth > 0 || (await this.executor.isInUtc()))) return undefined;
+    const write = id === undefined ? "create" : "update";
+    const isEmpty = Object.values(values).every((value) => value === undefined);
+    if (this.executor.driver && !isEmpty && !model.isNeededFor(write, values)) {
+      const query = saveQuery(this.shared, resource, values, id);
+      const rows = await this.executor
+        .rows(query, "write")
+        .catch((error) => Promise.reject(writeFailure(error, resource, values)));
+      return query.read(rows)[0] ?? Promise.reject(violations.missingTarget(resource));
+    }
     // Prisma reads a time on SQLite only in its own form.
-    const select = trusts && !takesId && model.selectAll(dialect !== sqliteDialect);
-    if (!select || !(this.executor.depth > 0 || (await this.executor.isInUtc()))) return undefined;
+    const select = model.selectAll(dialect !== sqliteDialect);
+    if (!select) return undefined;
     const args = { data: model.data(values), select, where: id === undefined ? undefined : model.data({ id }) };
-    return model.rowOf(await this.write(resource, values, id === undefined ? "create" : "update", args));
+    return model.rowOf(await this.write(resource, values, write, args));
   }
 
   async delete(resource: Resource, ids: readonly string[]): Promise<void> {

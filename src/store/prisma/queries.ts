@@ -1,6 +1,7 @@
-import { type Filter, idsIn, typeOf } from "../../query/filter.ts";
+import { type Filter, idsIn, typeOf, withIds } from "../../query/filter.ts";
 import type { ManyToMany, Resource } from "../../schema/graph.ts";
-import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
+import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery, Values } from "../store.ts";
+import { storedFields } from "./data-model.ts";
 import { type Extra, project, type RawRow } from "./projection.ts";
 import type { Compiled, Database, Place } from "./sources.ts";
 import { Statement } from "./statement.ts";
@@ -75,6 +76,26 @@ export function relatedCountQuery(database: Database, query: RelatedCountQuery):
     ...statement.finish(`SELECT ${parent} AS k, COUNT(*) AS n FROM ${from} GROUP BY ${key}`),
     read: (rows) => new Map(rows.map(([id, count]) => [String(id), Number(count)])),
   };
+}
+
+/** Creates a row of scalars or, given an id, updates it, and returns it whole. Not for MySQL, which lacks `RETURNING`. */
+export function saveQuery(database: Database, resource: Resource, values: Values, id?: string): Reading<FoundRow[]> {
+  const { dialect } = database;
+  const statement = new Statement(database);
+  const table = statement.table(resource);
+  // SQLite's RETURNING knows a table by its name alone.
+  const place = { alias: dialect.quote(resource.table), depth: 0 };
+  const fields = storedFields(resource).filter(({ name }) => values[name] !== undefined);
+  const columns = fields.map(({ column }) => dialect.quote(column));
+  const bound = fields.map(({ name, value }) =>
+    values[name] === null ? statement.bind(null) : dialect.value(statement, value, values[name]),
+  );
+  const write =
+    id === undefined
+      ? `INSERT INTO ${table} (${columns}) VALUES (${bound})`
+      : `UPDATE ${table} SET ${columns.map((column, at) => `${column} = ${bound[at]}`)}${statement.where(withIds(resource, [id]), place)}`;
+  const projection = project(statement, resource, resource.columns, place, []);
+  return { ...statement.finish(`${write} RETURNING ${projection.sql}`), read: projection.read };
 }
 
 /** Links are written as SQL: Prisma cannot skip existing pairs on SQLite, and binds each id on its own. */

@@ -7,7 +7,7 @@ import {
   storedLabel,
 } from "../../../schema/graph.ts";
 import { nearest } from "../../../schema/names.ts";
-import { isFilledByPrisma, modelFaults, storedFields } from "../models.ts";
+import { filledByPrisma, findField, findModels, modelFaults, storedFields } from "../data-model.ts";
 import type { Catalogue, Column, Table, TableName } from "./catalogue.ts";
 import { timeWarning } from "./times.ts";
 
@@ -101,7 +101,9 @@ export class Comparison {
   }
 
   private needsValue(resource: Resource, { name, nullable, filled }: Column): boolean {
-    return !nullable && !filled && !isFilledByPrisma(this.client, resource, name);
+    if (nullable || filled) return false;
+    const [model] = findModels(this.client, resource);
+    return !model || !filledByPrisma(this.client, model, "create").some((field) => field === findField(model, name));
   }
 
   private compareColumn(field: StoredField, column: Column): void {

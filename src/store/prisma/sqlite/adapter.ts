@@ -9,7 +9,7 @@ import type {
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import { demand, demandKnown, demandOptions } from "../../../schema/schema-error.ts";
 import { Queue } from "../../queue.ts";
-import { directReads } from "../direct.ts";
+import { type Driver, drivers } from "../direct.ts";
 import { Connection } from "./connection.ts";
 import { adapterError, codeOf } from "./conversion.ts";
 
@@ -40,7 +40,7 @@ async function patiently<T>(timeout: number, work: () => T): Promise<T> {
  * Requests share one connection for writing, and take turns on it: a transaction holds it from start to end, so no
  * other write can join that. Meanwhile reads use a second connection, which sees only what has been committed.
  */
-class SqliteAdapter implements SqlDriverAdapter {
+class SqliteAdapter implements SqlDriverAdapter, Driver {
   readonly provider = identity.provider;
   readonly adapterName = identity.adapterName;
   private readonly turns = new Queue();
@@ -53,8 +53,12 @@ class SqliteAdapter implements SqlDriverAdapter {
     private readonly onClose: () => unknown,
   ) {}
 
-  rows(text: string, values: unknown[]): Promise<unknown[][]> {
+  read(text: string, values: unknown[]): Promise<unknown[][]> {
     return patiently(this.busyTimeout, () => this.forReading().rows(text, values));
+  }
+
+  write(text: string, values: unknown[]): Promise<unknown[][]> {
+    return this.inTurn(() => this.writer.rows(text, values));
   }
 
   async queryRaw(query: SqlQuery): Promise<SqlResultSet> {
@@ -160,8 +164,8 @@ export function sqlite(url: string, options: SqliteOptions = {}): SqlMigrationAw
   const pragmas = `PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}; PRAGMA foreign_keys = ON`;
   async function open(path: string): Promise<SqlDriverAdapter> {
     const writer = await patiently(busyTimeout, () => new Connection(path, pragmas));
-    const adapter = new SqliteAdapter(path, writer, busyTimeout, () => path !== MEMORY && directReads.delete(factory));
-    if (path !== MEMORY) directReads.set(factory, (text, values) => adapter.rows(text, values));
+    const adapter = new SqliteAdapter(path, writer, busyTimeout, () => path !== MEMORY && drivers.delete(factory));
+    if (path !== MEMORY) drivers.set(factory, adapter);
     return adapter;
   }
   const factory = { ...identity, connect: () => open(sqlitePath(url)), connectToShadowDb: () => open(MEMORY) };

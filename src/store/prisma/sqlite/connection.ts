@@ -54,7 +54,7 @@ export class Connection {
     return { columnNames: prepared.columns.names, columnTypes, rows };
   }
 
-  /** The rows of one of the store's own reads, which selects large integers as text. */
+  /** The rows of one of the store's own statements, which select large integers as text. */
   rows(sql: string, values: unknown[]): unknown[][] {
     const statement = this.reads.get(sql) ?? this.reads.set(sql, withSmallIntegers(this.database.prepare(sql)));
     return statement.values(...(values as SQLQueryBindings[]));

@@ -1,0 +1,72 @@
+// What a generated Prisma client knows of its own models.
+import { keyFields, type Resource, type StoredField, storedLabel } from "../../schema/graph.ts";
+import { demand } from "../../schema/schema-error.ts";
+
+export interface PrismaField {
+  readonly name: string;
+  readonly dbName?: string | null;
+  readonly kind?: string;
+}
+
+export interface PrismaModel {
+  readonly name: string;
+  readonly fields: readonly PrismaField[];
+}
+
+interface Internals {
+  _runtimeDataModel?: { models: Record<string, { dbName: string | null; fields: PrismaField[] }> };
+  _engineConfig?: { inlineSchema?: string };
+}
+
+const REMEDY =
+  "Correct the name, or add it to the Prisma schema and run `prisma generate` (for a printed schema, `elysia-jsonapi generate`).";
+
+export const storedFields = (resource: Resource): StoredField[] => [
+  ...new Set([...keyFields(resource), ...resource.columns]),
+];
+
+export function findModels(client: object, { table, model }: Resource): PrismaModel[] {
+  const { models } = (client as Internals)._runtimeDataModel ?? {};
+  demand(models, "prismaStore() needs a client that Prisma 7 generated.");
+  return Object.entries(models)
+    .filter(([name, { dbName }]) => (model ? name === model : (dbName ?? name) === table))
+    .map(([name, { fields }]) => ({ name, fields: fields.filter(({ kind }) => kind !== "object") }));
+}
+
+export const findField = ({ fields }: PrismaModel, column: string): PrismaField | undefined =>
+  fields.find((each) => (each.dbName ?? each.name) === column);
+
+/** A sentence for each thing that a resource needs and the Prisma client lacks. */
+export function modelFaults(client: object, resource: Resource): string[] {
+  const [first, second] = findModels(client, resource);
+  if (!first)
+    return [`The Prisma client has no model for the table "${resource.table}" of ${resource.type}. ${REMEDY}`];
+  if (second)
+    return [
+      `The models ${first.name} and ${second.name} both have the table "${resource.table}". Give ${resource.type} the option \`model\`.`,
+    ];
+  return storedFields(resource)
+    .filter((stored) => !findField(first, stored.column))
+    .map(
+      (stored) =>
+        `The Prisma model ${first.name} has no column "${stored.column}" for ${storedLabel(stored)}. ${REMEDY}`,
+    );
+}
+
+/** A field's line in the schema, without strings and comments. The client's description of its models lacks defaults. */
+function declarationOf(client: object, model: PrismaModel, field: PrismaField): string | undefined {
+  const text = (client as Internals)._engineConfig?.inlineSchema ?? "";
+  const body = text.match(new RegExp(`^[ \\t]*model\\s+${model.name}\\s*\\{(.*?)^[ \\t]*\\}`, "ms"))?.[1];
+  const line = body?.match(new RegExp(`^[ \\t]*${field.name}\\s.*`, "m"))?.[0];
+  return line?.replace(/"(\\.|[^"\\])*"|\/\/.*/g, "");
+}
+
+/** The fields to which Prisma may give a value of its own, such as `cuid()`, which the database knows nothing of. */
+export function filledByPrisma(client: object, model: PrismaModel, write: "create" | "update"): PrismaField[] {
+  // The two defaults that are excepted are the database's to fill in.
+  const fills = write === "update" ? /@updatedAt/ : /@updatedAt|@default(?!\s*\(\s*(autoincrement|dbgenerated)\s*\()/;
+  return model.fields.filter((field) => {
+    const declaration = declarationOf(client, model, field);
+    return declaration === undefined || fills.test(declaration);
+  });
+}
