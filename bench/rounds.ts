@@ -27,8 +27,13 @@ export async function drain(response: Response): Promise<void> {
   await response.arrayBuffer();
 }
 
+/** Reads a response chunk by chunk, as a socket does, without the cost of a buffer for all of it. */
+export async function pour(response: Response): Promise<void> {
+  await (response.ok ? response.body?.pipeTo(new WritableStream()) : drain(response));
+}
+
 /** One request at a time, in process. Building the request is not timed. */
-export function inProcess(app: AnyElysia, requestFor: (n: number) => Request): Load {
+export function inProcess(app: AnyElysia, requestFor: (n: number) => Request, read = drain): Load {
   let n = 0;
   return async (milliseconds) => {
     const first = n;
@@ -36,7 +41,7 @@ export function inProcess(app: AnyElysia, requestFor: (n: number) => Request): L
     while (spent < milliseconds) {
       const request = requestFor(n++);
       const start = performance.now();
-      await drain(await app.handle(request));
+      await read(await app.handle(request));
       spent += performance.now() - start;
     }
     // On SQLite the loop above never yields to timers, signals or the collector's idle work.

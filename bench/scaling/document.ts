@@ -2,7 +2,7 @@
 import type { Database } from "../databases.ts";
 import type { Options } from "../options.ts";
 import { figure, megabytes } from "../report.ts";
-import { inProcess, interleave, medianRate } from "../rounds.ts";
+import { inProcess, interleave, medianRate, pour } from "../rounds.ts";
 import { openCatalogue, requestTo } from "./catalogue.ts";
 import { type Finding, probe } from "./finding.ts";
 
@@ -18,7 +18,7 @@ const finding = (cost: string, [small = 0, large = 0]: number[], print: (value: 
 
 export async function documentFindings(database: Database, options: Options): Promise<Finding[]> {
   const { app, close } = await openCatalogue(database);
-  const loads = new Map(paths.map((path) => [path, inProcess(app, () => requestTo(path))]));
+  const loads = new Map(paths.map((path) => [path, inProcess(app, () => requestTo(path), pour)]));
   const rounds = await interleave(loads, options).finally(close);
   const times = [...rounds.values()].map((each) => 1000 / medianRate(each));
   // With the collector off, a process grows by all that a request allocates, which bounds the request's peak.

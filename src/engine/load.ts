@@ -41,6 +41,13 @@ export class Loader {
     return items;
   }
 
+  /** As `load`, for rows among which one may come several times. */
+  private async loadShared(plan: Plan, rows: readonly Row[]): Promise<Loaded[]> {
+    const distinct = await this.load(plan, [...new Map(rows.map((row) => [row.id, row])).values()]);
+    const byId = new Map(distinct.map((item) => [item.row.id, item]));
+    return rows.map((row) => byId.get(row.id) as Loaded);
+  }
+
   private async hideFields({ resource, guarded }: Plan, items: readonly Loaded[]): Promise<void> {
     const { session, returned } = this;
     const passing = new Map<Filter, Set<string>>([[NONE, new Set()]]);
@@ -97,12 +104,9 @@ export class Loader {
       limit,
     });
     this.tally.addLinks(links.length);
-    const distinct =
-      relationship.kind === "manyToMany" ? [...new Map(links.map((row) => [row.id, row])).values()] : links;
-    const children = new Map<string, Loaded>();
-    for (const child of await this.load(plan, distinct)) children.set(child.row.id, child);
+    const children = await (relationship.kind === "manyToMany" ? this.loadShared(plan, links) : this.load(plan, links));
     const byParent = new Map<unknown, Loaded[]>(parentIds.map((id) => [id, []]));
-    for (const row of links) byParent.get(row.$parent)?.push(children.get(row.id) as Loaded);
+    for (const [at, row] of links.entries()) byParent.get(row.$parent)?.push(children[at] as Loaded);
     for (const item of items) {
       const own = byParent.get(item.row.id) ?? [];
       relate(item, name, relationship.many ? own : (own[0] ?? null));

@@ -18,7 +18,7 @@ class Collector {
   readonly entries: Entry[] = [];
   private readonly known = new Map<Resource, Map<string, Entry>>();
 
-  add(selection: Selection, items: Iterable<Loaded>): void {
+  add(selection: Selection, items: readonly Loaded[]): void {
     const byId = this.known.get(selection.resource) ?? new Map<string, Entry>();
     this.known.set(selection.resource, byId);
     for (const item of items) {
@@ -34,13 +34,11 @@ class Collector {
     }
     for (const { relationship, selection: inner } of selection.includes) {
       if (!inner) continue;
-      const children = new Set<Loaded>();
-      for (const item of items) {
-        const related = item.related?.[relationship.name];
-        if (Array.isArray(related)) for (const child of related) children.add(child);
-        else if (related) children.add(related);
-      }
-      this.add(inner, children);
+      const children: Loaded[] = [];
+      for (const item of items) for (const child of listOf(item.related?.[relationship.name])) children.push(child);
+      // Through these, several records lead to the same one.
+      const isShared = relationship.kind === "belongsTo" || relationship.kind === "manyToMany";
+      this.add(inner, isShared ? [...new Set(children)] : children);
     }
   }
 }
@@ -51,26 +49,32 @@ export interface Rendered {
   readonly included: JsonText;
 }
 
-function collect(links: Links, selection: Selection | undefined, items: readonly Loaded[]): string[] {
+function collect(selection: Selection | undefined, items: readonly Loaded[]): Entry[] {
   if (!selection) return [];
-  if (selection.includes.length === 0) return items.map(writerFor(selection, links));
+  if (selection.includes.length === 0) return items.map((item) => ({ selection, item }));
   const collector = new Collector();
   collector.add(selection, items);
-  let [current, write] = [selection, writerFor(selection, links)];
-  return collector.entries.map(({ selection: own, item }) => {
-    if (own !== current) [current, write] = [own, writerFor(own, links)];
+  return collector.entries;
+}
+
+/** Entries of one selection come in a row, so its writer is looked up once. */
+function entryWriter(links: Links): (entry: Entry) => string {
+  let current: Selection | undefined;
+  let write: (item: Loaded) => string;
+  return ({ selection, item }) => {
+    if (selection !== current) [current, write] = [selection, writerFor(selection, links)];
     return write(item);
-  });
+  };
 }
 
 /** Renders records as primary data. */
 export function render(links: Links, selection: Selection, primary: Primary): Rendered {
   const items = listOf(primary);
-  const objects = collect(links, selection, items);
-  const included = objects.splice(items.length);
+  const [entries, write] = [collect(selection, items), entryWriter(links)];
+  const included = entries.splice(items.length);
   return {
-    data: Array.isArray(primary) ? jsonArray(objects) : new JsonText([objects[0] ?? "null"]),
-    included: jsonArray(included),
+    data: Array.isArray(primary) ? jsonArray(entries, write) : new JsonText([entries[0] ? write(entries[0]) : "null"]),
+    included: jsonArray(included, write),
   };
 }
 
@@ -78,6 +82,6 @@ export function render(links: Links, selection: Selection, primary: Primary): Re
 export function renderLinkage(links: Links, resource: Resource, primary: Primary, selection?: Selection): Rendered {
   return {
     data: new JsonText([writeLinkage(resource, primary)]),
-    included: jsonArray(collect(links, selection, listOf(primary))),
+    included: jsonArray(collect(selection, listOf(primary)), entryWriter(links)),
   };
 }

@@ -101,6 +101,6 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
     }
     return types.size === 0
       ? NO_CONTENT
-      : { status: 200, ext: ATOMIC, document: { "atomic:results": jsonArray(results) } };
+      : { status: 200, ext: ATOMIC, document: { "atomic:results": jsonArray(results, String) } };
   });
 }

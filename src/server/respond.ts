@@ -2,7 +2,7 @@ import { guarded } from "../engine/access.ts";
 import { database } from "../engine/database.ts";
 import { Session } from "../engine/session.ts";
 import { entityTag, isFresh } from "../protocol/conditional.ts";
-import { jsonObject } from "../protocol/json-text.ts";
+import { bodyOf, jsonObject } from "../protocol/json-text.ts";
 import { Links } from "../protocol/links.ts";
 import { ATOMIC, checkAccept, MEDIA_TYPE } from "../protocol/media-types.ts";
 import { parseQueryString } from "../protocol/parameters.ts";
@@ -141,17 +141,15 @@ export class Responder {
     headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
     const jsonapi = { version: "1.1", ext: ext && [ext], profile: profile && [profile] };
     const members = { ...document, meta: Object.keys(meta).length > 0 ? meta : document.meta, jsonapi };
-    // A Response copies the bytes that it is given.
-    const body = jsonObject(members).borrowBytes();
+    const chunks = jsonObject(members).borrowChunks();
     const isRead = status === 200 && (request.method === "GET" || request.method === "HEAD");
     if (isRead || reply.version !== undefined) {
-      const tag = entityTag(body, reply.version);
+      const tag = entityTag(chunks, reply.version);
       headers.set("etag", tag);
       if (isRead && isFresh(request.headers.get("if-none-match"), tag))
         return new Response(null, { status: 304, headers });
     }
-    if (request.method !== "HEAD") return new Response(body, { status, headers });
-    headers.set("content-length", String(body.length));
-    return new Response(null, { status, headers });
+    // For HEAD, Elysia or Bun measures the body and leaves it out. Elysia would replace a length that was set here.
+    return new Response(bodyOf(chunks), { status, headers });
   }
 }

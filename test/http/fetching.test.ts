@@ -177,6 +177,7 @@ describe("routes for reading", () => {
     const [head, get] = [await blog.request("HEAD", path), await blog.get(path)];
     expect(head).toMatchObject({ status: get.status, body: undefined });
     expect(head.headers.get("content-type")).toBe(MEDIA_TYPE);
+    expect(Number(head.headers.get("content-length"))).toBe(Buffer.byteLength(JSON.stringify(get.body)));
   });
 
   test.each([

@@ -122,6 +122,12 @@ describe("a route", () => {
     expect((await http(new Elysia().use(api.plugin({ prefix: "/api" }))).request(method, path)).status).toBe(200);
   });
 
+  test("for GET tells HEAD the length of its document", async () => {
+    const { request, get } = await open((each) => each.route("GET", "/health", () => ({ up: true })));
+    const { length } = JSON.stringify((await get("/health")).body);
+    expect((await request("HEAD", "/health")).headers.get("content-length")).toBe(String(length));
+  });
+
   test.each(["health", "/", "/:any", "/*", "/tasks/export", "/operations"])("cannot have the path %s", async (path) => {
     await expect(open((api) => api.route("GET", path, () => {}))).rejects.toThrow("a segment that no resource has");
   });

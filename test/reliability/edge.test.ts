@@ -37,6 +37,7 @@ function serve(max: number) {
     .use(api.plugin({ prefix: "/api" }))
     .listen({ hostname: "127.0.0.1", port: 0 });
   return {
+    db: api.caller(),
     send: (path: string, headers = {}, init = {}) =>
       fetch(`http://127.0.0.1:${app.server?.port}/api${path}`, { ...init, headers: { origin, ...headers } }),
     async [Symbol.asyncDispose]() {
@@ -77,4 +78,24 @@ test("the rate limit plugin refuses one caller with a JSON:API error, and not an
     expect((await refused.json()).errors[0].code).toBe("rate_limited");
   }
   expect((await from("two")).status).toBe(200);
+});
+
+test("a document of several megabytes arrives whole, with its headers and a tag for all of it", async () => {
+  await using site = serve(100);
+  // Characters of each length in UTF-8, so that chunks end anywhere, and one text that is longer than a chunk.
+  const texts = Array.from({ length: 90 }, (_, at) => "aé€🎵".repeat(at === 40 ? 150_000 : 50 * at));
+  for (const text of texts) await site.db.note.create({ text });
+  const path = "/notes?page[size]=100";
+  const response = await site.send(path);
+  const [tag, bytes] = [response.headers.get("etag"), await response.bytes()];
+  const { data } = JSON.parse(new TextDecoder().decode(bytes));
+  expect(data.map(({ attributes }, at) => attributes.text === texts[at])).toEqual(texts.map(() => true));
+  expect(response.headers.get("access-control-allow-origin")).toBe(origin);
+  expect((await site.send(path, {}, { method: "HEAD" })).headers.get("content-length")).toBe(String(bytes.length));
+  expect((await site.send(path, { "if-none-match": tag })).status).toBe(304);
+  for (const id of ["2", "60", "90"]) {
+    const before = (await site.send(path, {}, { method: "HEAD" })).headers.get("etag");
+    await site.db.note.update(id, { text: texts[Number(id) - 1].replace("a", "b") });
+    expect((await site.send(path, {}, { method: "HEAD" })).headers.get("etag")).not.toBe(before);
+  }
 });
