@@ -52,7 +52,9 @@ function contains(binder: Binder, type: string, value: string, part: unknown): s
 export function regularTime(sql: string, { kind }: ValueType): string {
   const format = kind === "date" ? "'%Y-%m-%dT00:00:00.000+00:00'" : "'%Y-%m-%dT%H:%M:%f+00:00'";
   const isNumber = `${sql} NOT GLOB '?*[^0-9.]*' AND ${sql} GLOB '*[0-9]'`;
-  return `CASE WHEN ${isNumber} THEN strftime(${format}, ${sql} / 1000.0, 'unixepoch') ELSE strftime(${format}, ${sql}) END`;
+  // Telling that a time has the right form already costs a fraction of converting it.
+  const asItIs = kind === "date" ? "" : `WHEN ${sql} GLOB '????-??-??T??:??:??.???+00:00' THEN ${sql} `;
+  return `CASE ${asItIs}WHEN ${isNumber} THEN strftime(${format}, ${sql} / 1000.0, 'unixepoch') ELSE strftime(${format}, ${sql}) END`;
 }
 
 export const sqliteDialect: Dialect = {
