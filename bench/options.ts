@@ -30,8 +30,8 @@ const usage = `Lists are separated by commas, and default to everything.
   -w, --workloads    ${workloadNames}
   -c, --contenders   ${contenderNames}
   -m, --modes        ${modes}
-  -r, --rounds       Rounds for each figure (5)
-  -t, --time         Milliseconds in a round (250). The warm-up takes two rounds' time
+  -r, --rounds       Rounds for each figure (15)
+  -t, --time         Milliseconds in a round (150). The warm-up takes two rounds' time
       --connections  Requests in flight over HTTP (8)
       --synchronous  full, or normal to commit without waiting for the disk (full)
 
@@ -62,8 +62,8 @@ export function readOptions(): Options {
       workloads: { type: "string", short: "w" },
       contenders: { type: "string", short: "c" },
       modes: { type: "string", short: "m" },
-      rounds: { type: "string", short: "r", default: "5" },
-      time: { type: "string", short: "t", default: "250" },
+      rounds: { type: "string", short: "r", default: "15" },
+      time: { type: "string", short: "t", default: "150" },
       connections: { type: "string", default: "8" },
       synchronous: { type: "string", default: "full" },
       scaling: { type: "boolean", default: false },
