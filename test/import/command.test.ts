@@ -8,6 +8,7 @@ const newProject = importProjects();
 const datasource = (provider: string, rest = "") => `datasource db {\n  provider = "${provider}"\n  ${rest}\n}\n`;
 const GENERATOR = 'generator client {\n  provider = "prisma-client"\n  output = "../lib/db"\n}\n';
 const NOTE = "model Note {\n  id Int @id @default(autoincrement())\n}\n";
+const ACCENTED = `${datasource("sqlite")}/// Un café. \nmodel A {\n  id Int @id\n  name String @default("Zoë")\n}\n`;
 
 describe.concurrent("import", () => {
   test("overwrites the resources only when told, and the API never", async () => {
@@ -39,6 +40,17 @@ describe.concurrent("import", () => {
   });
 
   test.each([
+    ["UTF-8 with a mark and CRLF", "schema.prisma", `\ufeff${ACCENTED.replaceAll("\n", "\r\n")}`],
+    ["UTF-16", "schema.prisma", Buffer.from(`\ufeff${ACCENTED}`, "utf16le")],
+    ["a name in capitals", "prisma/SCHEMA.PRISMA", ACCENTED],
+  ])("reads a schema with %s", async (_, path, content) => {
+    const { write, run } = newProject();
+    await write(path, content);
+    expect((await run("import", "--print")).output).toMatch(/description: "Un café\.".*default: "Zoë"/s);
+  });
+
+  test.each([
+    ["a code page", Buffer.from(ACCENTED, "latin1"), "Line 5 of schema.prisma is not valid UTF-8"],
     ["mongodb", datasource("mongodb"), "is for mongodb. The providers that work are sqlite, postgresql, mysql."],
     ["sqlserver", datasource("sqlserver") + NOTE, "is for sqlserver."],
     ["cockroachdb", datasource("cockroachdb") + NOTE, "is for cockroachdb."],

@@ -33,6 +33,7 @@ const withoutRemarks = (key: string, value: unknown): unknown =>
     ? value
         .split("\n")
         .filter((line) => !REMARK.test(line))
+        .map((line) => line.trimEnd())
         .join("\n") || undefined
     : value;
 

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { CommandError } from "../command-error.ts";
@@ -7,9 +8,11 @@ import type { SchemaFile } from "./parse.ts";
 const isCopy = (folder: string, path: string): boolean =>
   path.includes("node_modules") || (/[\\/]/.test(path) && existsSync(join(folder, path, "../runtime")));
 
+const isSchema = (path: string): boolean => /\.prisma$/i.test(path);
+
 const schemaPaths = (folder: string): string[] =>
-  [...new Bun.Glob("**/*.prisma").scanSync(folder)]
-    .filter((path) => !isCopy(folder, path))
+  [...new Bun.Glob("**/*").scanSync(folder)]
+    .filter((path) => isSchema(path) && !isCopy(folder, path))
     .sort()
     .map((path) => join(folder, path));
 
@@ -29,10 +32,19 @@ export function findSource(given: string | undefined): string {
 export const isSqliteFile = async (path: string): Promise<boolean> =>
   !isFolder(path) && (await Bun.file(path).slice(0, 16).text()) === "SQLite format 3\0";
 
+/** Bun reads UTF-8, and UTF-16 with a mark. In a code page, a default or an enum's value would lose its accents. */
+async function readSchemaFile(path: string): Promise<SchemaFile> {
+  const text = await Bun.file(path).text();
+  const line = text.split("\n").findIndex((each) => each.includes("\uFFFD")) + 1;
+  if (line > 0 && !isUtf8(await Bun.file(path).bytes()))
+    throw new CommandError(`Line ${line} of ${path} is not valid UTF-8. Save the file as UTF-8.`);
+  return [path, text];
+}
+
 /** The files of a Prisma schema, in an order that is the same on every machine. */
 export async function readSchemaFiles(source: string): Promise<SchemaFile[]> {
-  const paths = isFolder(source) ? schemaPaths(source) : [source].filter((path) => path.endsWith(".prisma"));
+  const paths = isFolder(source) ? schemaPaths(source) : [source].filter(isSchema);
   if (paths.length === 0)
     throw new CommandError(`${source} is not a .prisma file, a folder that has some, or a SQLite database.`);
-  return Promise.all(paths.map(async (path) => [path, await Bun.file(path).text()] as const));
+  return Promise.all(paths.map(readSchemaFile));
 }
