@@ -65,13 +65,16 @@ export function bodyOf(chunks: readonly Bytes[]): Bytes | ReadableStream<Bytes> 
 
 export function jsonArray<Item>(items: readonly Item[], write: (item: Item) => string): JsonText {
   const parts: Part[] = [];
-  let [encoded, pending] = [0, 0];
+  let [encodedParts, pendingText] = [0, 0];
   for (const item of items) {
     const text = (parts.length === 0 ? "[" : ",") + write(item);
     parts.push(text);
-    pending += text.length;
-    if (pending > (encoded === 0 ? scratch.length : BATCH))
-      [encoded, pending] = [parts.push(...encode(parts.splice(encoded), false)), 0];
+    pendingText += text.length;
+    if (pendingText > (encodedParts === 0 ? scratch.length : BATCH)) {
+      const chunks = encode(parts.splice(encodedParts), false);
+      parts.push(...chunks);
+      [encodedParts, pendingText] = [parts.length, 0];
+    }
   }
   parts.push(items.length === 0 ? "[]" : "]");
   return new JsonText(parts);

@@ -1,3 +1,4 @@
+import { declaredIn } from "../../store/prisma/schema-text.ts";
 import type { HiddenField } from "./datamodel.ts";
 
 export interface Block {
@@ -5,8 +6,6 @@ export interface Block {
   /** Each field, with why Prisma's client would lack it. */
   readonly fields: readonly HiddenField[];
 }
-
-const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?\*\//g;
 
 function fieldIn(line: string): HiddenField[] {
   const [, name, type] = /^\s*([^\s@]+)\s+(\S+)/.exec(line) ?? [];
@@ -20,11 +19,7 @@ function fieldIn(line: string): HiddenField[] {
  * nothing of what is ignored or unsupported.
  */
 export function outline(text: string): Map<string, Block> {
-  const bare = text.replace(STRING_OR_COMMENT, (match) => (match.startsWith('"') ? '""' : ""));
   return new Map(
-    [...bare.matchAll(/^\s*(model|view)\s+([^\s{]+)\s*\{([^}]*)\}/gm)].map(([, keyword, name = "", body = ""]) => [
-      name,
-      { isView: keyword === "view", fields: body.split("\n").flatMap(fieldIn) },
-    ]),
+    Array.from(declaredIn(text), ([name, { isView, lines }]) => [name, { isView, fields: lines.flatMap(fieldIn) }]),
   );
 }

@@ -1,6 +1,7 @@
 // What a generated Prisma client knows of its own models.
 import { keyFields, type Resource, type StoredField, storedLabel } from "../../schema/graph.ts";
 import { demand } from "../../schema/schema-error.ts";
+import { type Declared, declaredIn } from "./schema-text.ts";
 
 export interface PrismaField {
   readonly name: string;
@@ -53,20 +54,27 @@ export function modelFaults(client: object, resource: Resource): string[] {
     );
 }
 
-/** A field's line in the schema, without strings and comments. The client's description of its models lacks defaults. */
-function declarationOf(client: object, model: PrismaModel, field: PrismaField): string | undefined {
-  const text = (client as Internals)._engineConfig?.inlineSchema ?? "";
-  const body = text.match(new RegExp(`^[ \\t]*model\\s+${model.name}\\s*\\{(.*?)^[ \\t]*\\}`, "ms"))?.[1];
-  const line = body?.match(new RegExp(`^[ \\t]*${field.name}\\s.*`, "m"))?.[0];
-  return line?.replace(/"(\\.|[^"\\])*"|\/\/.*/g, "");
+const declarations = new WeakMap<object, Map<string, Declared>>();
+
+/** The client's description of its models lacks defaults, but it carries the schema's text too. */
+function declarationOf(client: object, { name }: PrismaModel): Declared | undefined {
+  const known = declarations.get(client) ?? declaredIn((client as Internals)._engineConfig?.inlineSchema ?? "");
+  declarations.set(client, known);
+  return known.get(name);
 }
 
-/** The fields to which Prisma may give a value of its own, such as `cuid()`, which the database knows nothing of. */
-export function filledByPrisma(client: object, model: PrismaModel, write: "create" | "update"): PrismaField[] {
+/**
+ * The fields to which Prisma gives a value of its own, such as `cuid()`, which the database knows nothing of. It is
+ * `undefined` if the client does not tell.
+ */
+export function filledByPrisma(
+  client: object,
+  model: PrismaModel,
+  write: "create" | "update",
+): PrismaField[] | undefined {
   // The two defaults that are excepted are the database's to fill in.
   const fills = write === "update" ? /@updatedAt/ : /@updatedAt|@default(?!\s*\(\s*(autoincrement|dbgenerated)\s*\()/;
-  return model.fields.filter((field) => {
-    const declaration = declarationOf(client, model, field);
-    return declaration === undefined || fills.test(declaration);
-  });
+  const lines = declarationOf(client, model)?.lines.filter((line) => fills.test(line));
+  const names = lines?.map((line) => line.trim().split(/\s/)[0]);
+  return names && model.fields.filter(({ name }) => names.includes(name));
 }

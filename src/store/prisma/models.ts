@@ -89,14 +89,16 @@ export class Model {
   /** Whether Prisma has a part in this write: a value of its own to add, or one to check or convert. */
   isNeededFor(write: "create" | "update", values: Values): boolean {
     this.filled[write] ??= filledByPrisma(this.client, this.model, write);
-    let unfilled = this.filled[write].length;
+    const filled = this.filled[write];
+    if (!filled) return true;
+    let unfilled = filled.length;
     for (const [field, own] of this.fields) {
       const value = values[field.name];
       // What such a key refers to takes a subquery to read, which cannot be trusted to see the write.
       if (field.kind === "belongsTo" && field.references) return true;
       if (value === undefined) continue;
       if (value !== null && !isOrdinary(field, own)) return true;
-      if (this.filled[write].includes(own)) unfilled--;
+      if (filled.includes(own)) unfilled--;
     }
     return unfilled > 0;
   }

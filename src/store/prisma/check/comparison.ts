@@ -103,7 +103,8 @@ export class Comparison {
   private needsValue(resource: Resource, { name, nullable, filled }: Column): boolean {
     if (nullable || filled) return false;
     const [model] = findModels(this.client, resource);
-    return !model || !filledByPrisma(this.client, model, "create").some((field) => field === findField(model, name));
+    const field = model && findField(model, name);
+    return !field || !filledByPrisma(this.client, model, "create")?.includes(field);
   }
 
   private compareColumn(field: StoredField, column: Column): void {
