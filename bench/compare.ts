@@ -4,7 +4,7 @@ import type { Provider } from "elysia-jsonapi/prisma";
 import { openDatabase } from "../playground/database.ts";
 import { shop } from "../playground/resources.ts";
 import { seed } from "../playground/seed/seed.ts";
-import type { ContenderName } from "./contenders/contender.ts";
+import { type ContenderName, callFor } from "./contenders/contender.ts";
 import { analyze, cleanUp, copyOf, createDatabase, type Database, databaseLabels } from "./databases.ts";
 import { type Dataset, loadDataset } from "./dataset.ts";
 import type { Mode, Options } from "./options.ts";
@@ -30,7 +30,7 @@ async function measure(mode: Mode, seeded: Database, workloads: Workload[], opti
   try {
     for (const name of options.contenders) stages.set(name, await openStage(mode, name, await copyOf(seeded), options));
     for (const workload of workloads) {
-      const loads = new Map([...stages].map(([name, stage]) => [name, stage.load(workload)]));
+      const loads = new Map([...stages].map(([name, stage]) => [name, stage.load((n) => callFor(name, workload, n))]));
       results.set(workload, await interleave(loads, options));
     }
     return results;

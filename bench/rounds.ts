@@ -13,6 +13,8 @@ export interface Round {
 /** Applies load for some milliseconds. */
 export type Load = (milliseconds: number) => Promise<Round>;
 
+export type Reader = (response: Response) => Promise<void>;
+
 export const quantile = (values: number[], fraction: number): number =>
   values.toSorted((a, b) => a - b)[Math.floor(values.length * fraction)] ?? Number.NaN;
 
@@ -33,7 +35,7 @@ export async function pour(response: Response): Promise<void> {
 }
 
 /** One request at a time, in process. Building the request is not timed. */
-export function inProcess(app: AnyElysia, requestFor: (n: number) => Request, read = drain): Load {
+export function inProcess(app: AnyElysia, requestFor: (n: number) => Request, read: Reader = drain): Load {
   let n = 0;
   return async (milliseconds) => {
     const first = n;

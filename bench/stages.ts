@@ -1,19 +1,19 @@
 // Where a contender runs while it is timed: in this process, or in its own behind loopback HTTP.
-import { type ContenderName, callFor, openContender } from "./contenders/contender.ts";
+import { type ContenderName, openContender } from "./contenders/contender.ts";
 import type { Database } from "./databases.ts";
 import type { Mode, Options } from "./options.ts";
-import { drain, inProcess, type Load } from "./rounds.ts";
-import { toRequest, type Workload } from "./workloads.ts";
+import { drain, inProcess, type Load, type Reader } from "./rounds.ts";
+import { type Call, toRequest } from "./workloads.ts";
 
 export interface Stage {
-  load(workload: Workload): Load;
+  load(call: (n: number) => Call, read?: Reader): Load;
   close(): unknown;
 }
 
 async function here(name: ContenderName, database: Database): Promise<Stage> {
   const { app, close } = await openContender(name, database);
   return {
-    load: (workload) => inProcess(app, (n) => toRequest("http://localhost", callFor(name, workload, n))),
+    load: (call, read) => inProcess(app, (n) => toRequest("http://localhost", call(n)), read),
     close,
   };
 }
@@ -28,16 +28,16 @@ async function overHttp(name: ContenderName, database: Database, { connections }
   });
   const origin = `http://127.0.0.1:${await reply.promise}`;
 
-  function load(workload: Workload): Load {
+  function load(call: (n: number) => Call, read: Reader = drain): Load {
     let n = 0;
     return async (milliseconds) => {
       const latencies: number[] = [];
       const start = performance.now();
       async function connection(): Promise<void> {
         while (performance.now() - start < milliseconds) {
-          const request = toRequest(origin, callFor(name, workload, n++));
+          const request = toRequest(origin, call(n++));
           const sent = performance.now();
-          await drain(await fetch(request));
+          await read(await fetch(request));
           latencies.push(performance.now() - sent);
         }
       }

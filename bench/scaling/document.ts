@@ -1,13 +1,24 @@
 // Does a document cost in proportion to its size?
 import type { Database } from "../databases.ts";
-import type { Options } from "../options.ts";
+import type { Mode, Options } from "../options.ts";
 import { figure, megabytes } from "../report.ts";
-import { inProcess, interleave, medianRate, pour } from "../rounds.ts";
-import { openCatalogue, requestTo } from "./catalogue.ts";
+import { drain, interleave, type Load, medianRate, pour, type Reader } from "../rounds.ts";
+import { openStage, type Stage } from "../stages.ts";
 import { type Finding, probe } from "./finding.ts";
 
 /** Each album brings ten tracks. */
 const paths = [100, 1000].map((albums) => `/albums?include=tracks&page[limit]=${albums}`);
+
+/** What a document costs depends on who reads it, and how. */
+const readings: [label: string, mode: Mode, read: Reader][] = [
+  ["in process, chunk by chunk", "process", pour],
+  ["in process, into one buffer", "process", drain],
+  ["over HTTP, chunk by chunk", "http", pour],
+  ["over HTTP, into one buffer", "http", drain],
+];
+
+/** A round of the usual length would hold two or three of the large documents. */
+const LONGER_ROUNDS = 3;
 
 const finding = (cost: string, [small = 0, large = 0]: number[], print: (value: number) => string): Finding => ({
   subject: `A document of 1,100 → 11,000 resources: ${cost}`,
@@ -16,12 +27,31 @@ const finding = (cost: string, [small = 0, large = 0]: number[], print: (value: 
   met: large / small <= 12,
 });
 
+/** Milliseconds for each path. Over HTTP each has a server of its own, so that neither collects the other's garbage. */
+async function time(mode: Mode, read: Reader, database: Database, options: Options): Promise<number[]> {
+  const stages: Stage[] = [];
+  const loads = new Map<string, Load>();
+  try {
+    for (const path of paths) {
+      const stage = await openStage(mode, "ours", database, { ...options, connections: 1 });
+      stages.push(stage);
+      loads.set(
+        path,
+        stage.load(() => ({ path }), read),
+      );
+    }
+    const rounds = await interleave(loads, { ...options, milliseconds: options.milliseconds * LONGER_ROUNDS });
+    return [...rounds.values()].map((each) => 1000 / medianRate(each));
+  } finally {
+    for (const stage of stages) await stage.close();
+  }
+}
+
 export async function documentFindings(database: Database, options: Options): Promise<Finding[]> {
-  const { app, close } = await openCatalogue(database);
-  const loads = new Map(paths.map((path) => [path, inProcess(app, () => requestTo(path), pour)]));
-  const rounds = await interleave(loads, options).finally(close);
-  const times = [...rounds.values()].map((each) => 1000 / medianRate(each));
+  const findings: Finding[] = [];
+  for (const [label, mode, read] of readings.filter(([, mode]) => options.modes.includes(mode)))
+    findings.push(finding(label, await time(mode, read, database, options), (time) => `${figure(time, 1)} ms`));
   // With the collector off, a process grows by all that a request allocates, which bounds the request's peak.
   const bytes = await probe<number[]>("allocation", { database, paths }, { BUN_JSC_useGC: "false" });
-  return [finding("time", times, (time) => `${figure(time, 1)} ms`), finding("memory allocated", bytes, megabytes)];
+  return [...findings, finding("memory allocated", bytes, megabytes)];
 }
