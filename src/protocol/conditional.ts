@@ -1,8 +1,8 @@
 // An entity tag is a hash of the document. That of a versioned record starts with its version, which is all that
 // If-Match compares: so the tag of any view of a record will do, and so will the version alone.
 
-export function entityTag(chunks: readonly Uint8Array[], version: unknown): string {
-  const hash = chunks.reduce((seed, chunk) => Bun.hash.wyhash(chunk, seed), 0n).toString(36);
+export function entityTag(document: Uint8Array, version: unknown): string {
+  const hash = Bun.hash.wyhash(document).toString(36);
   // A weak tag never satisfies If-Match, which is right for a record that has no version to compare.
   return version === undefined ? `W/"${hash}"` : `"${version}-${hash}"`;
 }

@@ -2,7 +2,8 @@ import type { Loaded, Selection } from "../query/selection.ts";
 import type { Resource } from "../schema/graph.ts";
 import { JsonText, jsonArray } from "./json-text.ts";
 import type { Links } from "./links.ts";
-import { type Primary, writeLinkage, writerFor } from "./resource-writer.ts";
+import type { Writer } from "./output.ts";
+import { identifierWriter, type Primary, writePrimary, writerFor } from "./resource-writer.ts";
 
 /** A resource of a document, with everything that any path has loaded for it. */
 interface Entry {
@@ -58,12 +59,12 @@ function collect(selection: Selection | undefined, items: readonly Loaded[]): En
 }
 
 /** Entries of one selection come in a row, so its writer is looked up once. */
-function entryWriter(links: Links): (entry: Entry) => string {
+function entryWriter(links: Links): Writer<Entry> {
   let current: Selection | undefined;
-  let write: (item: Loaded) => string;
-  return ({ selection, item }) => {
+  let write: Writer<Loaded>;
+  return (out, { selection, item }) => {
     if (selection !== current) [current, write] = [selection, writerFor(selection, links)];
-    return write(item);
+    write(out, item);
   };
 }
 
@@ -73,7 +74,9 @@ export function render(links: Links, selection: Selection, primary: Primary): Re
   const [entries, write] = [collect(selection, items), entryWriter(links)];
   const included = entries.splice(items.length);
   return {
-    data: Array.isArray(primary) ? jsonArray(entries, write) : new JsonText([entries[0] ? write(entries[0]) : "null"]),
+    data: Array.isArray(primary)
+      ? jsonArray(entries, write)
+      : new JsonText((out) => (entries[0] ? write(out, entries[0]) : out.value(null))),
     included: jsonArray(included, write),
   };
 }
@@ -81,7 +84,7 @@ export function render(links: Links, selection: Selection, primary: Primary): Re
 /** Renders records as linkage. With a selection, the records themselves are included. */
 export function renderLinkage(links: Links, resource: Resource, primary: Primary, selection?: Selection): Rendered {
   return {
-    data: new JsonText([writeLinkage(resource, primary)]),
+    data: new JsonText((out) => writePrimary(out, primary, identifierWriter(resource))),
     included: jsonArray(collect(selection, listOf(primary)), entryWriter(links)),
   };
 }

@@ -101,6 +101,10 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
     }
     return types.size === 0
       ? NO_CONTENT
-      : { status: 200, ext: ATOMIC, document: { "atomic:results": jsonArray(results, String) } };
+      : {
+          status: 200,
+          ext: ATOMIC,
+          document: { "atomic:results": jsonArray(results, (out, text) => out.verbatim(text)) },
+        };
   });
 }

@@ -2,9 +2,10 @@ import { guarded } from "../engine/access.ts";
 import { database } from "../engine/database.ts";
 import { Session } from "../engine/session.ts";
 import { entityTag, isFresh } from "../protocol/conditional.ts";
-import { bodyOf, jsonObject } from "../protocol/json-text.ts";
+import { ObjectWriter } from "../protocol/json-text.ts";
 import { Links } from "../protocol/links.ts";
 import { ATOMIC, checkAccept, MEDIA_TYPE } from "../protocol/media-types.ts";
+import { Output } from "../protocol/output.ts";
 import { parseQueryString } from "../protocol/parameters.ts";
 import { Router } from "../protocol/routes.ts";
 import type { Awaitable } from "../schema/types.ts";
@@ -131,25 +132,35 @@ export class Responder {
     hooks: Setup["afterResponse"],
   ): Promise<Response> {
     const { status } = reply;
+    const { meta: given, ...members } = (reply instanceof Response ? undefined : reply.document) ?? {};
+    using out = Output.borrow();
+    const body = new ObjectWriter(out);
+    try {
+      // Before the hooks, which are to see the status that is sent.
+      body.add(members);
+    } catch (error) {
+      return this.finish(request, context, this.failure(error), headers, hooks);
+    }
     for (const [name, value] of reply instanceof Response ? reply.headers : Object.entries(reply.headers ?? {}))
       headers[name === "set-cookie" || name === "vary" ? "append" : "set"](name, value);
-    const meta = reply instanceof Response ? {} : { ...reply.document?.meta };
+    const meta = { ...given };
     for (const hook of hooks) await hook({ request, context, status, headers, meta });
     if (reply instanceof Response) return new Response(reply.body, { status, headers });
     const { document, ext, profile } = reply;
     if (!document) return new Response(null, { status, headers });
     headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
     const jsonapi = { version: "1.1", ext: ext && [ext], profile: profile && [profile] };
-    const members = { ...document, meta: Object.keys(meta).length > 0 ? meta : document.meta, jsonapi };
-    const chunks = jsonObject(members).borrowChunks();
+    body.add({ meta: Object.keys(meta).length > 0 ? meta : given, jsonapi }).end();
+    const { bytes } = out;
     const isRead = status === 200 && (request.method === "GET" || request.method === "HEAD");
     if (isRead || reply.version !== undefined) {
-      const tag = entityTag(chunks, reply.version);
+      const tag = entityTag(bytes, reply.version);
       headers.set("etag", tag);
       if (isRead && isFresh(request.headers.get("if-none-match"), tag))
         return new Response(null, { status: 304, headers });
     }
+    // A Response copies its bytes.
     // For HEAD, Elysia or Bun measures the body and leaves it out. Elysia would replace a length that was set here.
-    return new Response(bodyOf(chunks), { status, headers });
+    return new Response(bytes, { status, headers });
   }
 }

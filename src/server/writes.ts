@@ -97,16 +97,17 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
   if (hasBody || request.headers.get("content-type")?.toLowerCase().startsWith(MEDIA_TYPE))
     bodyFormat(request.headers, exchange.extensions);
   const document = hasBody ? await readJson(request, session.limits) : undefined;
-  // The answer is read inside the transaction, so a request that fails at any point has changed nothing.
+  // The answer is read and rendered inside the transaction, so a request that fails at any point has changed nothing.
   return session.transaction(
     async (inner) => {
       const written = await perform(inner, route, method, document, new LocalIds(), expected);
       if (!written) return NO_CONTENT;
       const item = await readBack(inner, selection, written, new Tally(inner.limits));
       const location = method === "POST" ? exchange.links.resource(selection.resource, written.id) : undefined;
+      const { data, included } = compound(exchange, selection, item);
       return {
         status: method === "POST" ? 201 : 200,
-        document: compound(exchange, selection, item),
+        document: { data: data?.settled(), included: included?.settled() },
         headers: location ? { location } : undefined,
         version: versionOf(selection, item),
       };
