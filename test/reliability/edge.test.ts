@@ -82,7 +82,7 @@ test("the rate limit plugin refuses one caller with a JSON:API error, and not an
 
 test("a document of several megabytes arrives whole, with its headers and a tag for all of it", async () => {
   await using site = serve(100);
-  // Characters of each length in UTF-8, so that chunks end anywhere, and one text that is longer than a chunk.
+  // Characters of each length in UTF-8, and one text that is longer than the buffer so far.
   const texts = Array.from({ length: 90 }, (_, at) => "aé€🎵".repeat(at === 40 ? 150_000 : 50 * at));
   for (const text of texts) await site.db.note.create({ text });
   const path = "/notes?page[size]=100";
@@ -91,6 +91,7 @@ test("a document of several megabytes arrives whole, with its headers and a tag 
   const { data } = JSON.parse(new TextDecoder().decode(bytes));
   expect(data.map(({ attributes }, at) => attributes.text === texts[at])).toEqual(texts.map(() => true));
   expect(response.headers.get("access-control-allow-origin")).toBe(origin);
+  expect(response.headers.get("content-length")).toBe(String(bytes.length));
   expect((await site.send(path, {}, { method: "HEAD" })).headers.get("content-length")).toBe(String(bytes.length));
   expect((await site.send(path, { "if-none-match": tag })).status).toBe(304);
   for (const id of ["2", "60", "90"]) {
