@@ -1,20 +1,27 @@
+/** The most digits that an attribute can have, which is what PostgreSQL allows a column. */
+export const MAX_PRECISION = 1000;
+
 /** The longest number, and the largest exponent, that is read at all. */
-const MAX_DIGITS = 200;
+const MAX_LENGTH = MAX_PRECISION + "-0.".length;
+const MAX_EXPONENT = 200;
 
 /** A number in plain notation with no needless zeros or sign, or `undefined` if the input is not a number. */
 export function normalDecimal(input: unknown): string | undefined {
   if (typeof input !== "string" && typeof input !== "number") return undefined;
   const text = String(input);
-  const match = text.length <= MAX_DIGITS && /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(text);
+  const match = text.length <= MAX_LENGTH && /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(text);
   if (!match) return undefined;
   const [, sign, whole = "", fraction = "", exponent = "0"] = match;
   const digits = whole + fraction;
-  if (digits === "" || Math.abs(Number(exponent)) > MAX_DIGITS) return undefined;
+  if (digits === "" || Math.abs(Number(exponent)) > MAX_EXPONENT) return undefined;
   const point = whole.length + Number(exponent);
   const padded = "0".repeat(Math.max(0, -point)) + digits.padEnd(point, "0");
   const before = padded.slice(0, Math.max(0, point)).replace(/^0+/, "") || "0";
-  const after = padded.slice(Math.max(0, point)).replace(/0+$/, "");
+  // Anchored at the start: a search for final zeros would try again from each zero.
+  const after = /^\d*[1-9]/.exec(padded.slice(Math.max(0, point)))?.[0];
   const magnitude = after ? `${before}.${after}` : before;
+  // An exponent can make a number longer than could be read again.
+  if (magnitude.length >= MAX_LENGTH) return undefined;
   return sign === "-" && magnitude !== "0" ? `-${magnitude}` : magnitude;
 }
 

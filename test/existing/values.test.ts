@@ -38,6 +38,17 @@ describe.each(storeKinds)("on %s", (kind) => {
     expect((await product.update("p9", { weight: "1.500" })).weight).toBe("1.5");
     expect((await failureOf(product.update("p9", { weight: "1.234567890123456" }))).status).toBe(422);
   });
+
+  test("a decimal is compared with a number far longer than itself, up to 1,000 digits", async () => {
+    await product.create({ id: "heavy", weight: "12.5" });
+    const found = (operator, bound) => get(`/products?filter[id]=heavy&filter[weight][${operator}]=${bound}`);
+    for (const bound of ["1e200", "9".repeat(1000)]) {
+      expect([(await found("lt", bound)).ids, (await found("gt", bound)).ids]).toEqual([["heavy"], []]);
+      expect([(await found("lt", `-${bound}`)).ids, (await found("gt", `-${bound}`)).ids]).toEqual([[], ["heavy"]]);
+    }
+    for (const bound of ["9".repeat(1004), `${"9".repeat(990)}e200`])
+      expect((await found("lt", bound)).status).toBe(400);
+  });
 });
 
 describe("the OpenAPI document", () => {

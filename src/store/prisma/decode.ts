@@ -11,10 +11,16 @@ function toDate(selected: string | number): Date {
   return new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text.replace(/T.*[+-]\d\d$/, "$&:00"));
 }
 
+/** A decimal with a point, no needless zero before it, and no sign if it is zero. */
+const PLAIN = /^(?:-?[1-9]\d*|0|-0(?=\.0*[1-9]))\.\d+$/;
+
 /** SQLite has decimals as floats, of which 15 digits are exact. */
 function decimalDecoder(scale: number | undefined): Decoder {
   return (selected: string | number) => {
     if (typeof selected === "number" && scale !== undefined) return selected.toFixed(scale);
+    // A column with the attribute's scale has it in the right form already.
+    if (typeof selected === "string" && scale && selected.at(-scale - 1) === "." && PLAIN.test(selected))
+      return selected;
     return withScale(
       normalDecimal(typeof selected === "number" ? selected.toPrecision(15) : selected) ?? "NaN",
       scale ?? 0,

@@ -1,4 +1,5 @@
 import type { PatternPart } from "../../../query/filter.ts";
+import { countDigits } from "../../../schema/decimal.ts";
 import { isObject } from "../../../schema/shape.ts";
 import type { ValueType } from "../../../schema/value-type.ts";
 import { anyCaseOf, type Binder, type Dialect, isTime, spellPattern } from "./dialect.ts";
@@ -8,9 +9,18 @@ function driverValue(value: unknown): unknown {
   return typeof value === "boolean" ? Number(value) : value;
 }
 
+const [DECIMAL_DIGITS, MOST_SCALE] = [65, 30];
+
+/** A cast to a type with too few digits before the point gives its largest value, in MariaDB even with the wrong sign. */
+function decimal(binder: Binder, given: string): string {
+  const [whole] = countDigits(given);
+  if (whole > DECIMAL_DIGITS) return given.startsWith("-") ? "-1e99" : "1e99";
+  return `CAST(${binder.bind(given)} AS DECIMAL(${DECIMAL_DIGITS}, ${Math.min(MOST_SCALE, DECIMAL_DIGITS - whole)}))`;
+}
+
 /** Text that is compared with a number becomes a float, so exact numbers are cast. */
 function value(binder: Binder, { kind, wide }: ValueType, given: unknown): string {
-  if (kind === "decimal") return `CAST(${binder.bind(given)} AS DECIMAL(65, 30))`;
+  if (kind === "decimal") return decimal(binder, String(given));
   if (kind === "bigint" || wide) return `CAST(${binder.bind(String(given))} AS SIGNED)`;
   return binder.bind(kind === "integerId" ? Number(given) : driverValue(given));
 }
@@ -41,7 +51,7 @@ function kindChecks(binder: Binder, sql: string, path: string, part: unknown): s
 }
 
 export const mysqlDialect: Dialect = {
-  decimalDigits: 65,
+  decimalDigits: DECIMAL_DIGITS,
   singleWriter: false,
   // MariaDB allows 64 in a statement.
   hasCommonTables: false,

@@ -1,3 +1,4 @@
+import { MAX_PRECISION } from "../../../schema/decimal.ts";
 import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
 import { anyCaseOf, type Binder, type Dialect, isTime, spellPattern, standard } from "./dialect.ts";
 
@@ -35,7 +36,7 @@ const milliseconds = (sql: string): string => `floor(extract(epoch FROM ${sql}) 
 
 export const postgresDialect: Dialect = {
   ...standard,
-  decimalDigits: 1000,
+  decimalDigits: MAX_PRECISION,
   singleWriter: false,
   placeholder: (position) => `$${position}`,
   // Unlike FOR UPDATE, this lets other transactions go on referring to the row.
