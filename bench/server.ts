@@ -1,7 +1,7 @@
 // One contender in a process of its own. It sends its port, then answers each message with its peak memory.
-import { type ContenderName, openContender } from "./contenders/contender.ts";
+import { openContender, type ServerName } from "./contenders/contender.ts";
 
-const { app } = await openContender(process.argv[2] as ContenderName, JSON.parse(process.env.BENCH_DATABASE as string));
+const { app } = await openContender(process.argv[2] as ServerName, JSON.parse(process.env.BENCH_DATABASE as string));
 
 // Sampled, since the system's own high-water mark starts from that of the parent process.
 let peak = 0;

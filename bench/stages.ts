@@ -1,5 +1,5 @@
 // Where a contender runs while it is timed: in this process, or in its own behind loopback HTTP.
-import { type ContenderName, openContender } from "./contenders/contender.ts";
+import { openContender, type ServerName } from "./contenders/contender.ts";
 import type { Database } from "./databases.ts";
 import type { Mode, Options } from "./options.ts";
 import { drain, inProcess, type Load, type Reader } from "./rounds.ts";
@@ -10,7 +10,7 @@ export interface Stage {
   close(): unknown;
 }
 
-async function here(name: ContenderName, database: Database): Promise<Stage> {
+async function here(name: ServerName, database: Database): Promise<Stage> {
   const { app, close } = await openContender(name, database);
   return {
     load: (call, read) => inProcess(app, (n) => toRequest("http://localhost", call(n)), read),
@@ -18,7 +18,7 @@ async function here(name: ContenderName, database: Database): Promise<Stage> {
   };
 }
 
-async function overHttp(name: ContenderName, database: Database, { connections }: Options): Promise<Stage> {
+async function overHttp(name: ServerName, database: Database, { connections }: Options): Promise<Stage> {
   let reply = Promise.withResolvers<number>();
   const server = Bun.spawn([process.execPath, `${import.meta.dir}/server.ts`, name], {
     env: { ...process.env, BENCH_DATABASE: JSON.stringify(database) },
@@ -56,5 +56,5 @@ async function overHttp(name: ContenderName, database: Database, { connections }
   return { load, close };
 }
 
-export const openStage = (mode: Mode, name: ContenderName, database: Database, options: Options): Promise<Stage> =>
+export const openStage = (mode: Mode, name: ServerName, database: Database, options: Options): Promise<Stage> =>
   mode === "http" ? overHttp(name, database, options) : here(name, database);

@@ -26,9 +26,13 @@ const modules = {
   zenstack: () => import("./zenstack.ts"),
   prisma: () => import("./by-hand/prisma.ts"),
   driver: () => import("./by-hand/driver.ts"),
+  linear: () => import("./linear.ts"),
 };
 
-export const openContender = async (name: ContenderName, database: Database): Promise<Contender> =>
+/** A contender, or the control of the scaling checks. */
+export type ServerName = keyof typeof modules;
+
+export const openContender = async (name: ServerName, database: Database): Promise<Contender> =>
   (await modules[name]()).open(database);
 
 export const callFor = (name: ContenderName, workload: Workload, n: number): Call =>

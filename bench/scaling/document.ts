@@ -1,4 +1,5 @@
 // Does a document cost in proportion to its size?
+import type { ServerName } from "../contenders/contender.ts";
 import type { Database } from "../databases.ts";
 import type { Mode, Options } from "../options.ts";
 import { figure, megabytes } from "../report.ts";
@@ -20,20 +21,35 @@ const readings: [label: string, mode: Mode, read: Reader][] = [
 /** A round of the usual length would hold two or three of the large documents. */
 const LONGER_ROUNDS = 3;
 
-const finding = (cost: string, [small = 0, large = 0]: number[], print: (value: number) => string): Finding => ({
+type Print = (value: number) => string;
+
+const milliseconds: Print = (time) => `${figure(time, 1)} ms`;
+
+const ratio = ([small = 0, large = 0]: number[]): number => large / small;
+
+const growth = (costs: number[], print: Print): string =>
+  `${costs.map(print).join(" → ")}, ${figure(ratio(costs), 1)}×`;
+
+const finding = (cost: string, costs: number[], print: Print): Finding => ({
   subject: `A document of 1,100 → 11,000 resources: ${cost}`,
-  measured: `${print(small)} → ${print(large)}, ${figure(large / small, 1)}×`,
+  measured: growth(costs, print),
   target: "at most 12×",
-  met: large / small <= 12,
+  met: ratio(costs) <= 12,
 });
 
 /** Milliseconds for each path. Over HTTP each has a server of its own, so that neither collects the other's garbage. */
-async function time(mode: Mode, read: Reader, database: Database, options: Options): Promise<number[]> {
+async function time(
+  name: ServerName,
+  mode: Mode,
+  read: Reader,
+  database: Database,
+  options: Options,
+): Promise<number[]> {
   const stages: Stage[] = [];
   const loads = new Map<string, Load>();
   try {
     for (const path of paths) {
-      const stage = await openStage(mode, "ours", database, { ...options, connections: 1 });
+      const stage = await openStage(mode, name, database, { ...options, connections: 1 });
       stages.push(stage);
       loads.set(
         path,
@@ -49,8 +65,11 @@ async function time(mode: Mode, read: Reader, database: Database, options: Optio
 
 export async function documentFindings(database: Database, options: Options): Promise<Finding[]> {
   const findings: Finding[] = [];
-  for (const [label, mode, read] of readings.filter(([, mode]) => options.modes.includes(mode)))
-    findings.push(finding(label, await time(mode, read, database, options), (time) => `${figure(time, 1)} ms`));
+  for (const [label, mode, read] of readings.filter(([, mode]) => options.modes.includes(mode))) {
+    findings.push(finding(label, await time("ours", mode, read, database, options), milliseconds));
+    const control = await time("linear", mode, read, database, options);
+    findings.push({ subject: "… a handler whose work is exactly linear", measured: growth(control, milliseconds) });
+  }
   // With the collector off, a process grows by all that a request allocates, which bounds the request's peak.
   const bytes = await probe<number[]>("allocation", { database, paths }, { BUN_JSC_useGC: "false" });
   return [...findings, finding("memory allocated", bytes, megabytes)];
