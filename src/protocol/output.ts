@@ -20,8 +20,8 @@ export function piece(json: string): Piece {
   return { size, words };
 }
 
-export const [QUOTE, COMMA, END] = [piece('"'), piece(","), piece("}")];
-const [LIST_START, LIST_END] = [piece("["), piece("]")];
+export const [QUOTE, END] = [piece('"'), piece("}")];
+const [LIST_START, COMMA, LIST_END] = [piece("["), piece(","), piece("]")];
 
 /** A UTF-16 unit takes at most this many bytes in UTF-8. */
 const MOST_BYTES = 3;
