@@ -33,7 +33,9 @@ const modelOf = (prisma: Prisma, table: string): Model =>
 
 export async function readSeedFile(path: string): Promise<SeedData> {
   const file = Bun.file(path);
-  if (!(await file.exists())) throw new Error(`SEED names ${path}, which does not exist.`);
+  const found = await file.stat().catch(() => undefined);
+  if (!found) throw new Error(`SEED names ${path}, which does not exist.`);
+  if (found.isDirectory()) throw new Error(`SEED names ${path}, which is a folder. Name the JSON file.`);
   const bytes = await file.bytes();
   const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
   let data: SeedData;

@@ -29,6 +29,8 @@ describe.each(providers)("the playground on %s", (provider) => {
 test("a seed file that cannot be stored is named, and leaves the database empty", async () => {
   const [SEED, DATABASE_URL] = [`${scratchFolder()}/seed.json`, await emptyDatabase("sqlite")];
   const Artist = [{ ArtistId: 5, Name: "Água" }];
+  await expect(startPlayground({ SEED, DATABASE_URL })).rejects.toThrow("which does not exist");
+  await expect(startPlayground({ SEED: scratchFolder(), DATABASE_URL })).rejects.toThrow("which is a folder");
   await Bun.write(SEED, JSON.stringify({ Artist, Album: [{ AlbumId: 1, Title: "Orphan", ArtistId: 9 }] }));
   await expect(startPlayground({ SEED, DATABASE_URL })).rejects.toThrow("The seed's Album rows cannot be stored");
   await Bun.write(SEED, Buffer.from(`\uFEFF${JSON.stringify({ Artist })}`, "utf16le"));
