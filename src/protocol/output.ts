@@ -1,5 +1,7 @@
 type Bytes = Buffer<ArrayBuffer>;
 
+export type Writer<Item> = (out: Output, item: Item) => void;
+
 /** JSON that is written many times, as UTF-8 in words of eight bytes. */
 export interface Piece {
   readonly size: number;
@@ -22,6 +24,9 @@ export function piece(json: string): Piece {
 
 export const [QUOTE, END] = [piece('"'), piece("}")];
 const [LIST_START, COMMA, LIST_END] = [piece("["), piece(","), piece("]")];
+
+/** What stands between the quotes of a JSON string. */
+export const escapeText = (text: string): string => JSON.stringify(text).slice(1, -1);
 
 /** A UTF-16 unit takes at most this many bytes in UTF-8. */
 const MOST_BYTES = 3;
@@ -74,7 +79,7 @@ export class Output {
 
   /** Writes what stands between the quotes of a string. */
   escaped(text: string): void {
-    if (!this.copyIfPlain(text)) this.verbatim(JSON.stringify(text).slice(1, -1));
+    if (!this.copyIfPlain(text)) this.verbatim(escapeText(text));
   }
 
   /** Writes what JSON.stringify would, for a member of a list. */
@@ -132,5 +137,3 @@ export class Output {
     [this.buffer, this.view] = [buffer, new DataView(buffer.buffer)];
   }
 }
-
-export type Writer<Item> = (out: Output, item: Item) => void;

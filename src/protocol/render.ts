@@ -73,12 +73,8 @@ export function render(links: Links, selection: Selection, primary: Primary): Re
   const items = listOf(primary);
   const [entries, write] = [collect(selection, items), entryWriter(links)];
   const included = entries.splice(items.length);
-  return {
-    data: Array.isArray(primary)
-      ? jsonArray(entries, write)
-      : new JsonText((out) => (entries[0] ? write(out, entries[0]) : out.value(null))),
-    included: jsonArray(included, write),
-  };
+  const data = Array.isArray(primary) ? entries : (entries[0] ?? null);
+  return { data: new JsonText((out) => writePrimary(out, data, write)), included: jsonArray(included, write) };
 }
 
 /** Renders records as linkage. With a selection, the records themselves are included. */

@@ -2,7 +2,7 @@ import type { Loaded, Selection } from "../query/selection.ts";
 import { type Field, isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
 import { toJson } from "../schema/shape.ts";
 import type { Links } from "./links.ts";
-import { END, type Output, piece, QUOTE, type Writer } from "./output.ts";
+import { END, escapeText, type Output, piece, QUOTE, type Writer } from "./output.ts";
 
 // Resource objects are written as bytes, which is several times faster than building objects and serialising those.
 // Types, field names and paths are checked at start-up to need no escaping; ids and values are escaped.
@@ -20,10 +20,10 @@ function writeCursor(out: Output, cursor: string): void {
 }
 
 /** Writes a list of records, or one, or none. */
-export function writePrimary(out: Output, primary: Primary, write: Writer<Loaded>): void {
+export function writePrimary<Item>(out: Output, primary: Item | readonly Item[] | null, write: Writer<Item>): void {
   if (primary === null) out.value(null);
   else if (Array.isArray(primary)) out.list(primary, write);
-  else write(out, primary as Loaded);
+  else write(out, primary as Item);
 }
 
 export function identifierWriter(resource: Resource): Writer<Loaded> {
@@ -119,7 +119,7 @@ export function writerFor({ resource, fields }: Selection, links: Links): Writer
   const collection = links.onResources ? links.resource(resource, "") : undefined;
   const known = writers.get(fields);
   if (known && known.collection === collection) return known.write;
-  const write = resourceWriter(resource, fields, collection && JSON.stringify(collection).slice(1, -1));
+  const write = resourceWriter(resource, fields, collection && escapeText(collection));
   writers.set(fields, { collection, write });
   return write;
 }

@@ -132,7 +132,8 @@ export class Responder {
     hooks: Setup["afterResponse"],
   ): Promise<Response> {
     const { status } = reply;
-    const { meta: given, ...members } = (reply instanceof Response ? undefined : reply.document) ?? {};
+    const document = reply instanceof Response ? undefined : reply.document;
+    const { meta: given, ...members } = document ?? {};
     using out = Output.borrow();
     const body = new ObjectWriter(out);
     try {
@@ -146,8 +147,8 @@ export class Responder {
     const meta = { ...given };
     for (const hook of hooks) await hook({ request, context, status, headers, meta });
     if (reply instanceof Response) return new Response(reply.body, { status, headers });
-    const { document, ext, profile } = reply;
     if (!document) return new Response(null, { status, headers });
+    const { ext, profile } = reply;
     headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
     const jsonapi = { version: "1.1", ext: ext && [ext], profile: profile && [profile] };
     body.add({ meta: Object.keys(meta).length > 0 ? meta : given, jsonapi }).end();
