@@ -2,25 +2,8 @@ type Bytes = Buffer<ArrayBuffer>;
 
 export type Writer<Item> = (out: Output, item: Item) => void;
 
-/** JSON that is written many times, as UTF-8 in words of eight bytes. */
-export interface Piece {
-  readonly size: number;
-  readonly words: Float64Array;
-}
-
-const WORD = 8;
-
-/**
- * For so few bytes, a loop over words is faster than a call that copies them. A float keeps its bits unless it is a NaN,
- * and no eight bytes of UTF-8 are one: they would end with 0xFF, or with 0x7F after the first byte of a long character.
- */
-export function piece(json: string): Piece {
-  const bytes = Buffer.from(json + "\0".repeat(WORD));
-  const size = bytes.length - WORD;
-  const words = new Float64Array(Math.ceil(size / WORD));
-  for (let at = 0; at < words.length; at++) words[at] = bytes.readDoubleLE(at * WORD);
-  return { size, words };
-}
+/** JSON that is written many times, and so is encoded once. */
+export const piece = (json: string): Uint8Array => Buffer.from(json);
 
 export const [QUOTE, END] = [piece('"'), piece("}")];
 const [LIST_START, COMMA, LIST_END] = [piece("["), piece(","), piece("]")];
@@ -46,7 +29,6 @@ let spare: Output | undefined;
  */
 export class Output {
   private buffer: Bytes = Buffer.allocUnsafeSlow(2 ** 14);
-  private view = new DataView(this.buffer.buffer);
   private length = 0;
   private neededAt = 0;
 
@@ -64,11 +46,10 @@ export class Output {
     return this.buffer.subarray(0, this.length);
   }
 
-  piece({ size, words }: Piece): void {
-    this.reserve(size + WORD);
-    const { view, length } = this;
-    for (let at = 0; at < words.length; at++) view.setFloat64(length + at * WORD, words[at] as number, true);
-    this.length = length + size;
+  piece(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.buffer.set(bytes, this.length);
+    this.length += bytes.length;
   }
 
   /** Writes text that is JSON already. */
@@ -134,6 +115,6 @@ export class Output {
   private grow(least: number): void {
     const buffer = Buffer.allocUnsafeSlow(Math.max(this.buffer.length * 2, least));
     buffer.set(this.bytes);
-    [this.buffer, this.view] = [buffer, new DataView(buffer.buffer)];
+    this.buffer = buffer;
   }
 }
