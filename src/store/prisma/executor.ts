@@ -2,7 +2,7 @@ import { isObserved, observe } from "../../query/events.ts";
 import { Queue } from "../queue.ts";
 import { Unavailable } from "../store.ts";
 import type { Dialect, Provider } from "./dialects/dialect.ts";
-import { type Driver, drivers } from "./direct.ts";
+import { type Driver, drivers, offeredThrough, type Run } from "./direct.ts";
 import { failure } from "./failures.ts";
 import type { RawRow } from "./projection.ts";
 import type { Compiled } from "./sources.ts";
@@ -30,6 +30,8 @@ export interface ExecutorSettings {
 
 /** What a transaction shares with its savepoints. */
 interface Progress {
+  /** Present if its statements may skip Prisma. */
+  direct?: Run;
   /** The failure that has made the transaction useless, if one has. */
   spoiltBy?: unknown;
   /** Set once it is to be rolled back whole. */
@@ -70,16 +72,17 @@ export class Executor {
   }
 
   rows({ text, values }: Compiled, kind: keyof Driver = "read"): Promise<RawRow[]> {
-    const driver = this.depth === 0 && this.driver;
-    if (driver && kind === "read") return this.run(text, () => driver.read(text, values));
-    if (driver) return this.limited(text, () => driver.write(text, values));
+    const direct = this.depth === 0 ? this.driver?.[kind] : this.progress.direct;
+    if (direct && this.depth === 0 && kind === "read") return this.run(text, () => direct(text, values));
+    if (direct) return this.limited(text, () => direct(text, values));
     return this.limited(text, () => this.client.$queryRawUnsafe(text, ...values)).then((rows) =>
       (rows as object[]).map(Object.values),
     );
   }
 
   execute({ text, values }: Compiled): Promise<unknown> {
-    return this.limited(text, () => this.client.$executeRawUnsafe(text, ...values));
+    const { direct } = this.progress;
+    return this.limited(text, () => direct?.(text, values) ?? this.client.$executeRawUnsafe(text, ...values));
   }
 
   call<Result>(model: string, method: string, args: object): Promise<Result> {
@@ -115,6 +118,7 @@ export class Executor {
       const executor = new Executor(settings, client, 1);
       const { progress } = executor;
       try {
+        if (this.driver) progress.direct = await offeredThrough((text) => client.$executeRawUnsafe(text));
         if (!inUtc) await executor.execute({ text: "SET LOCAL TIME ZONE 'UTC'", values: [] });
         const result = await within(timeout, work(executor));
         // A hook may have caught the failure, and PostgreSQL would answer the COMMIT by silently rolling back.

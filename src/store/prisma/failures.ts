@@ -34,7 +34,13 @@ const contended = /^(40001|40P01|55P03|1205|1213|P2034|SQLITE_BUSY.*)$/;
 /** Lost or refused connections, a server that is stopping or full, and time limits. */
 const lost =
   /^(08...|53...|57...|25P0[34]|1040|1053|1927|1969|3024|450(09|12|27|28)|P10(01|02|08|17)|P20(24|28|37)|E(CONN.*|PIPE|TIMEDOUT|HOSTUNREACH|NOTFOUND))$/;
-const lostKinds = ["DatabaseNotReachable", "ConnectionClosed", "SocketTimeout", "TooManyConnections"];
+const lostKinds = [
+  "DatabaseNotReachable",
+  "ConnectionClosed",
+  "SocketTimeout",
+  "TooManyConnections",
+  "TransactionAlreadyClosed",
+];
 
 /** What `pg` says without a code. */
 const lostMessages =

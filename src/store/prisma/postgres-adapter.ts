@@ -1,9 +1,10 @@
 import type { SqlDriverAdapter, SqlDriverAdapterFactory, Transaction } from "@prisma/driver-adapter-utils";
 // biome-ignore lint/suspicious/noTsIgnore: a Git install is compiled from this source, perhaps without this package
 // @ts-ignore
-import type { Pool, PoolConfig } from "pg";
+import type { Pool, PoolClient, PoolConfig } from "pg";
 import { demand, demandOptions } from "../../schema/schema-error.ts";
-import { drivers } from "./direct.ts";
+import { drivers, offering, type Run, transactionEnded } from "./direct.ts";
+import type { RawRow } from "./projection.ts";
 
 export interface PostgresOptions {
   /** The most connections to hold. Default 10. */
@@ -59,18 +60,28 @@ function configOf(
   };
 }
 
-/**
- * Prisma puts a connection back in the pool even if its COMMIT or ROLLBACK timed out. The transaction may then still
- * be open, and the next one would commit its writes. This closes such a connection.
- */
-function closingIfUnended(transaction: Transaction): Transaction {
+const query = async (on: Pool | PoolClient, text: string, values: unknown[], name?: string): Promise<RawRow[]> =>
+  (await on.query({ name, text, values, rowMode: "array" })).rows;
+
+/** Offers a transaction's connection to the store, and keeps its statements apart from the connection's next user's. */
+function adopt(transaction: Transaction): Transaction {
+  const { client } = transaction as { client?: PoolClient };
+  if (!client) return transaction;
+  let isOpen = true;
   const execute = transaction.executeRaw.bind(transaction);
-  transaction.executeRaw = (query) =>
-    execute(query).catch((error) => {
-      if (/^(COMMIT|ROLLBACK)$/.test(query.sql)) void (transaction as { client?: { end(): unknown } }).client?.end();
+  transaction.executeRaw = (statement) => {
+    if (!/^(COMMIT|ROLLBACK)$/.test(statement.sql)) return execute(statement);
+    isOpen = false;
+    // Prisma puts a connection back in the pool even if this timed out. The transaction may then still be open, and
+    // the next one would commit its writes.
+    return execute(statement).catch((error) => {
+      void client.end();
       throw error;
     });
-  return transaction;
+  };
+  // These have no names: a prepared statement that a migration has made stale would fail the whole transaction.
+  const direct: Run = (text, values) => (isOpen ? query(client, text, values) : Promise.reject(transactionEnded()));
+  return offering(direct, transaction);
 }
 
 /** Prisma's `pg` adapter, set up for a server: time limits, UTC, prepared statements. It needs `@prisma/adapter-pg`. */
@@ -91,16 +102,14 @@ export function postgres(url: string, options: PostgresOptions = {}): SqlDriverA
       pool.on("connect", (client: { on(event: "error", listener: () => void): unknown }) =>
         client.on("error", () => {}),
       );
-      const query = async (text: string, values: unknown[], name?: string) =>
-        (await pool.query({ name, text, values, rowMode: "array" })).rows;
       // A stale statement has not run. The pool drops the connection of a query that fails, and the statement with it.
       const run = (text: string, values: unknown[]) =>
-        query(text, values, nameOf(text)).catch((error) =>
-          isStale(error) ? query(text, values) : Promise.reject(error),
+        query(pool, text, values, nameOf(text)).catch((error) =>
+          isStale(error) ? query(pool, text, values) : Promise.reject(error),
         );
       drivers.set(factory, { read: run, write: run });
       const start: SqlDriverAdapter["startTransaction"] = adapter.startTransaction.bind(adapter);
-      adapter.startTransaction = (...args: Parameters<typeof start>) => start(...args).then(closingIfUnended);
+      adapter.startTransaction = (...args: Parameters<typeof start>) => start(...args).then(adopt);
       const dispose = adapter.dispose.bind(adapter);
       adapter.dispose = () => {
         drivers.delete(factory);

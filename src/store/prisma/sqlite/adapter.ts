@@ -9,7 +9,7 @@ import type {
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import { demand, demandKnown, demandOptions } from "../../../schema/schema-error.ts";
 import { Queue } from "../../queue.ts";
-import { type Driver, drivers } from "../direct.ts";
+import { type Driver, drivers, offering, type Run, transactionEnded } from "../direct.ts";
 import { Connection } from "./connection.ts";
 import { adapterError, codeOf } from "./conversion.ts";
 
@@ -53,13 +53,9 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
     private readonly onClose: () => unknown,
   ) {}
 
-  read(text: string, values: unknown[]): Promise<unknown[][]> {
-    return patiently(this.busyTimeout, () => this.forReading().rows(text, values));
-  }
+  readonly read: Run = (text, values) => patiently(this.busyTimeout, () => this.forReading().rows(text, values));
 
-  write(text: string, values: unknown[]): Promise<unknown[][]> {
-    return this.inTurn(() => this.writer.rows(text, values));
-  }
+  readonly write: Run = (text, values) => this.inTurn(() => this.writer.rows(text, values));
 
   async queryRaw(query: SqlQuery): Promise<SqlResultSet> {
     const isSelect =
@@ -122,8 +118,7 @@ function transactionOn(connection: Connection, release: () => void): Transaction
   let isOpen = true;
   async function inside<T>(work: () => T): Promise<T> {
     // SQLite rolls back by itself after some errors, and what followed would be committed one statement at a time.
-    if (!isOpen || !connection.inTransaction)
-      throw new DriverAdapterError({ kind: "TransactionAlreadyClosed", cause: "The transaction has ended." });
+    if (!isOpen || !connection.inTransaction) throw transactionEnded();
     try {
       return work();
     } catch (error) {
@@ -139,7 +134,8 @@ function transactionOn(connection: Connection, release: () => void): Transaction
       release();
     }
   }
-  return {
+  const direct: Run = (text, values) => inside(() => connection.rows(text, values));
+  return offering(direct, {
     ...identity,
     options: { usePhantomQuery: true },
     queryRaw: (query) => inside(() => connection.query(query)),
@@ -149,7 +145,7 @@ function transactionOn(connection: Connection, release: () => void): Transaction
     releaseSavepoint: (name) => inside(() => connection.run(`RELEASE ${name}`)),
     commit: () => inside(() => connection.run("COMMIT")).finally(end),
     rollback: end,
-  };
+  });
 }
 
 /** A Prisma driver adapter on `bun:sqlite`: `new PrismaClient({ adapter: sqlite("file:app.db") })`. */
