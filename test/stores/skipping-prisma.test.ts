@@ -12,6 +12,7 @@ setDefaultTimeout(SLOW);
 
 const memos = schema(resource("memo").attr("text", t.String()));
 const add = (text) => ({ op: "add", ...record("memo", undefined, { text }) });
+const missing = { op: "remove", ref: { type: "memo", id: "999999" } };
 
 describe.each(providers)("%s", (provider) => {
   /** `throughPrisma` gets the SQL that Prisma sends for rows. */
@@ -53,13 +54,29 @@ describe.each(providers)("%s", (provider) => {
     const { atomic, get, throughPrisma } = await open({ options: { comments: [() => ({ application: "desk" })] } });
     for (const send of [() => atomic([add("a")]), () => get("/memos")]) {
       expect((await send()).status).toBe(200);
-      expect(throughPrisma.splice(0)).toContainEqual(expect.stringMatching(/"Memo".*application='desk'/s));
+      expect(throughPrisma.splice(0)).toContainEqual(expect.stringMatching(/Memo.*application='desk'/s));
     }
+  });
+
+  test("a store on the client of a Prisma transaction reads and writes inside it", async () => {
+    const { prisma, texts } = await open();
+    const undone = prisma.$transaction(async (client) => {
+      const { id } = await client.memo.create({ data: { text: "a" } });
+      const store = prismaStore(client, { provider });
+      const { get, post, atomic } = http(jsonapi(memos, { store, defaultAccess: "allow" }));
+      expect((await get(`/memos/${id}`)).status).toBe(200);
+      expect((await post("/memos", record("memo", undefined, { text: "b" }))).status).toBe(201);
+      expect((await atomic([add("c")])).status).toBe(200);
+      expect((await atomic([add("d"), missing])).status).toBe(404);
+      expect((await get("/memos")).body.data.map(({ attributes }) => attributes.text)).toEqual(["a", "b", "c"]);
+      throw new Error("Undo it all.");
+    });
+    await expect(undone).rejects.toThrow("Undo it all.");
+    expect(await texts()).toEqual([]);
   });
 
   test("each of many transactions that start together keeps or loses its own writes", async () => {
     const { atomic, texts } = await open();
-    const missing = { op: "remove", ref: { type: "memo", id: "999999" } };
     const names = [..."abcdefghijklmnopqrst"];
     const answers = await Promise.all(
       names.map((name, at) => atomic([add(`${name}1`), add(`${name}2`), ...(at % 2 ? [missing] : [])])),

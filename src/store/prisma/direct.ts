@@ -39,17 +39,19 @@ export async function offeredThrough(execute: (text: string) => PromiseLike<unkn
 }
 
 interface Internals {
+  /** The client of a transaction lacks this. */
+  $connect?: unknown;
   _engineConfig?: { adapter?: object; logQueries?: boolean; sqlCommenters?: readonly unknown[] };
   _extensions?: { isEmpty?(): boolean };
 }
 
 /**
  * The adapter of a client whose statements can skip Prisma, which converts each value twice on its way. That is not
- * done where it would be noticed: if the client logs its queries, comments on them or has extensions, or its internals
- * are not as expected.
+ * done where it would be noticed: if the client logs its queries, comments on them, has extensions or stands for a
+ * transaction, or its internals are not as expected.
  */
 export function plainAdapterOf(client: object): object | undefined {
-  const { _engineConfig: config, _extensions: extensions } = client as Internals;
+  const { $connect, _engineConfig: config, _extensions: extensions } = client as Internals;
   const isWatched = config?.logQueries || config?.sqlCommenters?.length || extensions?.isEmpty?.() !== true;
-  return isWatched ? undefined : config?.adapter;
+  return isWatched || !$connect ? undefined : config?.adapter;
 }
