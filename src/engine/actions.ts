@@ -1,12 +1,12 @@
 import { Value } from "@sinclair/typebox/value";
 import type { ErrorObject } from "../query/api-error.ts";
-import { pointerStep, problem, refusal, type Source } from "../query/errors.ts";
+import { problem, refusal, type Source } from "../query/errors.ts";
 import { ALL } from "../query/filter.ts";
 import { storedRecord } from "../query/records.ts";
 import type { Loaded, Selection } from "../query/selection.ts";
 import type { Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
-import { isObject, toJson } from "../schema/shape.ts";
+import { isObject, pointerStep, toJson } from "../schema/shape.ts";
 import { fromText, validate } from "../schema/validate.ts";
 import { isScalar } from "../schema/value-type.ts";
 import { checkFile } from "./files.ts";

@@ -1,9 +1,9 @@
 import { type ErrorObject, JsonApiError } from "../query/api-error.ts";
-import { pointerStep, problem, refusal, sourceOf } from "../query/errors.ts";
+import { problem, refusal, sourceOf } from "../query/errors.ts";
 import type { Input } from "../query/records.ts";
 import { type Field, isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
-import { isObject } from "../schema/shape.ts";
+import { isObject, pointerStep } from "../schema/shape.ts";
 import { validate } from "../schema/validate.ts";
 
 /** Checked values by field name, as in code. */

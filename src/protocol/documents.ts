@@ -1,9 +1,9 @@
-import { pointerStep, refusal } from "../query/errors.ts";
+import { refusal } from "../query/errors.ts";
 import type { Input } from "../query/records.ts";
 import { isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
 import { readScalar } from "../schema/scalars.ts";
-import { isObject } from "../schema/shape.ts";
+import { isObject, pointerStep } from "../schema/shape.ts";
 
 export function malformed(detail: string, pointer: string): never {
   throw refusal("invalid_document", detail, { pointer });

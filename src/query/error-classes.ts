@@ -1,5 +1,6 @@
+import { pointerStep } from "../schema/shape.ts";
 import { type ErrorObject, JsonApiError } from "./api-error.ts";
-import { type ErrorCode, pointerStep, problem } from "./errors.ts";
+import { type ErrorCode, problem } from "./errors.ts";
 
 /** What a thrown error may say besides its message. */
 export type ErrorDetails = Partial<Pick<ErrorObject, "code" | "title" | "source" | "links" | "meta">>;

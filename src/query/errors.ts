@@ -61,9 +61,6 @@ export function problem(code: ErrorCode, detail: string, source?: Source): Error
 export const refusal = (code: ErrorCode, detail: string, source?: Source): JsonApiError =>
   new JsonApiError([problem(code, detail, source)]);
 
-/** Escapes one step of a JSON pointer. */
-export const pointerStep = (name: string): string => name.replaceAll("~", "~0").replaceAll("/", "~1");
-
 /** Where a field stands in a request document. */
 export const sourceOf = (field: Field, path = ""): Source => ({
   pointer: `/data/${isRelationship(field) ? "relationships" : "attributes"}/${field.name}${path}`,

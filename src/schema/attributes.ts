@@ -1,5 +1,4 @@
 import { OptionalKind, type TSchema } from "@sinclair/typebox";
-import { MAX_PRECISION } from "./decimal.ts";
 import { type Attribute, type Computed, fieldLabel, type IdField, type Resource } from "./graph.ts";
 import { camelCase } from "./names.ts";
 import { optionNames } from "./options.ts";
@@ -104,12 +103,6 @@ export function buildAttribute(resource: Resource, { name, schema, options }: At
     !(OptionalKind in schema),
     `${label} is t.Optional(). To let a create leave it out, use t.Nullable() or a default.`,
   );
-  const { precision = 1, scale = 0 } = value;
-  demand(
-    Number.isInteger(precision) && Number.isInteger(scale) && scale >= 0 && precision >= Math.max(scale, 1),
-    `${label} needs a whole precision that is no smaller than its scale.`,
-  );
-  demand(precision <= MAX_PRECISION, `${label} has ${precision} digits, and the most is ${MAX_PRECISION}.`);
   if (timestamp) demandKnown(timestamp, ["created", "updated"], `a kind of timestamp, in ${label}`);
   demand(!timestamp || value.kind === "dateTime", `${label} is a timestamp, so its schema must be t.DateTime().`);
   demand(isScalar(value) || !(unique || index), `${label} holds JSON, which cannot be unique or indexed.`);

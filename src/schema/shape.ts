@@ -42,3 +42,6 @@ export const fromJson = (shape: Shape | undefined, value: unknown): unknown =>
 /** True for what JSON calls an object. */
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Date);
+
+/** Escapes one step of a JSON pointer. */
+export const pointerStep = (name: string): string => name.replaceAll("~", "~0").replaceAll("/", "~1");

@@ -1,6 +1,7 @@
 import { FormatRegistry, type TSchema } from "@sinclair/typebox";
 import { type TypeCheck, TypeCompiler, ValueErrorType } from "@sinclair/typebox/compiler";
-import { compareDecimals, countDigits, normalDecimal, withScale } from "./decimal.ts";
+import { withScale } from "./decimal.ts";
+import { brokenLimit, type LimitCheck, limitCheck } from "./exact-numbers.ts";
 import { expectation, INT32, isStorableText, readLoosely, readScalar, scalars } from "./scalars.ts";
 import { convertLeaves, toJson } from "./shape.ts";
 import { innerSchemas, isScalar, type ValueType } from "./value-type.ts";
@@ -18,6 +19,8 @@ export type Validated = { value: unknown; faults?: undefined } | { faults: Value
 const MAX_FAULTS = 100;
 
 const checkers = new WeakMap<TSchema, TypeCheck<TSchema>>();
+
+const limitChecks = new WeakMap<TSchema, LimitCheck | undefined>();
 
 const refuse = (message: string): Validated => ({ faults: [{ path: "", message }] });
 
@@ -51,6 +54,15 @@ function textFaults(schema: TSchema, text: string): ValueFault[] | undefined {
   return faults.length > 0 ? faults : undefined;
 }
 
+function limitFaults(schema: TSchema, json: unknown): ValueFault[] | undefined {
+  if (!limitChecks.has(schema)) limitChecks.set(schema, limitCheck(schema));
+  const faults: ValueFault[] = [];
+  limitChecks.get(schema)?.(json, "", (path, message) => {
+    if (faults.length < MAX_FAULTS) faults.push({ path, message });
+  });
+  return faults.length > 0 ? faults : undefined;
+}
+
 function isStorableJson(value: unknown): boolean {
   if (typeof value === "string") return isStorableText(value);
   if (typeof value === "number") return Number.isFinite(value);
@@ -64,7 +76,7 @@ function isStorableJson(value: unknown): boolean {
 
 function validateJson(type: ValueType, input: unknown): Validated {
   const json = toJson(type.shape, input);
-  const faults = schemaFaults(type.schema, json);
+  const faults = schemaFaults(type.schema, json) ?? limitFaults(type.schema, json);
   if (faults) return { faults };
   if (!isStorableJson(json)) return refuse("must be plain JSON, with finite numbers and text without U+0000");
   let expected: string | undefined;
@@ -77,18 +89,9 @@ function validateJson(type: ValueType, input: unknown): Validated {
 }
 
 function validateExactNumber(type: ValueType, value: string | bigint): Validated {
-  const { precision = 0, scale } = type;
-  const text = String(value);
-  const [minimum, maximum] = [type.minimum, type.maximum].map(normalDecimal);
-  if (minimum && compareDecimals(text, minimum) < 0) return refuse(`must be at least ${minimum}`);
-  if (maximum && compareDecimals(text, maximum) > 0) return refuse(`must be at most ${maximum}`);
-  if (typeof value === "bigint") return { value };
-  const [whole, fraction] = countDigits(text);
-  if (scale === undefined)
-    return whole + fraction > precision ? refuse(`must have at most ${precision} digits`) : { value: text };
-  if (fraction > scale) return refuse(`must have at most ${scale} digits after the point`);
-  if (whole > precision - scale) return refuse(`must have at most ${precision - scale} digits before the point`);
-  return { value: withScale(text, scale) };
+  const broken = brokenLimit(type, String(value));
+  if (broken) return refuse(broken);
+  return { value: typeof value === "bigint" ? value : withScale(value, type.scale ?? 0) };
 }
 
 /** Checks a value, given in its JSON form or as in code, and returns it as in code. */

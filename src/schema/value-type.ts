@@ -1,4 +1,5 @@
 import { Kind, TransformKind, type TSchema } from "@sinclair/typebox";
+import { MAX_PRECISION } from "./decimal.ts";
 import type { Shape } from "./shape.ts";
 import { enumKey, type Refinement, refinement, t } from "./t.ts";
 
@@ -55,12 +56,14 @@ const plainKinds: Readonly<Record<string, AttributeKind>> = {
   Tuple: "array",
 };
 
-const refinementOf = (schema: TSchema): Refinement | undefined => (schema as { [refinement]?: Refinement })[refinement];
+export const refinementOf = (schema: TSchema): Refinement | undefined =>
+  (schema as { [refinement]?: Refinement })[refinement];
 
 const alternatives = (schema: TSchema): TSchema[] =>
   schema[Kind] === "Union" ? (schema.anyOf as TSchema[]).flatMap(alternatives) : [schema];
 
-const withoutNull = (schema: TSchema): TSchema[] => alternatives(schema).filter((member) => member[Kind] !== "Null");
+export const withoutNull = (schema: TSchema): TSchema[] =>
+  alternatives(schema).filter((member) => member[Kind] !== "Null");
 
 /** The schemas directly inside a schema, each with the key that it describes. */
 export function innerSchemas(schema: TSchema): [key: string, schema: TSchema][] {
@@ -75,11 +78,19 @@ export function innerSchemas(schema: TSchema): [key: string, schema: TSchema][] 
   ];
 }
 
+function checkDigits({ precision = 1, scale = 0 }: Refinement): void {
+  if (!Number.isInteger(precision) || !Number.isInteger(scale) || scale < 0 || precision < Math.max(scale, 1))
+    throw new Error("a decimal needs a whole precision that is no smaller than its scale");
+  if (precision > MAX_PRECISION) throw new Error(`a decimal has ${precision} digits, and the most is ${MAX_PRECISION}`);
+}
+
 function shapeOf(schema: TSchema): Shape | undefined {
   if (TransformKind in schema || ["Date", "BigInt"].includes(schema[Kind])) {
     throw new Error('it must be plain JSON or be built with `t` from "elysia-jsonapi", without transforms');
   }
-  const kind = refinementOf(schema)?.kind;
+  const details = refinementOf(schema);
+  if (details) checkDigits(details);
+  const kind = details?.kind;
   if (kind === "dateTime" || kind === "date" || kind === "bigint") return kind;
   if (schema.anyOf || schema.allOf) {
     const shapes = ((schema.allOf as TSchema[] | undefined) ?? withoutNull(schema)).map(shapeOf);

@@ -138,6 +138,8 @@ test.each([
   [[a.attr("x", t.Json(), { unique: true })], "cannot be unique or indexed"],
   [[a.attr("x", t.Decimal({ precision: 2, scale: 3 }))], "no smaller than its scale"],
   [[a.attr("x", t.Decimal({ precision: 1001 }))], "has 1001 digits, and the most is 1000"],
+  [[a.attr("x", t.Array(t.Object({ y: t.Decimal({ precision: 1001 }) })))], "has 1001 digits, and the most is 1000"],
+  [[a.attr("x", t.Array(t.Decimal({ precision: 1 })))], "no smaller than its scale"],
   [[a.attr("x", elysiaT.Numeric())], 'be built with `t` from "elysia-jsonapi"'],
   [[a.attr("x", t.Optional(text))], "use t.Nullable() or a default"],
   [[a.attr("x", text, { readOnly: true })], "needs a default or a before-create hook"],
