@@ -119,8 +119,13 @@ async function readRecords(session: Session, action: Action, call: ActionCall, r
   return { kind: "records", selection, data: items[0] };
 }
 
-/** Runs an action, in a transaction unless its method is GET. */
-export async function runAction(outer: Session, action: Action, call: ActionCall): Promise<ActionResult> {
+/** Runs an action, in a transaction unless its method is GET. `answer` runs in that too, so its failure undoes all. */
+export async function runAction<Answer>(
+  outer: Session,
+  action: Action,
+  call: ActionCall,
+  answer: (result: ActionResult) => Answer,
+): Promise<Answer> {
   const { resource } = action;
   const allowed = await outer.access.action(action);
   if (call.id === undefined && allowed !== ALL) {
@@ -131,7 +136,7 @@ export async function runAction(outer: Session, action: Action, call: ActionCall
   // Where the type of the result is known, a wrong selection is refused before any work is done.
   if (action.returns) call.select(action.returns);
   const args = await readActionInput(action, call);
-  const run = async (session: Session): Promise<ActionResult> => {
+  const run = async (session: Session): Promise<Answer> => {
     let item = {};
     if (call.id !== undefined) {
       const row = await session.locate(
@@ -146,9 +151,8 @@ export async function runAction(outer: Session, action: Action, call: ActionCall
       item = { id: row.id, record: storedRecord(resource, row) };
     }
     const result = await action.run({ ...(await session.toolsFor(resource)), ...args, ...item });
-    return action.output || result === undefined
-      ? readOutput(action, result)
-      : readRecords(session, action, call, result);
+    const isValue = action.output || result === undefined;
+    return answer(isValue ? readOutput(action, result) : await readRecords(session, action, call, result));
   };
   return action.method === "GET" ? run(outer) : outer.transaction(run);
 }

@@ -7,7 +7,7 @@ import { type TypedQuery, TypedQueryReader } from "../query/typed-query.ts";
 import { walks } from "../query/walks.ts";
 import type { Operation, Resource } from "../schema/graph.ts";
 import type { Awaitable } from "../schema/types.ts";
-import { runAction } from "./actions.ts";
+import { type ActionResult, runAction } from "./actions.ts";
 import { create } from "./create.ts";
 import { deleteMany, deleteOne } from "./delete.ts";
 import { get, getRelated, listRelated } from "./get.ts";
@@ -40,15 +40,18 @@ function readReference(reference: unknown): string {
   return id;
 }
 
+function returnedBy(result: ActionResult): unknown {
+  if (result.kind !== "records") return result.kind === "value" ? result.value : undefined;
+  const { selection, data } = result;
+  return !selection || !data ? data : Array.isArray(data) ? toRecords(selection, data) : toRecord(selection, data);
+}
+
 function actionMethod(session: Session, action: Action): (...args: unknown[]) => Promise<unknown> {
   return async (...args) => {
     const id = action.on === "item" ? readReference(args.shift()) : undefined;
     const [input = {}, query = {}] = args as [Record<string, unknown>?, TypedQuery?];
     const select = (resource: Resource): Selection => new TypedQueryReader(session).selection(resource, query);
-    const result = await runAction(session, action, { id, input, from: "json", select, expected: expectedBy(query) });
-    if (result.kind !== "records") return result.kind === "value" ? result.value : undefined;
-    const { selection, data } = result;
-    return !selection || !data ? data : Array.isArray(data) ? toRecords(selection, data) : toRecord(selection, data);
+    return runAction(session, action, { id, input, from: "json", select, expected: expectedBy(query) }, returnedBy);
   };
 }
 

@@ -1,4 +1,4 @@
-import { type ActionCall, runAction } from "../engine/actions.ts";
+import { type ActionCall, type ActionResult, runAction } from "../engine/actions.ts";
 import type { Action } from "../engine/runtime.ts";
 import { collect, readForm, readJson } from "../protocol/body.ts";
 import { readIfMatch } from "../protocol/conditional.ts";
@@ -8,7 +8,7 @@ import { checkParameters, isFamily, selecting } from "../protocol/parameters.ts"
 import { QueryReader } from "../protocol/query-reader.ts";
 import type { Route } from "../protocol/routes.ts";
 import { isObject, toJson } from "../schema/shape.ts";
-import { compound, type Exchange, NO_CONTENT, type Reply } from "./exchange.ts";
+import { compound, type Exchange, NO_CONTENT, type Reply, settled } from "./exchange.ts";
 import { demandUnconditional } from "./writes.ts";
 
 /** A JSON:API document has the input as its `meta`. Plain JSON is the input itself. */
@@ -24,6 +24,15 @@ async function readBody({ request, session, extensions }: Exchange): Promise<Pic
   return isObject(input)
     ? { input, from: "json" }
     : malformed(`The input must be an object${isDocument ? ', under "meta"' : ""}.`, "");
+}
+
+function replyTo(exchange: Exchange, { method, output }: Action, result: ActionResult): Reply {
+  if (result.kind === "nothing") return NO_CONTENT;
+  if (result.kind === "value")
+    return { status: 200, document: { meta: { result: toJson(output?.shape, result.value) } } };
+  if (!result.selection) return { status: 200, document: { data: result.data } };
+  const document = compound(exchange, result.selection, result.data);
+  return { status: 200, document: method === "GET" ? document : settled(document) };
 }
 
 export async function serveAction(
@@ -46,12 +55,6 @@ export async function serveAction(
       : await readBody(exchange);
   const expected = action.method === "GET" ? undefined : readIfMatch(exchange.request.headers.get("if-match"));
   if (id === undefined) demandUnconditional(expected);
-  const result = await runAction(session, action, { ...body, id, expected, select: (type) => reader.selection(type) });
-  if (result.kind === "nothing") return NO_CONTENT;
-  if (result.kind === "value")
-    return { status: 200, document: { meta: { result: toJson(action.output?.shape, result.value) } } };
-  return {
-    status: 200,
-    document: result.selection ? compound(exchange, result.selection, result.data) : { data: result.data },
-  };
+  const call: ActionCall = { ...body, id, expected, select: (type) => reader.selection(type) };
+  return runAction(session, action, call, (result) => replyTo(exchange, action, result));
 }

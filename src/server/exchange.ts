@@ -51,5 +51,11 @@ export const membersOf = ({ parameters }: Exchange, { data, included }: Rendered
 export const compound = (exchange: Exchange, selection: Selection, primary: Primary): Partial<Rendered> =>
   membersOf(exchange, render(exchange.links, selection, primary));
 
+/** The same members, rendered now: a write has to know before its commit that it can answer. */
+export const settled = ({ data, included }: Partial<Rendered>): Partial<Rendered> => ({
+  data: data?.settled(),
+  included: included?.settled(),
+});
+
 export const versionOf = ({ resource }: Selection, item: Loaded | null): unknown =>
   resource.version && item?.row[resource.version.name];

@@ -16,7 +16,7 @@ import type { DataRoute } from "../protocol/routes.ts";
 import { refusal, repointing } from "../query/errors.ts";
 import { fieldLabel, type Relationship, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
-import { compound, type Exchange, NO_CONTENT, type Reply, versionOf } from "./exchange.ts";
+import { compound, type Exchange, NO_CONTENT, type Reply, settled, versionOf } from "./exchange.ts";
 
 /** The type of the record that a write answers with, if it answers with one. */
 export function resultOf(route: DataRoute, method: string): Resource | undefined {
@@ -104,10 +104,9 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
       if (!written) return NO_CONTENT;
       const item = await readBack(inner, selection, written, new Tally(inner.limits));
       const location = method === "POST" ? exchange.links.resource(selection.resource, written.id) : undefined;
-      const { data, included } = compound(exchange, selection, item);
       return {
         status: method === "POST" ? 201 : 200,
-        document: { data: data?.settled(), included: included?.settled() },
+        document: settled(compound(exchange, selection, item)),
         headers: location ? { location } : undefined,
         version: versionOf(selection, item),
       };

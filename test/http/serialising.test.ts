@@ -79,9 +79,11 @@ describe("a value that has no JSON form", () => {
       .attr("text", t.String())
       .belongsTo("shelf", "shelf", { optional: true })
       .computed("size", t.Unknown(), ["text"], ({ text }) => (text === "bad" ? { bytes: 1n } : 1));
-    const api = open(schema(shelf, note), { logError: (error) => logged.push(error) }).afterResponse(
-      ({ status }) => void statuses.push(status),
-    );
+    const api = open(schema(shelf, note), { logError: (error) => logged.push(error) })
+      .action("note", "jot", { on: "collection" }, ({ db }) =>
+        db.note.create({ text: "bad" }, { select: { text: true } }),
+      )
+      .afterResponse(({ status }) => void statuses.push(status));
     return { ...http(api), db: api.caller(), logged, statuses };
   }
 
@@ -104,5 +106,12 @@ describe("a value that has no JSON form", () => {
     expect((await post("/shelves?include=notes", { data: shelf })).status).toBe(500);
     expect((await atomic([{ op: "add", data: note }])).status).toBe(500);
     expect([(await db.note.list()).data.length, (await db.shelf.list()).data.length]).toEqual([1, 0]);
+  });
+
+  test("undoes an action", async () => {
+    const { post, db, logged } = serve();
+    expect((await post("/notes/jot", {})).status).toBe(500);
+    expect(logged.map(String)).toEqual([expect.stringContaining("BigInt")]);
+    expect((await db.note.list()).data).toEqual([]);
   });
 });
