@@ -1,4 +1,4 @@
-import { describe, expect, test } from "bun:test";
+import { describe, expect, setSystemTime, spyOn, test } from "bun:test";
 import { Elysia } from "elysia";
 import { jsonapi, memoryStore, resource, schema, t } from "elysia-jsonapi";
 import * as fc from "fast-check";
@@ -69,6 +69,32 @@ describe.each([
     const responses = await Promise.all([1, 2, 3].map((id) => send(app, `/notes/${id}`)));
     expect(await areWhole(responses)).toEqual([true, true, true]);
   });
+});
+
+test("the buffer of a large document is used again, and let go after ten seconds without one", async () => {
+  const api = open(notes);
+  for (const text of ["a".repeat(3_000_000), "b"]) await api.caller().note.create({ text });
+  const app = new Elysia().use(api.plugin());
+  const start = Date.now();
+  using allocate = spyOn(Buffer, "allocUnsafeSlow");
+  async function needsNewBuffer(seconds: number): Promise<boolean> {
+    setSystemTime(start + seconds * 1000);
+    await send(app, "/notes/2");
+    allocate.mockClear();
+    await send(app, "/notes/1");
+    return allocate.mock.calls.length > 0;
+  }
+  try {
+    // Other tests may have left a buffer, of any size.
+    await needsNewBuffer(100);
+    expect([await needsNewBuffer(109), await needsNewBuffer(118), await needsNewBuffer(129)]).toEqual([
+      false,
+      false,
+      true,
+    ]);
+  } finally {
+    setSystemTime();
+  }
 });
 
 describe("a value that has no JSON form", () => {
