@@ -25,18 +25,16 @@ async function seededDatabase(provider: Provider, { tables }: Dataset, options: 
 
 /** Each contender gets a fresh copy of the database, so none sees what another wrote. */
 async function measure(mode: Mode, seeded: Database, workloads: Workload[], options: Options): Promise<Results> {
+  await using opened = new AsyncDisposableStack();
   const stages = new Map<ContenderName, Stage>();
+  for (const name of options.contenders)
+    stages.set(name, opened.use(await openStage(mode, name, await copyOf(seeded), options)));
   const results: Results = new Map();
-  try {
-    for (const name of options.contenders) stages.set(name, await openStage(mode, name, await copyOf(seeded), options));
-    for (const workload of workloads) {
-      const loads = new Map([...stages].map(([name, stage]) => [name, stage.load((n) => callFor(name, workload, n))]));
-      results.set(workload, await interleave(loads, options));
-    }
-    return results;
-  } finally {
-    for (const stage of stages.values()) await stage.close();
+  for (const workload of workloads) {
+    const loads = new Map([...stages].map(([name, stage]) => [name, stage.load((n) => callFor(name, workload, n))]));
+    results.set(workload, await interleave(loads, options));
   }
+  return results;
 }
 
 export async function compare(options: Options): Promise<void> {

@@ -5,16 +5,15 @@ import type { Mode, Options } from "./options.ts";
 import { drain, inProcess, type Load, type Reader } from "./rounds.ts";
 import { type Call, toRequest } from "./workloads.ts";
 
-export interface Stage {
+export interface Stage extends AsyncDisposable {
   load(call: (n: number) => Call, read?: Reader): Load;
-  close(): unknown;
 }
 
 async function here(name: ServerName, database: Database): Promise<Stage> {
   const { app, close } = await openContender(name, database);
   return {
     load: (call, read) => inProcess(app, (n) => toRequest("http://localhost", call(n)), read),
-    close,
+    [Symbol.asyncDispose]: async () => void (await close()),
   };
 }
 
@@ -49,11 +48,11 @@ async function overHttp(name: ServerName, database: Database, { connections }: O
     };
   }
 
-  function close(): Promise<number> {
+  async function close(): Promise<void> {
     server.kill();
-    return server.exited;
+    await server.exited;
   }
-  return { load, close };
+  return { load, [Symbol.asyncDispose]: close };
 }
 
 export const openStage = (mode: Mode, name: ServerName, database: Database, options: Options): Promise<Stage> =>

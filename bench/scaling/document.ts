@@ -4,7 +4,7 @@ import type { Database } from "../databases.ts";
 import type { Mode, Options } from "../options.ts";
 import { figure, megabytes } from "../report.ts";
 import { drain, interleave, type Load, medianRate, pour, type Reader } from "../rounds.ts";
-import { openStage, type Stage } from "../stages.ts";
+import { openStage } from "../stages.ts";
 import { type Finding, probe } from "./finding.ts";
 
 /** Each album brings ten tracks. */
@@ -20,6 +20,15 @@ const readings: [label: string, mode: Mode, read: Reader][] = [
 
 /** A round of the usual length would hold two or three of the large documents. */
 const LONGER_ROUNDS = 3;
+
+/**
+ * Bun's allocator gives memory back to the system once it has been free for up to 100 ms. Back to back, small documents
+ * come often enough to use theirs again, and large ones do not. After a longer pause, neither does.
+ */
+const paces = ["back to back", "after a pause"] as const;
+const PAUSE = 150;
+
+type Pace = (typeof paces)[number];
 
 type Print = (value: number) => string;
 
@@ -37,6 +46,19 @@ const finding = (cost: string, costs: number[], print: Print): Finding => ({
   met: ratio(costs) <= 12,
 });
 
+/** One request, after a pause that is not timed. */
+const afterPause =
+  (load: Load): Load =>
+  async () => {
+    await Bun.sleep(PAUSE);
+    return load(1);
+  };
+
+async function times(loads: Load[], options: Options): Promise<number[]> {
+  const rounds = await interleave(new Map(loads.entries()), options);
+  return [...rounds.values()].map((each) => 1000 / medianRate(each));
+}
+
 /** Milliseconds for each path. Over HTTP each has a server of its own, so that neither collects the other's garbage. */
 async function time(
   name: ServerName,
@@ -44,31 +66,30 @@ async function time(
   read: Reader,
   database: Database,
   options: Options,
-): Promise<number[]> {
-  const stages: Stage[] = [];
-  const loads = new Map<string, Load>();
-  try {
-    for (const path of paths) {
-      const stage = await openStage(mode, name, database, { ...options, connections: 1 });
-      stages.push(stage);
-      loads.set(
-        path,
-        stage.load(() => ({ path }), read),
-      );
-    }
-    const rounds = await interleave(loads, { ...options, milliseconds: options.milliseconds * LONGER_ROUNDS });
-    return [...rounds.values()].map((each) => 1000 / medianRate(each));
-  } finally {
-    for (const stage of stages) await stage.close();
+): Promise<Record<Pace, number[]>> {
+  await using stages = new AsyncDisposableStack();
+  const loads: Load[] = [];
+  for (const path of paths) {
+    const stage = stages.use(await openStage(mode, name, database, { ...options, connections: 1 }));
+    loads.push(stage.load(() => ({ path }), read));
   }
+  return {
+    "back to back": await times(loads, { ...options, milliseconds: options.milliseconds * LONGER_ROUNDS }),
+    "after a pause": await times(loads.map(afterPause), options),
+  };
 }
 
 export async function documentFindings(database: Database, options: Options): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const [label, mode, read] of readings.filter(([, mode]) => options.modes.includes(mode))) {
-    findings.push(finding(label, await time("ours", mode, read, database, options), milliseconds));
+    const ours = await time("ours", mode, read, database, options);
     const control = await time("linear", mode, read, database, options);
-    findings.push({ subject: "… a handler whose work is exactly linear", measured: growth(control, milliseconds) });
+    for (const pace of paces) {
+      findings.push(finding(`${label}, ${pace}`, ours[pace], milliseconds), {
+        subject: "… a handler whose work is exactly linear",
+        measured: growth(control[pace], milliseconds),
+      });
+    }
   }
   // With the collector off, a process grows by all that a request allocates, which bounds the request's peak.
   const bytes = await probe<number[]>("allocation", { database, paths }, { BUN_JSC_useGC: "false" });
