@@ -106,7 +106,9 @@ describe.each(providers)("%s", (provider) => {
     expect(await texts()).toEqual([]);
   });
 
-  test.if(provider === "postgresql")("statements go on working when a migration changes a column's type", async () => {
+  if (provider !== "postgresql") return;
+
+  test("statements go on working when a migration changes a column's type", async () => {
     const { url, atomic, get } = await open({ poolSize: 1 });
     const statuses = async () => [(await atomic([add("a")])).status, (await get("/memos")).status];
     for (let times = 0; times < 3; times++) await statuses();
