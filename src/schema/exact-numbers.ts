@@ -37,6 +37,7 @@ export function limitCheck(declared: TSchema): LimitCheck | undefined {
   if (!schema || other) return undefined;
   if (schema.allOf) {
     const checks = (schema.allOf as TSchema[]).flatMap((part) => limitCheck(part) ?? []);
+    if (checks.length === 0) return undefined;
     return (json, path, report) => {
       for (const check of checks) check(json, path, report);
     };
