@@ -2,15 +2,8 @@ import { refusal } from "../query/errors.ts";
 import { and, type Filter, fieldValue, not, type Operand, oneOf, or, present, some } from "../query/filter.ts";
 import { enforce } from "../query/limits.ts";
 import { fieldLabel, type ManyToMany, type Relationship, type Resource } from "../schema/graph.ts";
-import {
-  type FindQuery,
-  type FoundRow,
-  type RelatedCountQuery,
-  type RelatedQuery,
-  type Store,
-  type Values,
-  violations,
-} from "../store/store.ts";
+import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery, Store, Values } from "../store/store.ts";
+import { type Dependants, dependantsAcrossStores } from "./cascades.ts";
 import { rowsFromHandlers } from "./handlers.ts";
 import { ListedRows } from "./listed-rows.ts";
 import type { Records, Session } from "./session.ts";
@@ -51,23 +44,23 @@ export class Federation implements Records {
   }
 
   async delete(resource: Resource, ids: readonly string[]): Promise<void> {
-    await this.writerOf(resource).delete(resource, ids);
-    await this.release(resource, ids);
+    const store = this.writerOf(resource);
+    const dependants = await dependantsAcrossStores(this, resource, ids);
+    await store.delete(resource, ids);
+    await this.apply(dependants);
   }
 
-  /** No database sees a foreign key between stores, so its `onDelete` is applied here. */
+  /** Applies `onDelete` to what points at rows that a handler is about to delete. */
   async release(resource: Resource, ids: readonly string[]): Promise<void> {
-    for (const link of resource.relationships) {
-      if ((link.kind !== "hasOne" && link.kind !== "hasMany") || !this.crosses(link) || !this.storeOf(link.target))
-        continue;
-      const { target, inverse: key } = link;
-      const rows = await this.find({ resource: target, fields: [], where: oneOf(fieldValue(key), ids), sort: [] });
-      const children = rows.map((row) => row.id);
-      if (children.length === 0) continue;
-      if (key.onDelete === "restrict") throw violations.referenced(resource);
+    await this.apply(await dependantsAcrossStores(this, resource, ids));
+  }
+
+  private async apply(dependants: readonly Dependants[]): Promise<void> {
+    for (const { key, ids } of dependants) {
+      const store = this.writerOf(key.resource);
       await (key.onDelete === "cascade"
-        ? this.delete(target, children)
-        : this.update(target, children, { [key.name]: null }));
+        ? store.delete(key.resource, ids)
+        : store.update(key.resource, ids, { [key.name]: null }));
     }
   }
 
@@ -145,7 +138,11 @@ export class Federation implements Records {
       : { ...operand, where, operand: await this.localOperand(operand.operand) };
   }
 
-  private crosses({ resource, target }: Relationship): boolean {
+  holds(resource: Resource): boolean {
+    return this.storeOf(resource) !== undefined;
+  }
+
+  crosses({ resource, target }: Relationship): boolean {
     return !this.storeOf(resource) || this.storeOf(resource) !== this.storeOf(target);
   }
 
