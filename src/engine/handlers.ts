@@ -1,6 +1,7 @@
 import { refusal } from "../query/errors.ts";
 import { and, type Filter, idsIn, withIds } from "../query/filter.ts";
 import type { Attribute, BelongsTo, Operation, Resource, Row } from "../schema/graph.ts";
+import { inParallel } from "../schema/in-parallel.ts";
 import { quote } from "../schema/names.ts";
 import { isObject } from "../schema/shape.ts";
 import { validate } from "../schema/validate.ts";
@@ -66,7 +67,7 @@ export async function rowsFromHandlers(session: Session, resource: Resource, whe
   const noStore = async (): Promise<never[]> => [];
   const ids = isHandled(session, resource, "get") ? idsIn(where) : undefined;
   const result = ids
-    ? await Promise.all([...new Set(ids)].map((id) => runHandlers(session, resource, "get", { id }, noStore)))
+    ? await inParallel([...new Set(ids)], (id) => runHandlers(session, resource, "get", { id }, noStore))
     : await runHandlers(session, resource, "list", { query: { where, sort: [] } }, noStore);
   const records = (Array.isArray(result) ? result : (result as { data: unknown[] }).data).filter(Boolean);
   return records.map((record) => rowOf(resource, record));

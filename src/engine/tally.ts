@@ -5,7 +5,8 @@ import type { Resource, Row } from "../schema/graph.ts";
 export class Tally {
   private rows = 0;
   private links = 0;
-  private uncounted: [Resource, readonly Row[]][] = [];
+  private documents = 0;
+  private uncounted: [string, readonly Row[]][] = [];
   private readonly distinct = new Set<string>();
 
   constructor(private readonly limits: Limits) {}
@@ -20,6 +21,11 @@ export class Tally {
     return this.limits.documentLinks - this.links + 1;
   }
 
+  /** Each result of an atomic request is a document of its own, so what they share is sent, and counted, for each. */
+  nextDocument(): void {
+    this.documents++;
+  }
+
   addLinks(count: number): void {
     this.links += count;
     enforce(this.limits, "documentLinks", this.links);
@@ -27,10 +33,10 @@ export class Tally {
 
   addRows(resource: Resource, rows: readonly Row[]): void {
     this.rows += rows.length;
-    this.uncounted.push([resource, rows]);
+    this.uncounted.push([`${this.documents} ${resource.type}`, rows]);
     // A resource that several paths reach counts once, which only matters near the limit.
     if (this.rows <= this.limits.documentResources) return;
-    for (const [{ type }, batch] of this.uncounted) for (const { id } of batch) this.distinct.add(`${type} ${id}`);
+    for (const [scope, batch] of this.uncounted) for (const { id } of batch) this.distinct.add(`${scope} ${id}`);
     this.uncounted = [];
     enforce(this.limits, "documentResources", this.distinct.size);
   }

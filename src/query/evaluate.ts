@@ -77,7 +77,7 @@ export class Evaluator<Item> {
         return (item) => !test(item);
       }
       case "some": {
-        const test = this.remembered(filter.filter);
+        const test = remembered(this.test(filter.filter));
         return (item) => this.rows.related(filter.relationship, item).some(test);
       }
       case "compareFields": {
@@ -103,8 +103,9 @@ export class Evaluator<Item> {
   read(operand: Operand): (item: Item) => unknown {
     if (operand.kind === "field") return (item) => this.rows.value(operand.field, item) ?? null;
     if (operand.kind === "sql") return noSql();
-    const test = this.remembered(operand.where);
-    if (operand.kind === "count") return (item) => this.rows.related(operand.relationship, item).filter(test).length;
+    const test = remembered(this.test(operand.where));
+    if (operand.kind === "count")
+      return remembered((item) => this.rows.related(operand.relationship, item).filter(test).length);
     const read = this.read(operand.operand);
     if (operand.kind === "when") return (item) => (test(item) ? read(item) : null);
     return (item) => {
@@ -128,16 +129,15 @@ export class Evaluator<Item> {
         return 0;
       });
   }
+}
 
-  /** Tests each row once, which keeps conditions through many relationships linear. */
-  private remembered(filter: Filter): (item: Item) => boolean {
-    const test = this.test(filter);
-    const results = new Map<Item, boolean>();
-    return (item) => {
-      if (!results.has(item)) results.set(item, test(item));
-      return results.get(item) === true;
-    };
-  }
+/** Looks at each row once, which keeps conditions and counts through many relationships linear. */
+function remembered<Item, Result>(read: (item: Item) => Result): (item: Item) => Result {
+  const results = new Map<Item, Result>();
+  return (item) => {
+    if (!results.has(item)) results.set(item, read(item));
+    return results.get(item) as Result;
+  };
 }
 
 function valueTest(

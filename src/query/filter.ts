@@ -116,6 +116,27 @@ export function typeOf(operand: Operand): ValueType {
   }
 }
 
+const isSameFilter = (left: Filter, right: Filter): boolean => left === right || Bun.deepEquals(left, right);
+
+/** Whether two operands are known to have the same value for every row. */
+export function isSameOperand(left: Operand, right: Operand): boolean {
+  if (left === right) return true;
+  if (left.kind === "field") return right.kind === "field" && left.field === right.field;
+  if (left.kind === "sql" || left.kind !== right.kind) return false;
+  const other = right as typeof left & { relationship?: Relationship; operand: Operand };
+  if ("relationship" in left && left.relationship !== other.relationship) return false;
+  return (left.kind === "count" || isSameOperand(left.operand, other.operand)) && isSameFilter(left.where, other.where);
+}
+
+const endsInCount = (operand: Operand): boolean =>
+  operand.kind === "count" || ("operand" in operand && endsInCount(operand.operand));
+
+/** Whether a filter tests a count of the row's own. */
+export function hasCount(filter: Filter): boolean {
+  if ("filters" in filter) return filter.filters.some(hasCount);
+  return filter.kind === "not" ? hasCount(filter.filter) : "operand" in filter && endsInCount(filter.operand);
+}
+
 /** The only ids that can pass a filter, if it says so outright. */
 export function idsIn(filter: Filter): readonly string[] | undefined {
   if (filter.kind === "and") return filter.filters.map(idsIn).find(Boolean);

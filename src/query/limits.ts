@@ -15,7 +15,7 @@ export interface Limits {
   includeDepth: number;
   /** Relationships included or counted, over all paths. */
   includeEdges: number;
-  /** Different resources in one response. */
+  /** Resources in one response. One that several results of an atomic request include counts for each. */
   documentResources: number;
   /** Links that includes load for one response. Many-to-many relationships have more links than resources. */
   documentLinks: number;
@@ -31,6 +31,8 @@ export interface Limits {
   sortFields: number;
   /** Operations in an atomic request. */
   atomicOperations: number;
+  /** Counts, filter conditions, sort steps and include limits in the results of an atomic request, all together. */
+  atomicSearches?: number;
   /** Rows that one bulk delete removes. */
   bulkDeleteRows: number;
   /** Live queries that one process holds open. */
@@ -39,7 +41,7 @@ export interface Limits {
 
 const MiB = 1024 * 1024;
 
-export const defaultLimits: Readonly<Limits> = {
+export const defaultLimits: Readonly<Required<Limits>> = {
   bodyBytes: 5 * MiB,
   jsonDepth: 64,
   uploadBytes: 25 * MiB,
@@ -54,6 +56,7 @@ export const defaultLimits: Readonly<Limits> = {
   filterText: 500,
   sortFields: 10,
   atomicOperations: 1000,
+  atomicSearches: 2000,
   bulkDeleteRows: 10_000,
   liveQueries: 1000,
 };
@@ -78,6 +81,7 @@ const subjects: Readonly<Record<keyof Limits, string>> = {
   filterText: "characters in a text to search for",
   sortFields: "sort fields",
   atomicOperations: "operations",
+  atomicSearches: "counts, conditions, sort steps and limits in the includes of all results",
   bulkDeleteRows: "rows to delete",
   liveQueries: "live queries on this server",
 };
@@ -97,5 +101,5 @@ export function overLimit(limits: Limits, name: keyof Limits, source?: Source): 
 }
 
 export function enforce(limits: Limits, name: keyof Limits, amount: number, source?: Source): void {
-  if (amount > limits[name]) throw overLimit(limits, name, source);
+  if (amount > (limits[name] ?? defaultLimits[name])) throw overLimit(limits, name, source);
 }

@@ -1,5 +1,6 @@
 import { OptionalKind, type TSchema } from "@sinclair/typebox";
 import { type Attribute, type Computed, fieldLabel, type IdField, type Resource } from "./graph.ts";
+import { inParallel } from "./in-parallel.ts";
 import { camelCase } from "./names.ts";
 import { optionNames } from "./options.ts";
 import type { AttributeDeclaration, ComputedDeclaration, Declaration } from "./resource.ts";
@@ -162,10 +163,7 @@ export function buildComputed(resource: Resource, declaration: ComputedDeclarati
     value: declaredType(schema, label),
     description: options.description ?? schema.description,
     async compute(records) {
-      if (typeof compute === "function") {
-        const values = records.map((record) => compute(record));
-        return values.some((value) => value instanceof Promise) ? Promise.all(values) : values;
-      }
+      if (typeof compute === "function") return inParallel(records, (record) => compute(record));
       const values = await compute.batch(records);
       if (values.length === records.length) return values;
       throw new Error(`The batch of ${label} returned ${values.length} values for ${records.length} records.`);

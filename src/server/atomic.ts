@@ -10,6 +10,8 @@ import { checkParameters, selecting } from "../protocol/parameters.ts";
 import { QueryReader } from "../protocol/query-reader.ts";
 import type { Route } from "../protocol/routes.ts";
 import { refusal, repointing } from "../query/errors.ts";
+import { enforce } from "../query/limits.ts";
+import { searchesIn } from "../query/searching.ts";
 import type { Selection } from "../query/selection.ts";
 import { isRelationship, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
@@ -70,16 +72,18 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
 
   // A first pass refuses what is malformed or not allowed before the transaction starts. It has no ids yet.
   const dryRun = addressing(new LocalIds(true));
-  const types = new Set<Resource>();
+  const resultTypes: Resource[] = [];
   for (const [index, operation] of operations.entries()) {
     await within(index, async () => {
       const { route, method } = readOperation(dryRun, operation);
       demandMethod(method, methodsOf(setup, route));
       const result = resultOf(route, method);
-      if (result) types.add(result);
+      if (result) resultTypes.push(result);
     });
   }
-  const byType = selections(new QueryReader(session, setup.resources, parameters), types);
+  const byType = selections(new QueryReader(session, setup.resources, parameters), new Set(resultTypes));
+  const searches = resultTypes.reduce((sum, type) => sum + searchesIn(byType.get(type) as Selection), 0);
+  enforce(session.limits, "atomicSearches", searches, { pointer: `/${OPERATIONS}` });
 
   return session.transaction(async (inner) => {
     const real = addressing(new LocalIds());
@@ -93,13 +97,14 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
         );
         const selection = written && byType.get(resultOf(route, method) as Resource);
         if (!selection) return "{}";
+        tally.nextDocument();
         // The extension forbids a top-level `included`.
         const { data, included } = compound(exchange, selection, await readBack(inner, selection, written, tally));
         return jsonObject({ data, meta: included && jsonObject({ included }) }).text;
       });
       results.push(result);
     }
-    return types.size === 0
+    return byType.size === 0
       ? NO_CONTENT
       : {
           status: 200,

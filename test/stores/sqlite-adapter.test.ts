@@ -137,3 +137,14 @@ test("a database in memory keeps its data over transactions", async () => {
   expect(await (await openTransaction(prisma))("commit")).toBe("committed");
   expect(await names(prisma)).toEqual(["inside"]);
 });
+
+test("on libsql, a write that meets a locked file does not make later ones get lost", async () => {
+  const open = await newFile();
+  const [ours, other] = [open(adapters.libsql), open()];
+  const site = http(jsonapi(blog, { store: storeOn(ours), defaultAccess: "allow", logError() {} }));
+  const add = async (name) => (await site.post("/teams", { data: { type: "group", attributes: { name } } })).status;
+  const end = await openTransaction(other);
+  expect(await add("refused")).toBe(503);
+  await end("commit");
+  expect([await add("later"), await names(other)]).toEqual([201, ["inside", "later"]]);
+});

@@ -1,8 +1,8 @@
 import { DriverAdapterError, type Transaction } from "@prisma/driver-adapter-utils";
 import type { RawRow } from "./projection.ts";
 
-/** Runs one statement without Prisma. */
-export type Run = (text: string, values: unknown[]) => Promise<RawRow[]>;
+/** Runs one statement without Prisma. `timeout` is for a driver that has no time limit of its own. */
+export type Run = (text: string, values: unknown[], timeout?: number) => Promise<RawRow[]>;
 
 /** For statements outside any transaction. */
 export type Driver = Readonly<Record<"read" | "write", Run>>;
@@ -38,12 +38,20 @@ export async function offeredThrough(execute: (text: string) => PromiseLike<unkn
   return run;
 }
 
+/** What is known of any adapter. Prisma's for `pg`, and ours, have their schema among their options. */
+interface Adapter {
+  readonly adapterName?: string;
+  readonly options?: { readonly schema?: string };
+}
+
 interface Internals {
   /** The client of a transaction lacks this. */
   $connect?: unknown;
-  _engineConfig?: { adapter?: object; logQueries?: boolean; sqlCommenters?: readonly unknown[] };
+  _engineConfig?: { adapter?: Adapter; logQueries?: boolean; sqlCommenters?: readonly unknown[] };
   _extensions?: { isEmpty?(): boolean };
 }
+
+export const adapterOf = (client: object): Adapter | undefined => (client as Internals)._engineConfig?.adapter;
 
 /**
  * The adapter of a client whose statements can skip Prisma, which converts each value twice on its way. That is not

@@ -6,6 +6,7 @@ import { type Driver, drivers, offeredThrough, type Run } from "./direct.ts";
 import { failure } from "./failures.ts";
 import type { RawRow } from "./projection.ts";
 import type { Compiled } from "./sources.ts";
+import { timeLimitPassed, within } from "./time-limits.ts";
 
 /** The part of a generated `PrismaClient` that the store needs besides its models. */
 export interface PrismaClientLike {
@@ -34,6 +35,8 @@ interface Progress {
   direct?: Run;
   /** The failure that has made the transaction useless, if one has. */
   spoiltBy?: unknown;
+  /** When its time is up. A timer alone would not do: it may not get a turn before the commit. */
+  deadline?: number;
   /** Set once it is to be rolled back whole. */
   isOver?: boolean;
   /** The calls that the database has not answered, whether or not anyone still waits for them. */
@@ -43,14 +46,13 @@ interface Progress {
 /** The longest that a timer takes. It turns off Prisma's limit on a transaction, in favour of ours. */
 const NEVER = 2 ** 31 - 1;
 
-/** Stops waiting after some time. Only the database itself can stop the work. */
-function within<T>(milliseconds: number, work: PromiseLike<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const late = (): void =>
-      reject(new Unavailable({ cause: new Error(`The time limit of ${milliseconds} ms was passed.`) }));
-    const timer = setTimeout(late, milliseconds);
-    work.then(resolve, reject).then(() => clearTimeout(timer));
-  });
+/** SQLite answers without a pause, so a run of statements gives timers and other requests a turn this often. */
+const TURN_MILLISECONDS = 10;
+let lastTurn = 0;
+
+async function giveTurn(): Promise<void> {
+  await new Promise(setImmediate);
+  lastTurn = performance.now();
 }
 
 /** Runs statements and transactions on a Prisma client, within time limits and in view of observers. */
@@ -73,7 +75,8 @@ export class Executor {
 
   rows({ text, values }: Compiled, kind: keyof Driver = "read"): Promise<RawRow[]> {
     const direct = this.depth === 0 ? this.driver?.[kind] : this.progress.direct;
-    if (direct && this.depth === 0 && kind === "read") return this.run(text, () => direct(text, values));
+    if (direct && this.depth === 0 && kind === "read")
+      return this.run(text, () => direct(text, values, this.settings.statementTimeout));
     if (direct) return this.limited(text, () => direct(text, values));
     return this.limited(text, () => this.client.$queryRawUnsafe(text, ...values)).then((rows) =>
       (rows as object[]).map(Object.values),
@@ -120,7 +123,9 @@ export class Executor {
       try {
         if (this.driver) progress.direct = await offeredThrough((text) => client.$executeRawUnsafe(text));
         if (!inUtc) await executor.execute({ text: "SET LOCAL TIME ZONE 'UTC'", values: [] });
+        progress.deadline = performance.now() + timeout;
         const result = await within(timeout, work(executor));
+        executor.checkDeadline();
         // A hook may have caught the failure, and PostgreSQL would answer the COMMIT by silently rolling back.
         if (progress.spoiltBy) throw progress.spoiltBy;
         return result;
@@ -162,11 +167,18 @@ export class Executor {
     }
   }
 
+  private checkDeadline(): void {
+    const { progress, settings } = this;
+    if (progress.deadline !== undefined && performance.now() > progress.deadline)
+      progress.spoiltBy ??= timeLimitPassed(settings.transactionTimeout);
+  }
+
   private limited<T>(text: string, work: () => PromiseLike<T>): Promise<T> {
-    const { spoiltBy, running } = this.progress;
-    // MySQL ends a transaction that loses a deadlock, and would commit each later statement on its own.
-    if (spoiltBy) return Promise.reject(spoiltBy);
     return this.run(text, () => {
+      this.checkDeadline();
+      const { spoiltBy, running } = this.progress;
+      // MySQL ends a transaction that loses a deadlock, and would commit each later statement on its own.
+      if (spoiltBy) return Promise.reject(spoiltBy);
       const call = Promise.resolve(work());
       const forget = (): unknown => running.delete(call);
       running.add(call);
@@ -178,13 +190,14 @@ export class Executor {
   private run<T>(text: string, work: () => Promise<T>): Promise<T> {
     const classified = (): Promise<T> =>
       work().catch((cause) => {
-        const error = failure(cause);
+        const error = cause instanceof Unavailable ? cause : failure(cause);
         if (this.depth > 0 && (error instanceof Unavailable || this.settings.provider === "postgresql"))
           this.progress.spoiltBy ??= error;
         throw error;
       });
-    return isObserved()
-      ? observe({ kind: "statement", system: this.settings.provider, text }, classified)
-      : classified();
+    const start = (): Promise<T> =>
+      isObserved() ? observe({ kind: "statement", system: this.settings.provider, text }, classified) : classified();
+    const isDue = this.settings.provider === "sqlite" && performance.now() - lastTurn > TURN_MILLISECONDS;
+    return isDue ? giveTurn().then(start) : start();
   }
 }

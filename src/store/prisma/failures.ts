@@ -102,7 +102,7 @@ export function writeFailure(error: unknown, resource: Resource, values?: Values
 export function readFailure(error: unknown): unknown {
   const { code, message } = causeOf(error);
   if (
-    /parser stack overflow|tree is too large|too complex|too many SQL variables|Too (many tables|high level of nesting)/.test(
+    /parser stack overflow|tree is too large|nested too deep|too complex|too many SQL variables|Too (many tables|high level of nesting)/.test(
       message,
     )
   ) {

@@ -4,6 +4,7 @@ import type { SqlDriverAdapter, SqlDriverAdapterFactory, Transaction } from "@pr
 import type { Pool, PoolClient, PoolConfig } from "pg";
 import { demand, demandOptions } from "../../schema/schema-error.ts";
 import { drivers, offering, type Run, transactionEnded } from "./direct.ts";
+import { type PostgresUrl, readPostgresUrl } from "./postgres-url.ts";
 import type { RawRow } from "./projection.ts";
 
 export interface PostgresOptions {
@@ -15,7 +16,7 @@ export interface PostgresOptions {
   statementTimeout?: number;
   /** Set it behind a pooler such as PgBouncer: no prepared statements, and no settings sent on connecting. */
   pooled?: boolean;
-  /** The schema that the tables are in. Give the same to `prismaStore`. */
+  /** The schema that the tables are in. Default: the URL's `schema`. */
   schema?: string;
 }
 
@@ -43,20 +44,21 @@ function statementNames(): (text: string) => string | undefined {
 const isStale = (error: unknown): boolean => (error as { routine?: string }).routine === "RevalidateCachedQuery";
 
 function configOf(
-  url: string,
+  { connectionString, options }: PostgresUrl,
   { poolSize = 10, connectionTimeout = 5000, statementTimeout = 20_000, pooled }: PostgresOptions,
 ): PoolConfig {
   // Prisma shifts times with a zone unless the session is in UTC. The JIT takes longer than the queries it compiles.
   const settings = `-c TimeZone=UTC -c jit=off -c statement_timeout=${statementTimeout} -c idle_in_transaction_session_timeout=${statementTimeout}`;
   return {
-    connectionString: url,
+    connectionString,
     max: poolSize,
     connectionTimeoutMillis: connectionTimeout,
     maxLifetimeSeconds: LIFETIME_SECONDS,
     keepAlive: true,
     // The server cannot cancel a statement for a client that it has lost.
     query_timeout: statementTimeout + 1000,
-    options: pooled ? undefined : settings,
+    // Of two values for one setting, the later holds.
+    options: pooled ? options : `${settings} ${options ?? ""}`.trimEnd(),
   };
 }
 
@@ -89,14 +91,20 @@ export function postgres(url: string, options: PostgresOptions = {}): SqlDriverA
   demand(/^postgres(ql)?:\/\//.test(url), 'postgres() needs a URL such as "postgres://user@localhost/app".');
   demandOptions(options, ["poolSize", "connectionTimeout", "statementTimeout", "pooled", "schema"], "postgres()");
   const nameOf = options.pooled ? () => undefined : statementNames();
-  const factory: SqlDriverAdapterFactory = {
+  const given = readPostgresUrl(url);
+  const schema = options.schema ?? given.schema;
+  const factory: SqlDriverAdapterFactory & { options: { schema?: string } } = {
+    options: { schema },
     provider: "postgres",
     adapterName: "@prisma/adapter-pg",
     async connect(): Promise<SqlDriverAdapter> {
       // biome-ignore lint/suspicious/noTsIgnore: as for `pg` above
       // @ts-ignore
       const { PrismaPg } = await import("@prisma/adapter-pg");
-      const adapter = await new PrismaPg(configOf(url, options), { schema: options.schema }).connect();
+      // Prisma's models do not follow the search path, as the store's SQL does.
+      const adapter = await new PrismaPg(configOf(given, options), {
+        schema: schema ?? given.searchedSchema,
+      }).connect();
       const pool: Pool = adapter.underlyingDriver();
       // Between the pool's listener and Prisma's, an error would end the process. The next query reports it anyway.
       pool.on("connect", (client: { on(event: "error", listener: () => void): unknown }) =>

@@ -14,7 +14,7 @@ import { type Dialect, type Provider, providers } from "./dialects/dialect.ts";
 import { mysqlDialect } from "./dialects/mysql.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
-import { plainAdapterOf } from "./direct.ts";
+import { adapterOf, plainAdapterOf } from "./direct.ts";
 import { Executor, type PrismaClientLike } from "./executor.ts";
 import { lacksValue, readFailure, writeFailure } from "./failures.ts";
 import { Model } from "./models.ts";
@@ -30,10 +30,11 @@ import {
   saveQuery,
 } from "./queries.ts";
 import type { Database } from "./sources.ts";
+import { identity } from "./sqlite/conversion.ts";
 
 export interface PrismaStoreOptions {
   provider: Provider;
-  /** The PostgreSQL schema that the tables are in, if you gave one to the adapter. */
+  /** The PostgreSQL schema that the tables are in. Default: the adapter's. */
   schema?: string;
   /** How many milliseconds to wait for one statement. Default 20,000. */
   statementTimeout?: number;
@@ -126,6 +127,7 @@ class PrismaStore implements Store {
       values.id === undefined ? !id && this.mayBeUnnumbered(resource) : resource.id.value.kind === "integerId";
     const trusts = foreignKeys || resource.columns.every((field) => field.kind === "attribute");
     if (!trusts || takesId || !(this.executor.depth > 0 || (await this.executor.isInUtc()))) return undefined;
+    if (this.executor.depth === 0 && !this.autocommitsSafely()) return undefined;
     const write = id === undefined ? "create" : "update";
     const isEmpty = Object.values(values).every((value) => value === undefined);
     if (this.executor.driver && !isEmpty && !model.isNeededFor(write, values)) {
@@ -167,6 +169,14 @@ class PrismaStore implements Store {
     const { models, client } = this.shared;
     if (!models.has(resource)) models.set(resource, new Model(client, resource));
     return models.get(resource) as Model;
+  }
+
+  /**
+   * libsql leaves a statement that met a locked file unfinished, and SQLite then commits nothing more on that
+   * connection by itself, without a word. Only a `COMMIT` says whether a write is stored.
+   */
+  private autocommitsSafely(): boolean {
+    return this.shared.dialect !== sqliteDialect || adapterOf(this.shared.client)?.adapterName === identity.adapterName;
   }
 
   /** Prisma declares a BigInt id as BIGINT on SQLite, which numbers only an INTEGER key. */
@@ -235,13 +245,14 @@ export function connect(
 ): { database: Database; executor: Executor } {
   demandKnown(options?.provider, providers, `a provider that ${caller} supports`);
   demandOptions(options, ["provider", "schema", "statementTimeout", "transactionTimeout", "foreignKeys"], caller);
-  const { provider, schema, statementTimeout = 20_000, transactionTimeout = 20_000 } = options;
+  const { provider, statementTimeout = 20_000, transactionTimeout = 20_000 } = options;
   const { _activeProvider: actual = provider } = client as { _activeProvider?: string };
   demand(
     actual.replace(/^postgres$/, "postgresql") === provider,
     `${caller} was told "${provider}", but the client was generated for "${actual}".`,
   );
   const dialect = dialects[provider];
+  const schema = options.schema ?? (provider === "postgresql" ? adapterOf(client)?.options?.schema : undefined);
   const executor = new Executor(
     { provider, dialect, adapter: plainAdapterOf(client), statementTimeout, transactionTimeout },
     client,

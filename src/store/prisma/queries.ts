@@ -22,14 +22,15 @@ const modeOf = (where: Filter): "scanning" | undefined => (idsIn(where) ? undefi
 export function findQuery(database: Database, query: FindQuery): Reading<FoundRow[]> {
   const { resource, sort } = query;
   const statement = new Statement(database, query.lock ? "locking" : query.withKeys ? undefined : modeOf(query.where));
-  const place = { alias: statement.alias(), depth: 0 };
+  const alias = statement.alias();
+  const from = `${statement.table(resource)} ${alias}`;
+  const [place, where] = statement.filtered(resource, from, { alias, depth: 0 }, query.where);
   const keys = (query.withKeys ? sort : []).map(
     ({ operand }): Extra => ({ name: "$keys", sql: statement.operand(operand, place), type: typeOf(operand) }),
   );
   const projection = project(statement, resource, query.fields, place, keys);
   const text =
-    `SELECT ${projection.sql} FROM ${statement.table(resource)} ${place.alias}` +
-    statement.where(query.where, place) +
+    `SELECT ${projection.sql} FROM ${from}${where}` +
     statement.orderBy(sort, place) +
     stretch(statement, query.limit, query.offset) +
     (query.lock ? database.dialect.lock(query.lock, place.alias) : "");
@@ -47,9 +48,11 @@ function relatedRows(
   statement: Statement,
   { relationship, parentIds, where }: RelatedCountQuery,
 ): { from: string; place: Place; key: string } {
-  const { from, place, key } = statement.targets(relationship, 0);
+  const { from, place: bare, key } = statement.targets(relationship, 0);
   const ofParents = statement.dialect.oneOf(statement, key, relationship.resource.id.value, parentIds);
-  return { from: from + statement.where(where, place, ofParents), place, key };
+  const repeats = relationship.kind === "manyToMany" && parentIds.length > 1;
+  const [place, conditions] = statement.filtered(relationship.target, from, { ...bare, repeats }, where, ofParents);
+  return { from: from + conditions, place, key };
 }
 
 export function relatedQuery(database: Database, query: RelatedQuery): Reading<FoundRow[]> {

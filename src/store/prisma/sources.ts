@@ -18,12 +18,16 @@ export interface Compiled {
 export interface Place {
   readonly alias: string;
   readonly depth: number;
+  /** A `FROM` with its conditions that has, under this alias, the keys of every row that the place can stand for. */
+  readonly rows?: () => string;
+  /** True if the statement can come to one of those rows many times. */
+  readonly repeats?: boolean;
 }
 
 /** The tables, columns and values of one SQL statement. Values are always bound; identifiers come only from the schema. */
 export class Sources implements Binder {
   readonly dialect: Dialect;
-  protected readonly commonTables: string[] = [];
+  private readonly commonTables: string[] = [];
   private readonly values: unknown[] = [];
   private aliases = 0;
 
@@ -90,11 +94,18 @@ export class Sources implements Binder {
     return { from: `${this.table(table)} ${second.alias} JOIN ${from} ON ${on}`, place, key: at(key) };
   }
 
+  /** Adds a query to the statement's `WITH`, and returns its name. */
+  protected commonTable(query: string, materialized: boolean): string {
+    const name = `jsonapi_${this.alias()}`;
+    this.commonTables.push(`${name} AS ${materialized ? "MATERIALIZED " : ""}(${query})`);
+    return name;
+  }
+
   protected parentKey(link: Relationship, place: Place): string {
     return this.stored(link.kind === "belongsTo" ? link : link.resource.id, place);
   }
 
-  private stored({ column }: StoredField, { alias }: Place): string {
+  protected stored({ column }: StoredField, { alias }: Place): string {
     return `${alias}.${this.dialect.quote(column)}`;
   }
 }

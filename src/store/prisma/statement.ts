@@ -5,7 +5,9 @@ import {
   compare,
   type Filter,
   fieldValue,
+  hasCount,
   idsIn,
+  isSameOperand,
   type Operand,
   type SortTerm,
   some,
@@ -13,10 +15,12 @@ import {
 } from "../../query/filter.ts";
 import type { Sql } from "../../query/sql.ts";
 import { splitId } from "../../schema/composite.ts";
-import type { BelongsTo, Relationship, StoredField } from "../../schema/graph.ts";
+import type { BelongsTo, Relationship, Resource, StoredField } from "../../schema/graph.ts";
 import type { ValueType } from "../../schema/value-type.ts";
+import { storedFields } from "./data-model.ts";
 import { type Database, type Place, Sources } from "./sources.ts";
 
+type Count = Extract<Operand, { kind: "count" }>;
 type Test = Extract<Filter, { operand: Operand }>;
 
 const symbols: Readonly<Record<Comparison, string>> = { eq: "=", lt: "<", le: "<=", gt: ">", ge: ">=" };
@@ -29,6 +33,9 @@ const MAX_NESTING = 3;
  * grow without bound. Past this many, subqueries are written in a form that it leaves alone.
  */
 const MAX_JOINS = 6;
+
+const whereOf = (conditions: readonly string[]): string =>
+  conditions.length > 0 ? ` WHERE ${conditions.join(" AND ")}` : "";
 
 /** A condition on a `belongsTo`'s target that the foreign key can answer alone. */
 function onKey(key: BelongsTo, filter: Filter): Filter | undefined {
@@ -45,6 +52,9 @@ function onKey(key: BelongsTo, filter: Filter): Filter | undefined {
  */
 export class Statement extends Sources {
   private subqueries = 0;
+  private patterns = 0;
+  /** The common tables of counts, each with the operand of the statement's own rows that ends in it. */
+  private readonly counts: { operand: Operand; table: string }[] = [];
 
   /**
    * `"locking"` keeps the related rows that a condition finds as they are until the transaction ends. `"scanning"`
@@ -63,8 +73,47 @@ export class Statement extends Sources {
     return ` WHERE ${first ? `${first} AND ` : ""}${this.condition(filter, place)}`;
   }
 
+  /**
+   * The place of the statement's own rows, and their `WHERE`. The place knows its rows by the simple parts of the
+   * filter, which have the rule: that is close enough to bound what is worked out ahead, and costs little to repeat.
+   */
+  filtered(resource: Resource, from: string, bare: Place, filter: Filter, first?: string): [Place, string] {
+    if (!this.dialect.lookUp) return [{ ...bare, repeats: false }, this.where(filter, bare, first)];
+    const all = first ? [first] : [];
+    const placeAmong = (conditions: readonly string[]): Place => {
+      let table: string | undefined;
+      const rows = (): string => {
+        const keys = storedFields(resource).filter((field) => field.kind !== "attribute");
+        const columns = new Set(keys.map((key) => this.stored(key, bare)));
+        table ??= this.commonTable(`SELECT ${[...columns]} FROM ${from}${whereOf(conditions)}`, true);
+        return `${table} ${bare.alias}`;
+      };
+      return { ...bare, rows };
+    };
+    const [simple, fenced, counting] = [[...all], [] as string[], [] as Filter[]];
+    const unfiltered = bare.repeats ? placeAmong([...all]) : bare;
+    for (const part of filter.kind === "and" ? filter.filters : [filter]) {
+      if (hasCount(part)) {
+        counting.push(part);
+        continue;
+      }
+      const before = this.subqueries;
+      const condition = this.condition(part, unfiltered);
+      (this.subqueries > before && (before >= MAX_JOINS || bare.repeats) ? fenced : all).push(condition);
+      if (this.subqueries <= Math.max(before, MAX_JOINS)) simple.push(condition);
+    }
+    // The planner takes each condition to halve the rows, and for the one row that it then expects it plans loops.
+    if (fenced.length > 0) all.push(`CASE WHEN ${fenced.join(" AND ")} THEN TRUE END`);
+    const place = placeAmong(simple);
+    return [place, whereOf([...all, ...counting.map((part) => this.condition(part, place))])];
+  }
+
   orderBy(sort: readonly SortTerm[], place: Place): string {
-    const terms = sort.map(({ operand, descending }) => {
+    // A value that has been sorted by cannot break a tie.
+    const deciding = sort.filter(
+      ({ operand }, at) => sort.findIndex((other) => isSameOperand(other.operand, operand)) === at,
+    );
+    const terms = deciding.map(({ operand, descending }) => {
       const type = typeOf(operand);
       const sql = this.dialect.ordered(this.operand(operand, place), type);
       return type.nullable ? this.dialect.orderWithNulls(sql, descending) : descending ? `${sql} DESC` : sql;
@@ -72,16 +121,16 @@ export class Statement extends Sources {
     return terms.length > 0 ? ` ORDER BY ${terms.join(", ")}` : "";
   }
 
-  operand(operand: Operand, place: Place): string {
+  operand(operand: Operand, place: Place, outermost = operand): string {
     switch (operand.kind) {
       case "field":
         return this.column(operand.field, place);
       case "count":
-        return `(${this.correlated(operand.relationship, operand.where, place, () => "COUNT(*)")})`;
+        return this.count(operand, place, outermost);
       case "through":
-        return `(${this.correlated(operand.relationship, operand.where, place, (target) => this.operand(operand.operand, target))})`;
+        return `(${this.correlated(operand.relationship, operand.where, place, (target) => this.operand(operand.operand, target, outermost))})`;
       case "when":
-        return `CASE WHEN ${this.condition(operand.where, place)} THEN ${this.operand(operand.operand, place)} END`;
+        return `CASE WHEN ${this.condition(operand.where, place)} THEN ${this.operand(operand.operand, place, outermost)} END`;
       case "sql":
         return this.fragment(operand.sql, place);
     }
@@ -127,7 +176,7 @@ export class Statement extends Sources {
       case "in":
         return this.exactly(sql, type, (each) => dialect.oneOf(this, each, type, filter.values));
       case "like":
-        return dialect.like(this, sql, filter.pattern, filter.anyCase);
+        return dialect.like(this, sql, filter.pattern, filter.anyCase, this.patterns++);
       case "overlaps":
         return dialect.overlaps(this, sql, type, filter.values);
       case "containsJson":
@@ -167,11 +216,16 @@ export class Statement extends Sources {
   private some(link: Relationship, filter: Filter, place: Place, negated: boolean): string {
     const direct = link.kind === "belongsTo" && onKey(link, filter);
     if (direct) return negated ? this.negation(direct, place) : this.condition(direct, place);
-    const mayJoin = ++this.subqueries <= MAX_JOINS;
+    // Rows that repeat mislead the planner into running a join as a loop.
+    const repeats = place.depth === 0 && place.repeats;
+    const mayJoin = ++this.subqueries <= MAX_JOINS && !repeats;
+    const isShared = repeats && link.many && !idsIn(filter);
     const fenced = (test: string): string => `(${test}) IS ${negated ? "NOT " : ""}TRUE`;
     const lock = this.mode === "locking" ? this.dialect.lock("share", "") : "";
     // A subquery that locks should look at this row's relations alone.
-    const isNear = link.many ? place.depth === 0 && !idsIn(filter) : place.depth < (mayJoin ? MAX_NESTING : 1);
+    const isNear = link.many
+      ? place.depth === 0 && !isShared && !idsIn(filter)
+      : place.depth < (mayJoin ? MAX_NESTING : 1);
     if ((isNear && !(this.mode === "scanning" && this.dialect.prefersSets)) || (lock && mayJoin)) {
       const test = `EXISTS (${this.correlated(link, filter, place, () => "1")}${lock})`;
       return mayJoin ? `${negated ? "NOT " : ""}${test}` : fenced(test);
@@ -179,19 +233,42 @@ export class Statement extends Sources {
     // This set is worked out once. Correlated to-many subqueries inside each other would multiply their work,
     // and one that names its few rows by id would still be run for every row outside.
     const { from, place: target, key } = this.targets(link, 1);
-    let keys = `SELECT ${key} AS k FROM ${from}${this.where(filter, target)}${lock}`;
+    const ofThese = isShared ? this.reachedFrom(link, place, key) : undefined;
+    let keys = `SELECT ${key} AS k FROM ${from}${this.where(filter, target, ofThese)}${lock}`;
     if (this.dialect.hasCommonTables) {
-      const name = `jsonapi_${this.alias()}`;
-      this.commonTables.push(`${name} AS ${mayJoin ? "" : "MATERIALIZED "}(${keys})`);
-      keys = `SELECT k FROM ${name}`;
+      keys = `SELECT k FROM ${this.commonTable(keys, !mayJoin)}`;
     }
     const test = `${this.parentKey(link, place)} IN (${keys})`;
     return mayJoin && !negated ? test : fenced(test);
   }
 
   private correlated(link: Relationship, filter: Filter, parent: Place, select: (target: Place) => string): string {
-    const { from, place, key } = this.targets(link, parent.depth + 1);
+    const { from, place: bare, key } = this.targets(link, parent.depth + 1);
+    const rows = parent.rows && (() => `${from} WHERE ${this.reachedFrom(link, parent, key)}`);
+    const place = { ...bare, rows, repeats: parent.repeats || link.kind === "belongsTo" };
     return `SELECT ${select(place)} FROM ${from}${this.where(filter, place, `${key} = ${this.parentKey(link, parent)}`)}`;
+  }
+
+  /** Where many rows lead to one record, its count is made once, and not for each of them. */
+  private count({ relationship, where }: Count, place: Place, outermost: Operand): string {
+    const count = (): string => `(${this.correlated(relationship, where, place, () => "COUNT(*)")})`;
+    if (!place.repeats || !place.rows || !this.dialect.lookUp) return count();
+    const id = this.parentKey(relationship, place);
+    let known = this.counts.find(({ operand }) => isSameOperand(operand, outermost));
+    if (!known) {
+      const owners = `${this.table(relationship.resource)} ${place.alias} WHERE ${id} IN (SELECT ${id} FROM ${place.rows()})`;
+      known = {
+        operand: outermost,
+        table: this.commonTable(`SELECT ${id} AS k, ${count()} AS n FROM ${owners}`, true),
+      };
+      this.counts.push(known);
+    }
+    return this.dialect.lookUp(known.table, id);
+  }
+
+  /** A condition that a target's key is that of one of a place's rows. */
+  private reachedFrom(link: Relationship, parent: Place, key: string): string | undefined {
+    return parent.rows && `${key} IN (SELECT ${this.parentKey(link, parent)} FROM ${parent.rows()})`;
   }
 
   private fragment({ parts }: Sql, place: Place): string {

@@ -43,7 +43,8 @@ export interface Dialect {
     types: readonly ValueType[],
     rows: readonly (readonly unknown[])[],
   ): string;
-  like(binder: Binder, sql: string, pattern: readonly PatternPart[], anyCase: boolean): string;
+  /** `earlier` is the number of patterns that the statement has already. */
+  like(binder: Binder, sql: string, pattern: readonly PatternPart[], anyCase: boolean, earlier: number): string;
   overlaps(binder: Binder, sql: string, type: ValueType, values: readonly unknown[]): string;
   containsJson(binder: Binder, sql: string, type: ValueType, value: object): string;
   /** Selects a value in a form that passes through the driver unharmed, and that `decode` reads. */
@@ -61,6 +62,11 @@ export interface Dialect {
   lock(mode: "update" | "share", alias: string): string;
   /** A query that moves a table's numbering past an id that was given explicitly, where that is needed. */
   passId?(binder: Binder, table: string, column: string, id: string): string;
+  /**
+   * The `n` that a common table has for a `k`, found without reading the whole table each time. Absent where the
+   * database remembers the results of a subquery by itself.
+   */
+  lookUp?(table: string, key: string): string;
   /** True if the planner runs a correlated subquery for each row, where it could start from the rows that it finds. */
   readonly prefersSets?: boolean;
   /** Whether subqueries can be moved into a `WITH`, as many as a filter may have. */

@@ -1,3 +1,4 @@
+import { caseVariants } from "../../../query/pattern.ts";
 import { MAX_PRECISION } from "../../../schema/decimal.ts";
 import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
 import { anyCaseOf, type Binder, type Dialect, isTime, spellPattern, standard } from "./dialect.ts";
@@ -34,6 +35,9 @@ const cast = (sql: string, { kind }: ValueType, suffix = ""): string =>
 /** Milliseconds since 1970 are the same in every session's time zone. */
 const milliseconds = (sql: string): string => `floor(extract(epoch FROM ${sql}) * 1000)::float8`;
 
+/** PostgreSQL keeps 32 regular expressions compiled. With more in one statement, it compiles each for every row. */
+const MOST_EXPRESSIONS = 16;
+
 export const postgresDialect: Dialect = {
   ...standard,
   decimalDigits: MAX_PRECISION,
@@ -41,6 +45,9 @@ export const postgresDialect: Dialect = {
   placeholder: (position) => `$${position}`,
   // Unlike FOR UPDATE, this lets other transactions go on referring to the row.
   lock: (mode, alias) => (mode === "share" ? " FOR SHARE" : ` FOR NO KEY UPDATE OF ${alias}`),
+
+  // A common table has no index, and a join with it may be planned as a loop. An object is searched by halves.
+  lookUp: (table, key) => `((SELECT jsonb_object_agg(k::text, n) FROM ${table}) ->> ${key}::text)::bigint`,
 
   attribute(sql, { value: { kind, list }, irregular }) {
     // A column of the type `json` has no operators.
@@ -74,10 +81,18 @@ export const postgresDialect: Dialect = {
     return parts.map(({ first = "" }) => first).join("") + test;
   },
 
-  like(binder, sql, pattern, anyCase) {
-    if (anyCase) return `${sql} ~ ${binder.bind(`^${spellPattern(pattern, { any: ".*", one: "." }, anyCaseOf)}$`)}`;
-    const like = spellPattern(pattern, { any: "%", one: "_" }, (character) => character.replace(/[%_\\]/, "\\$&"));
-    return `${sql} LIKE ${binder.bind(like)}`;
+  like(binder, sql, pattern, anyCase, earlier) {
+    if (anyCase && earlier < MOST_EXPRESSIONS)
+      return `${sql} ~ ${binder.bind(`^${spellPattern(pattern, { any: ".*", one: "." }, anyCaseOf)}$`)}`;
+    // Each form of a letter that the pattern has stands for the first of them, on both sides.
+    const folded = new Map<string, string>();
+    const like = spellPattern(pattern, { any: "%", one: "_" }, (character) => {
+      const [first = character, ...others] = anyCase ? caseVariants(character) : character;
+      for (const other of others) folded.set(other, first);
+      return first.replace(/[%_\\]/, "\\$&");
+    });
+    const [from, to] = [[...folded.keys()].join(""), [...folded.values()].join("")];
+    return `${from ? `translate(${sql}, ${binder.bind(from)}, ${binder.bind(to)})` : sql} LIKE ${binder.bind(like)}`;
   },
 
   overlaps: (binder, sql, { list }, values) =>

@@ -64,6 +64,8 @@ export const sqliteDialect: Dialect = {
   prefersSets: true,
   placeholder: () => "?",
   lock: () => "",
+  // SQLite gives the table an index, once.
+  lookUp: (table, key) => `(SELECT n FROM ${table} WHERE k = ${key})`,
 
   // SQLite has no type for times, and each tool writes its own form. Only the form as stored can use an index.
   attribute: (sql, { value, index, unique, irregular }) =>

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import type {
   IsolationLevel,
   SqlDriverAdapter,
@@ -7,11 +8,17 @@ import type {
   Transaction,
 } from "@prisma/driver-adapter-utils";
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
+import { isSearch } from "../../../query/searching.ts";
 import { demand, demandKnown, demandOptions } from "../../../schema/schema-error.ts";
+import type { Awaitable } from "../../../schema/types.ts";
 import { Queue } from "../../queue.ts";
-import { type Driver, drivers, offering, type Run, transactionEnded } from "../direct.ts";
+import { type Driver, drivers, type Run } from "../direct.ts";
 import { Connection } from "./connection.ts";
-import { adapterError, codeOf } from "./conversion.ts";
+import { adapterError, codeOf, identity, isSelect } from "./conversion.ts";
+import { Reads } from "./reads.ts";
+import { type CommittedRead, transactionOn } from "./transaction.ts";
+import { type AnyConnection, WorkerConnection } from "./worker-connection.ts";
+import { type Address, workers } from "./workers.ts";
 
 export interface SqliteOptions {
   /** How many milliseconds to wait for another process that is writing. Default 10,000. */
@@ -20,15 +27,19 @@ export interface SqliteOptions {
   synchronous?: "full" | "normal";
 }
 
-const identity = { provider: "sqlite", adapterName: "elysia-jsonapi/sqlite" } as const;
-
 const MEMORY = ":memory:";
 
+/** The store's own reads, by their first alias. An app's SQL may count on its connection, as `changes()` does. */
+const OF_THE_STORE = /" t0\b/;
+
+/** After one of these, another connection would not see what this one does, or could not open the file. */
+const BINDS_TO_CONNECTION = /(^|;)\s*(ATTACH\b|CREATE\s+TEMP|PRAGMA\s+(\w+\.)?locking_mode\s*[=(])/i;
+
 /** SQLite's own busy timeout would stop the whole process while it waits, so this waits between attempts instead. */
-async function patiently<T>(timeout: number, work: () => T): Promise<T> {
+async function patiently<T>(timeout: number, work: () => Awaitable<T>): Promise<T> {
   for (let deadline: number | undefined; ; await Bun.sleep(1 + Math.random() * 4)) {
     try {
-      return work();
+      return await work();
     } catch (error) {
       deadline ??= performance.now() + timeout;
       if (!codeOf(error).startsWith("SQLITE_BUSY") || performance.now() > deadline) throw adapterError(error);
@@ -39,66 +50,97 @@ async function patiently<T>(timeout: number, work: () => T): Promise<T> {
 /**
  * Requests share one connection for writing, and take turns on it: a transaction holds it from start to end, so no
  * other write can join that. Meanwhile reads use a second connection, which sees only what has been committed.
+ * What may be slow runs in a worker, on a connection of that worker's own.
  */
 class SqliteAdapter implements SqlDriverAdapter, Driver {
   readonly provider = identity.provider;
   readonly adapterName = identity.adapterName;
   private readonly turns = new Queue();
+  private readonly reads: Reads;
   private reader?: Connection;
+  private usesWorkers: boolean;
 
   constructor(
-    private readonly path: string,
+    private readonly address: Address,
     private readonly writer: Connection,
     private readonly busyTimeout: number,
     private readonly onClose: () => unknown,
-  ) {}
+  ) {
+    this.reads = new Reads(address.path);
+    this.usesWorkers = address.path !== MEMORY;
+  }
 
-  readonly read: Run = (text, values) => patiently(this.busyTimeout, () => this.forReading().rows(text, values));
+  readonly read: Run = (text, values, timeout) =>
+    patiently(this.busyTimeout, () => this.committed(text, this.forReading(), (on) => on.rows(text, values), timeout));
 
   readonly write: Run = (text, values) => this.inTurn(() => this.writer.rows(text, values));
 
   async queryRaw(query: SqlQuery): Promise<SqlResultSet> {
-    const isSelect =
-      /^\s*SELECT\b/i.test(query.sql) ||
-      (/^\s*WITH\b/i.test(query.sql) && !/\b(INSERT|UPDATE|DELETE|REPLACE)\b/i.test(query.sql));
     // A database in memory cannot have a second connection, so there a read waits for the transaction.
-    if (!isSelect || this.path === MEMORY) return this.inTurn(() => this.writer.query(query));
-    return patiently(this.busyTimeout, () => this.forReading().query(query));
+    if (isSelect(query.sql) && this.address.path !== MEMORY)
+      return patiently(this.busyTimeout, () => this.committed(query.sql, this.forReading(), (on) => on.query(query)));
+    this.noteState(query.sql);
+    return this.inTurn(() => this.writer.query(query));
   }
 
   executeRaw(query: SqlQuery): Promise<number> {
+    this.noteState(query.sql);
     return this.inTurn(() => this.writer.execute(query));
   }
 
   executeScript(script: string): Promise<void> {
+    this.noteState(script);
     return this.inTurn(() => this.writer.script(script), 0);
   }
 
   startTransaction(level?: IsolationLevel): Promise<Transaction> {
     if (level && level !== "SERIALIZABLE")
       return Promise.reject(new DriverAdapterError({ kind: "InvalidIsolationLevel", level }));
-    return new Promise((started, failed) => {
-      const hold = async (): Promise<void> => {
-        // A deferred transaction that reads and then writes fails at once if another process wrote in between.
-        await patiently(this.busyTimeout, () => this.writer.run("BEGIN IMMEDIATE"));
-        await new Promise<void>((release) => started(transactionOn(this.writer, release)));
-      };
-      this.turns.run(hold).catch(failed);
-    });
+    const inWorker = this.usesWorkers && isSearch();
+    return new Promise((started, failed) => void this.turns.run(() => this.hold(inWorker, started)).catch(failed));
   }
 
   dispose(): Promise<void> {
     this.onClose();
     return this.turns.run(async () => {
+      await this.reads.close();
+      await workers.close(this.address);
       this.reader?.close();
       this.writer.close();
     });
   }
 
+  private committed<T>(
+    sql: string,
+    local: Connection,
+    read: (connection: AnyConnection) => Awaitable<T>,
+    timeout?: number,
+  ): Awaitable<T> {
+    return this.usesWorkers && OF_THE_STORE.test(sql) ? this.reads.run(sql, local, read, timeout) : read(local);
+  }
+
+  private noteState(sql: string): void {
+    if (BINDS_TO_CONNECTION.test(sql)) this.usesWorkers = false;
+  }
+
+  /** Opens a transaction, hands it to `started`, and resolves when it has ended. */
+  private async hold(inWorker: boolean, started: (transaction: Transaction) => void): Promise<void> {
+    const { writer } = this;
+    using lease = inWorker ? await workers.lease(false) : undefined;
+    const connection = lease ? new WorkerConnection(lease.worker, this.address) : writer;
+    // A deferred transaction that reads and then writes fails at once if another process wrote in between.
+    await patiently(this.busyTimeout, async () => {
+      if (lease) await connection.run(`PRAGMA foreign_keys = ${writer.rows("PRAGMA foreign_keys", [])[0]?.[0]}`);
+      await connection.run("BEGIN IMMEDIATE");
+    });
+    const committed: CommittedRead | undefined = lease ? undefined : (sql, read) => this.committed(sql, writer, read);
+    await new Promise<void>((release) => started(transactionOn(connection, release, committed)));
+  }
+
   /** The writer's cache stays warm through writes, so it is the better reader whenever it is free. */
   private forReading(): Connection {
     if (!this.writer.inTransaction) return this.writer;
-    this.reader ??= new Connection(this.path, "PRAGMA query_only = ON");
+    this.reader ??= new Connection(this.address.path, "PRAGMA query_only = ON");
     return this.reader;
   }
 
@@ -114,40 +156,6 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
   }
 }
 
-function transactionOn(connection: Connection, release: () => void): Transaction {
-  let isOpen = true;
-  async function inside<T>(work: () => T): Promise<T> {
-    // SQLite rolls back by itself after some errors, and what followed would be committed one statement at a time.
-    if (!isOpen || !connection.inTransaction) throw transactionEnded();
-    try {
-      return work();
-    } catch (error) {
-      throw adapterError(error);
-    }
-  }
-  async function end(): Promise<void> {
-    if (!isOpen) return;
-    isOpen = false;
-    try {
-      if (connection.inTransaction) connection.run("ROLLBACK");
-    } finally {
-      release();
-    }
-  }
-  const direct: Run = (text, values) => inside(() => connection.rows(text, values));
-  return offering(direct, {
-    ...identity,
-    options: { usePhantomQuery: true },
-    queryRaw: (query) => inside(() => connection.query(query)),
-    executeRaw: (query) => inside(() => connection.execute(query)),
-    createSavepoint: (name) => inside(() => connection.run(`SAVEPOINT ${name}`)),
-    rollbackToSavepoint: (name) => inside(() => connection.run(`ROLLBACK TO ${name}`)),
-    releaseSavepoint: (name) => inside(() => connection.run(`RELEASE ${name}`)),
-    commit: () => inside(() => connection.run("COMMIT")).finally(end),
-    rollback: end,
-  });
-}
-
 /** A Prisma driver adapter on `bun:sqlite`: `new PrismaClient({ adapter: sqlite("file:app.db") })`. */
 export function sqlite(url: string, options: SqliteOptions = {}): SqlMigrationAwareDriverAdapterFactory {
   demandOptions(options, ["busyTimeout", "synchronous"], "sqlite()");
@@ -160,7 +168,8 @@ export function sqlite(url: string, options: SqliteOptions = {}): SqlMigrationAw
   const pragmas = `PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}; PRAGMA foreign_keys = ON`;
   async function open(path: string): Promise<SqlDriverAdapter> {
     const writer = await patiently(busyTimeout, () => new Connection(path, pragmas));
-    const adapter = new SqliteAdapter(path, writer, busyTimeout, () => path !== MEMORY && drivers.delete(factory));
+    const address = { key: crypto.randomUUID(), path: path === MEMORY ? path : resolve(path), pragmas };
+    const adapter = new SqliteAdapter(address, writer, busyTimeout, () => path !== MEMORY && drivers.delete(factory));
     if (path !== MEMORY) drivers.set(factory, adapter);
     return adapter;
   }

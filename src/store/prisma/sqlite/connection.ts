@@ -1,7 +1,7 @@
 import { Database, type SQLQueryBindings, type Statement } from "bun:sqlite";
 import type { ColumnType, SqlQuery, SqlResultSet } from "@prisma/driver-adapter-utils";
 import { BoundedCache } from "../../../query/bounded-cache.ts";
-import { bindingsOf, convertColumn, declaredType, observedType } from "./conversion.ts";
+import { bindingsOf, declaredType, resultSet } from "./conversion.ts";
 
 interface Prepared {
   readonly statement: Statement;
@@ -19,6 +19,7 @@ function withSmallIntegers(statement: Statement): Statement {
 
 /** One SQLite connection, with its prepared statements. Every method runs to its end without waiting. */
 export class Connection {
+  lastRowCount = 0;
   private readonly database: Database;
   private readonly prepared = new BoundedCache<Prepared>(CACHED_STATEMENTS, ({ statement }) => statement.finalize());
   private readonly reads = new BoundedCache<Statement>(CACHED_STATEMENTS, (statement) => statement.finalize());
@@ -46,18 +47,16 @@ export class Connection {
       const names = statement.columnNames;
       prepared.columns = { names, types: names.length === 0 ? [] : statement.declaredTypes.map(declaredType) };
     }
-    const columnTypes = prepared.columns.types.map((declared, column) => {
-      const type = declared ?? observedType(rows, column);
-      convertColumn(rows, column, type);
-      return type;
-    });
-    return { columnNames: prepared.columns.names, columnTypes, rows };
+    this.lastRowCount = rows.length;
+    return resultSet(rows, prepared.columns.names, prepared.columns.types);
   }
 
   /** The rows of one of the store's own statements, which select large integers as text. */
   rows(sql: string, values: unknown[]): unknown[][] {
     const statement = this.reads.get(sql) ?? this.reads.set(sql, withSmallIntegers(this.database.prepare(sql)));
-    return statement.values(...(values as SQLQueryBindings[]));
+    const rows = statement.values(...(values as SQLQueryBindings[])) ?? [];
+    this.lastRowCount = rows.length;
+    return rows;
   }
 
   /** Returns how many rows the statement itself changed. */

@@ -1,7 +1,15 @@
 import type { SQLQueryBindings } from "bun:sqlite";
-import { type ColumnType, ColumnTypeEnum, DriverAdapterError, type SqlQuery } from "@prisma/driver-adapter-utils";
+import {
+  type ColumnType,
+  ColumnTypeEnum,
+  DriverAdapterError,
+  type SqlQuery,
+  type SqlResultSet,
+} from "@prisma/driver-adapter-utils";
 
 // Values go in and out as with Prisma's own SQLite adapters, so each opens the files that another wrote.
+
+export const identity = { provider: "sqlite", adapterName: "elysia-jsonapi/sqlite" } as const;
 
 /** Text in this form sorts in time order. */
 export const dateText = (date: Date): string => date.toISOString().replace("Z", "+00:00");
@@ -70,6 +78,23 @@ export function convertColumn(rows: readonly unknown[][], column: number, type: 
       row[column] = Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   }
 }
+
+/** Rows as Prisma expects them, given the types that their columns are declared with. */
+export function resultSet(
+  rows: unknown[][],
+  columnNames: string[],
+  declaredTypes: readonly (ColumnType | undefined)[],
+): SqlResultSet {
+  const columnTypes = declaredTypes.map((declared, column) => {
+    const type = declared ?? observedType(rows, column);
+    convertColumn(rows, column, type);
+    return type;
+  });
+  return { columnNames, columnTypes, rows };
+}
+
+export const isSelect = (sql: string): boolean =>
+  /^\s*SELECT\b/i.test(sql) || (/^\s*WITH\b/i.test(sql) && !/\b(INSERT|UPDATE|DELETE|REPLACE)\b/i.test(sql));
 
 export const codeOf = (error: unknown): string => String((error as { code?: unknown }).code);
 
