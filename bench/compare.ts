@@ -14,7 +14,7 @@ import { openStage, type Stage } from "./stages.ts";
 import { verify } from "./verify.ts";
 import { type Workload, workloadsFor } from "./workloads.ts";
 
-async function seededDatabase(provider: Provider, { tables }: Dataset, options: Options): Promise<Database> {
+export async function seededDatabase(provider: Provider, { tables }: Dataset, options: Options): Promise<Database> {
   const database = await createDatabase(provider, options.synchronous);
   const opened = await openDatabase(database.url);
   await seed(opened, jsonapi(shop, { store: memoryStore(), defaultAccess: "allow" }).describe(), tables);

@@ -22,6 +22,10 @@ export interface Options {
   readonly checks: (typeof checks)[number][];
   readonly tracks: number;
   readonly requests: number;
+  readonly dearest: boolean;
+  readonly seed: number;
+  readonly candidates: number;
+  readonly seconds: number;
 }
 
 const usage = `Lists are separated by commas, and default to everything.
@@ -38,7 +42,12 @@ const usage = `Lists are separated by commas, and default to everything.
       --scaling      Measure how costs grow, instead of comparing contenders
       --checks       ${checks}
       --tracks       Rows in the large table (1000000)
-      --requests     Requests of changing shapes (200000)`;
+      --requests     Requests of changing shapes (200000)
+
+      --dearest      Search for the dearest requests within the default limits, and measure what they cost others
+      --seed         Seed of the search (1)
+      --candidates   Requests to try on each database (300)
+      --seconds      The most time to search for on each database (150)`;
 
 function refuse(problem: string): never {
   console.error(`${problem}\n\n${usage}`);
@@ -70,6 +79,10 @@ export function readOptions(): Options {
       checks: { type: "string" },
       tracks: { type: "string", default: "1000000" },
       requests: { type: "string", default: "200000" },
+      dearest: { type: "boolean", default: false },
+      seed: { type: "string", default: "1" },
+      candidates: { type: "string", default: "300" },
+      seconds: { type: "string", default: "150" },
       help: { type: "boolean", short: "h" },
     },
   });
@@ -90,5 +103,9 @@ export function readOptions(): Options {
     checks: choose(values.checks, checks),
     tracks: count(values.tracks),
     requests: count(values.requests),
+    dearest: values.dearest,
+    seed: count(values.seed),
+    candidates: count(values.candidates),
+    seconds: count(values.seconds),
   };
 }

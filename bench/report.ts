@@ -86,7 +86,7 @@ async function versionOf(name: string, folder = ".."): Promise<string> {
 
 export async function printEnvironment(options: Options): Promise<void> {
   const versions = [`Bun ${Bun.version}`, await versionOf("elysia"), await versionOf("@prisma/client")];
-  if (options.contenders.includes("zenstack") && !options.scaling)
+  if (options.contenders.includes("zenstack") && !options.scaling && !options.dearest)
     versions.push(await versionOf("@zenstackhq/server", "."));
   for (const provider of options.databases) {
     const [row] = await (provider === "sqlite"
