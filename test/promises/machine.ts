@@ -10,8 +10,6 @@ import * as databases from "../support/databases.ts";
 import { startPlayground as start } from "../support/playground.ts";
 import { projectRoot } from "../support/shared.ts";
 
-export const checkout: string = projectRoot;
-
 /** The SQL databases that this machine has. */
 export const providers: readonly Provider[] = databases.sqlKinds;
 
@@ -69,16 +67,16 @@ async function readTable(provider: Provider, url: string, table: string): Promis
 export function newProject(): string {
   const root = realpathSync(databases.scratchFolder());
   for (const folder of ["node_modules", "project"]) mkdirSync(`${root}/${folder}`);
-  symlinkSync(checkout, `${root}/node_modules/elysia-jsonapi`);
+  symlinkSync(projectRoot, `${root}/node_modules/elysia-jsonapi`);
   for (const name of ["prisma", "@prisma", "elysia"])
-    symlinkSync(`${checkout}/node_modules/${name}`, `${root}/node_modules/${name}`);
+    symlinkSync(`${projectRoot}/node_modules/${name}`, `${root}/node_modules/${name}`);
   return `${root}/project`;
 }
 
 /** Starts the package's command, in a process group of its own, so that what it starts can be ended with it. */
 export function startCommand(folder: string, args: readonly string[]) {
   const { DATABASE_URL: _, ...env } = process.env;
-  return Bun.spawn([process.execPath, `${checkout}/${manifest.bin["elysia-jsonapi"]}`, ...args], {
+  return Bun.spawn([process.execPath, `${projectRoot}/${manifest.bin["elysia-jsonapi"]}`, ...args], {
     cwd: folder,
     env,
     stderr: "pipe",
@@ -100,4 +98,4 @@ export const startPlayground = (env: Record<string, string>): Promise<{ origin: 
 
 /** The text of one of the playground's migrations. */
 export const playgroundMigration = (provider: Provider, name: string): Promise<string> =>
-  Bun.file(`${checkout}/prisma/${provider}/migrations/${name}/migration.sql`).text();
+  Bun.file(`${projectRoot}/prisma/${provider}/migrations/${name}/migration.sql`).text();

@@ -142,3 +142,10 @@ test("import writes resources from a Prisma schema or a SQLite file", async () =
   expect(await read("own/all.ts")).toContain('resource("shelf"');
   expect(["own/old.prisma", "own/api.ts", "own/server.ts"].map(has)).toEqual([true, true, true]);
 });
+
+test("push leaves the database of resources that the release imported alone", async () => {
+  const mark =
+    "// elysia-jsonapi: imported. While this line is here, generate, push and dev leave the schema and the database alone.";
+  const { code, has } = await projectWith({ "src/resources.ts": `${mark}\n${notes()}` });
+  expect([await code("push"), has("dev.db")]).toEqual([1, false]);
+});
