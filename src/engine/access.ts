@@ -4,6 +4,7 @@ import { ALL, and, type Filter, NONE } from "../query/filter.ts";
 import { noLimits } from "../query/limits.ts";
 import { type Field, fieldLabel, type Operation, type Relationship, type Resource } from "../schema/graph.ts";
 import type { Awaitable } from "../schema/types.ts";
+import { withoutDeletedRows } from "./deleted-rows.ts";
 import type { Action, Callback, Rule, Runtime } from "./runtime.ts";
 
 /** Runs guards in order. Each sees what those before it added. */
@@ -112,6 +113,11 @@ export class Access {
     return rows || this.deny(`You may not run ${resource.type}.${name}.`);
   }
 
+  /** A filter with which the server decides what a caller gets: softly deleted rows have no say in it. */
+  asRule(filter: Filter): Filter {
+    return this.bypassed ? filter : withoutDeletedRows(this.runtime, filter);
+  }
+
   deny(detail: string): never {
     throw this.runtime.denial(this.context, detail);
   }
@@ -121,7 +127,7 @@ export class Access {
     for (const rule of rules) {
       const verdict = typeof rule === "function" ? await (rule as Callback)(context as Record<string, unknown>) : rule;
       if (verdict === false) return false;
-      if (verdict !== true) filters.push(this.rowFilter(resource, verdict, context));
+      if (verdict !== true) filters.push(this.asRule(this.rowFilter(resource, verdict, context)));
     }
     return and(...filters);
   }

@@ -151,7 +151,7 @@ class Listing {
 
 /** A `where` from a hook or a handler. Like a policy's, it can look at what the caller cannot. */
 const serverFilter = (session: Session, { resource }: Plan, where: unknown): Filter =>
-  new FilterReader(trustedScope(session)).where(resource, where);
+  session.access.asRule(new FilterReader(trustedScope(session)).where(resource, where));
 
 /** Lists a resource. `within` narrows it to the members of a relationship. */
 export async function list(outer: Session, query: ListQuery, within: Filter = ALL): Promise<Listed> {

@@ -4,7 +4,7 @@ import type { Limits } from "../query/limits.ts";
 import type { PagingOptions } from "../query/paging.ts";
 import type { Vocabulary } from "../query/scope.ts";
 import type { Selection } from "../query/selection.ts";
-import type { Field, Operation, Resource } from "../schema/graph.ts";
+import type { Attribute, Field, Operation, Resource } from "../schema/graph.ts";
 import type { ValueType } from "../schema/value-type.ts";
 import type { Store } from "../store/store.ts";
 import type { Changes } from "./changes.ts";
@@ -58,6 +58,8 @@ export class Behaviour {
   readonly fieldRules = { read: new Map<Field, Rule[]>(), write: new Map<Field, Rule[]>() };
   /** The fields that a policy, and not just a restriction, has a write rule for. */
   readonly ruledFields = new Set<Field>();
+  /** The attributes that have a value in a softly deleted row. */
+  readonly deletionMarks: Attribute[] = [];
   /** Under `undefined`, the guards for every operation. */
   readonly guards = new Map<Operation | undefined, Callback[]>();
   readonly before = new Map<HookName, Callback[]>();

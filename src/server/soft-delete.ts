@@ -12,11 +12,11 @@ import { fieldOf, steps } from "./steps.ts";
 export interface SoftDeleteOptions<Context> {
   /** A nullable, read-only date-time. Default `deletedAt`. */
   attribute?: string;
-  /** Says who still sees deleted records. Default: nobody. */
+  /** Says who still sees deleted records. To rules they stay gone. Default: nobody. */
   seeDeleted?: (context: Context) => Awaitable<boolean>;
 }
 
-/** A plugin that makes deleting a record set a date, and hides the records that have one, on every path. */
+/** A plugin that makes deleting a record set a date, and hides the records that have one, on every path and from rules. */
 export function softDelete<T extends string, Context = None>(
   type: T,
   options: SoftDeleteOptions<Context> = {},
@@ -32,6 +32,7 @@ export function softDelete<T extends string, Context = None>(
     );
     const read = seeDeleted ? async (context: object) => (await seeDeleted(context as Context)) === true || live : live;
     steps.restrict(setup, type, { read, fields: { [attribute]: { write: false } } });
+    setup.behaviour(resource).deletionMarks.push(field);
     append(setup.behaviour(resource).handlers, "delete", async (args) => {
       const previous = args.previous as AnyRecord;
       // It is still a delete, so the guards, validators and hooks of an update have no say in it.

@@ -1,10 +1,12 @@
 import { describe, expect, test } from "bun:test";
 import { contractSchema, createTestClient } from "elysia-jsonapi/testing";
 import * as fc from "fast-check";
+import { teams } from "../plugins/teams.ts";
 import { openDatabase, storeKinds } from "../support/databases.ts";
 import { http } from "../support/http.ts";
 import { SLOW } from "../support/shared.ts";
 import { anyType, dataset, fill, listQuery, runs, select } from "./arbitraries.ts";
+import { asAda, fillTeams, history, requests } from "./memberships.ts";
 
 // Rows are hidden by their own values and through a relationship; fields on every row and on some.
 const guard = (api) =>
@@ -141,6 +143,31 @@ describe.each(storeKinds)("on %s", (kind) => {
       // The requests have to be ones that would show the difference.
       expect(tally.differentWithoutRules).toBeGreaterThan(tally.answered / 4);
       expect(tally.answered).toBeGreaterThan(150);
+    },
+    SLOW,
+  );
+
+  test(
+    "a caller whose rights have ended, also by a soft delete, is answered like one who never had them",
+    async () => {
+      const tally = { read: 0, written: 0, refused: 0 };
+      for (const [at, projects] of (await fc.sample(history, runs(3))).entries()) {
+        const apps = [];
+        for (const slot of ["", "second"]) {
+          const { store } = await openDatabase(kind, teams, slot);
+          await fillTeams(store, projects, slot === "");
+          apps.push(asAda(store));
+        }
+        // Writes build on each other, so the requests are a sequence, and are not shrunk.
+        for (const [method, path, body] of await fc.sample(requests, { seed: runs(1).seed + at, numRuns: 60 })) {
+          const [past, none] = await Promise.all(apps.map((app) => app.request(method, path, body)));
+          const story = `${method} ${path} ${JSON.stringify(body)} after ${JSON.stringify(projects)}`;
+          expect([past.status, past.body], story).toEqual([none.status, none.body]);
+          expect([200, 201, 204, 403, 404], story).toContain(past.status);
+          tally[past.status >= 400 ? "refused" : method === "GET" ? "read" : "written"]++;
+        }
+      }
+      for (const count of Object.values(tally)) expect(count).toBeGreaterThan(5);
     },
     SLOW,
   );
