@@ -1,4 +1,11 @@
-import { createRemoteJWKSet, customFetch, errors, type JWTVerifyGetKey } from "jose";
+import {
+  createLocalJWKSet,
+  createRemoteJWKSet,
+  customFetch,
+  errors,
+  type JSONWebKeySet,
+  type JWTVerifyGetKey,
+} from "jose";
 import { JsonApiError } from "../query/api-error.ts";
 import { problem } from "../query/errors.ts";
 import { demand } from "../schema/schema-error.ts";
@@ -22,17 +29,22 @@ function secureUrl(text: string): URL {
   return url;
 }
 
-type Fetch = (url: string, init: RequestInit) => Promise<Response>;
+/** Fetches JSON and gives it to `read`, which throws if it is of no use. */
+type Fetch = <T>(url: string, init: RequestInit, read: (document: unknown) => T) => Promise<T>;
 
-/** Leaves a failing issuer alone for a while, however many requests come. */
+/** Leaves a failing issuer alone for a while, however many requests come. An answer that is of no use is a failure. */
 function restingFetch(pause: number): Fetch {
   let last: { at: number; error: unknown } | undefined;
-  return async (url, init) => {
+  return async (url, init, read) => {
     if (last && Date.now() < last.at + pause) throw last.error;
     try {
       const response = await fetch(url, init);
-      if (response.ok) return response;
-      throw new Error(`${url} answered ${response.status}.`);
+      if (!response.ok) throw new Error(`${url} answered ${response.status}.`);
+      return read(
+        await response.json().catch((cause: unknown) => {
+          throw new Error(`${url} did not answer with a whole JSON document.`, { cause });
+        }),
+      );
     } catch (error) {
       last = { at: Date.now(), error };
       throw error;
@@ -40,12 +52,20 @@ function restingFetch(pause: number): Fetch {
   };
 }
 
-async function discover(issuer: string, get: Fetch): Promise<URL> {
+function discover(issuer: string, get: Fetch): Promise<URL> {
   const url = secureUrl(`${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`);
-  const response = await get(url.href, { signal: AbortSignal.timeout(TIMEOUT), redirect: "error" });
-  const metadata = (await response.json()) as { issuer?: string; jwks_uri?: string };
-  if (metadata.issuer !== issuer) throw new Error(`${url} describes the issuer "${metadata.issuer}", not "${issuer}".`);
-  return secureUrl(String(metadata.jwks_uri));
+  return get(url.href, { signal: AbortSignal.timeout(TIMEOUT), redirect: "error" }, (document) => {
+    const metadata = (document ?? {}) as { issuer?: string; jwks_uri?: string };
+    if (metadata.issuer !== issuer)
+      throw new Error(`${url} describes the issuer "${metadata.issuer}", not "${issuer}".`);
+    return secureUrl(String(metadata.jwks_uri));
+  });
+}
+
+/** jose starts its own cooldown only after a good answer, so a bad one has to fail before jose gets it. */
+function keySetResponse(document: unknown): Response {
+  createLocalJWKSet(document as JSONWebKeySet);
+  return Response.json(document);
 }
 
 /** The token may well be good, so the caller is told to come back, not to sign in again. */
@@ -65,7 +85,7 @@ export function remoteKeys({ issuer, jwksUrl, keyCooldown = 5000 }: KeySource): 
   let keys: Promise<JWTVerifyGetKey> | undefined;
   async function open(): Promise<JWTVerifyGetKey> {
     return createRemoteJWKSet(jwksUrl ? given : await discover(issuer, get), {
-      [customFetch]: get,
+      [customFetch]: (url, init) => get(url, init, keySetResponse),
       cooldownDuration: keyCooldown,
       timeoutDuration: TIMEOUT,
     });

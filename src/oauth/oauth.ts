@@ -1,8 +1,16 @@
-import { errors, type JWTPayload, type JWTVerifyGetKey, type JWTVerifyOptions, jwtVerify } from "jose";
+import {
+  errors,
+  type JWTPayload,
+  type JWTVerifyGetKey,
+  type JWTVerifyOptions,
+  type JWTVerifyResult,
+  jwtVerify,
+} from "jose";
 import { demand, demandOptions } from "../schema/schema-error.ts";
 import type { Awaitable } from "../schema/types.ts";
 import type { Auth, Token } from "../server/auth.ts";
 import { remoteKeys } from "./keys.ts";
+import { normalType, typeFault } from "./token-types.ts";
 
 export interface JwtOptions {
   /** The `iss` that tokens must have. Without `secret` or `jwksUrl`, the keys are found by OpenID discovery. */
@@ -14,9 +22,14 @@ export interface JwtOptions {
   secret?: string | Uint8Array;
   /** Default: HS256 with a secret, otherwise RS256 and ES256. */
   algorithms?: string[];
+  /**
+   * The `typ` header that tokens must have, or one of several: `"at+jwt"` for RFC 9068. By default a token is refused
+   * only if it says that it is something else than an access token.
+   */
+  tokenType?: string | string[];
   /** Seconds by which clocks may differ. Default 5. */
   clockTolerance?: number;
-  /** The fewest milliseconds between two fetches that unknown keys cause. Default 5,000. */
+  /** The fewest milliseconds between two fetches that unknown keys or a failing issuer cause. Default 5,000. */
   keyCooldown?: number;
   /** For `WWW-Authenticate`. Default `api`. */
   realm?: string;
@@ -45,15 +58,15 @@ function reasonFor(error: InstanceType<typeof errors.JOSEError>): string {
     : "The token is not a JWT.";
 }
 
-async function claimsOf(text: string, key: JWTVerifyGetKey, checks: JWTVerifyOptions): Promise<JWTPayload> {
+async function verifyJwt(text: string, key: JWTVerifyGetKey, checks: JWTVerifyOptions): Promise<JWTVerifyResult> {
   try {
-    return (await jwtVerify(text, key, checks)).payload;
+    return await jwtVerify(text, key, checks);
   } catch (error) {
     if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
     // The token names no key, and the issuer has several, as during a rotation.
     for await (const candidate of error) {
       try {
-        return (await jwtVerify(text, candidate, checks)).payload;
+        return await jwtVerify(text, candidate, checks);
       } catch (failure) {
         if (!(failure instanceof errors.JWSSignatureVerificationFailed)) throw failure;
       }
@@ -65,7 +78,7 @@ async function claimsOf(text: string, key: JWTVerifyGetKey, checks: JWTVerifyOpt
 function jwtAuth(options: JwtOptions): Auth {
   demandOptions(
     options,
-    ["issuer", "audience", "jwksUrl", "secret", "algorithms", "clockTolerance", "keyCooldown", "realm"],
+    ["issuer", "audience", "jwksUrl", "secret", "algorithms", "tokenType", "clockTolerance", "keyCooldown", "realm"],
     "oauth()",
   );
   const { issuer, audience, jwksUrl, clockTolerance = 5, realm } = options;
@@ -86,19 +99,26 @@ function jwtAuth(options: JwtOptions): Auth {
     algorithms.length > 0 && algorithms.every((name) => fitting.test(name)),
     `The algorithms [${algorithms}] do not fit ${shared ? "a secret" : "public keys"}.`,
   );
+  const types = options.tokenType === undefined ? undefined : [options.tokenType].flat();
+  demand(
+    !types || (types.length > 0 && types.every((type) => typeof type === "string" && normalType(type))),
+    'The `tokenType` of oauth() is a type such as "at+jwt", or a list of them.',
+  );
+  const demanded = types?.map(normalType);
   const key: JWTVerifyGetKey = secret ? () => secret : remoteKeys(options);
   return {
     realm,
     async verify(text) {
       try {
-        const claims = await claimsOf(text, key, {
+        const jwt = await verifyJwt(text, key, {
           issuer,
           audience,
           algorithms,
           clockTolerance,
           requiredClaims: ["exp"],
         });
-        return { subject: claims.sub, scopes: scopesIn(claims), claims };
+        const claims = jwt.payload;
+        return typeFault(jwt, demanded) ?? { subject: claims.sub, scopes: scopesIn(claims), claims };
       } catch (error) {
         if (error instanceof errors.JOSEError) return reasonFor(error);
         throw error;

@@ -118,7 +118,20 @@ describe("when the issuer is down", () => {
       ["answers 500", (_, response) => response.writeHead(500).end()],
       ["answers with a page", (_, response) => response.end("<h1>Maintenance</h1>")],
       ["answers with other JSON", answering({})],
-    ])("and %s, a token gets 503 until it is back", async (_, outage) => {
+      ["answers with null", answering(null)],
+      ["answers with broken JSON", (_, response) => response.end('{"keys": [')],
+      ["answers with keys that are none", answering({ keys: ["first"] })],
+      ["answers for another issuer", answering({ issuer: "other" })],
+      [
+        "names no usable address",
+        (request, response) => answering({ issuer: issuer.url, jwks_uri: "keys" })(request, response),
+      ],
+      ["answers 204", (_, response) => response.writeHead(204).end()],
+      [
+        "breaks off",
+        (request, response) => response.writeHead(200, { "content-length": 99 }).write("{", () => hangUp(request)),
+      ],
+    ])("and %s, a token gets 503 until it is back, and the cooldown holds", async (_, outage) => {
       const api = apiWith(way === "discovery" ? {} : { jwksUrl: `${issuer.url}/jwks` });
       const token = await issuer.token();
       issuer.outage = outage;
@@ -127,6 +140,8 @@ describe("when the issuer is down", () => {
       expect(JSON.stringify(answer.body)).not.toContain("127.0.0.1");
       expect(api.logged).toHaveLength(1);
       expect((await api.get("/me")).status).toBe(200);
+      for (const _ of [1, 2, 3]) expectUnavailable(await api.me(token));
+      expect(issuer.requests).toHaveLength(1);
       issuer.outage = undefined;
       wait(6);
       expect((await api.me(token)).status).toBe(200);
@@ -152,13 +167,16 @@ describe("when the issuer is down", () => {
     expectUnavailable(await api.me(token));
   });
 
-  test("tokens with unknown keys still cause one fetch for each cooldown", async () => {
-    const api = apiWith();
-    await api.me(await issuer.token());
-    issuer.outage = (_, response) => response.writeHead(429).end();
-    issuer.requests.length = 0;
-    wait(6);
-    for (const kid of ["a", "b", "c"]) expectUnavailable(await api.me(await issuer.token({}, { kid })));
-    expect(issuer.requests).toEqual(["/jwks"]);
-  });
+  test.each([429, 200])(
+    "tokens with unknown keys cause one fetch for each cooldown, if it answers %d with a page",
+    async (status) => {
+      const api = apiWith();
+      await api.me(await issuer.token());
+      issuer.outage = (_, response) => response.writeHead(status).end("<h1>Later</h1>");
+      issuer.requests.length = 0;
+      wait(6);
+      for (const kid of ["a", "b", "c"]) expectUnavailable(await api.me(await issuer.token({}, { kid })));
+      expect(issuer.requests).toEqual(["/jwks"]);
+    },
+  );
 });
