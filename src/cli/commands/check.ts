@@ -88,7 +88,9 @@ function openReadOnly(path: string): Database {
 }
 
 async function compare(resources: Schema<unknown>, options: CheckOptions): Promise<CheckReport> {
-  const { url, foreignKeys } = options;
+  const { url } = options;
+  // Without the flag, the Prisma schema decides.
+  const foreignKeys = options.foreignKeys ? undefined : false;
   const provider = providerOf(url);
   const Client = await loadClient(options);
   // This needs @prisma/client, which `init` has to run without.

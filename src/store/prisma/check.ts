@@ -2,6 +2,7 @@ import type { Schema } from "../../schema/schema.ts";
 import { demand } from "../../schema/schema-error.ts";
 import { Catalogue, type Read } from "./check/catalogue.ts";
 import { type CheckReport, Comparison } from "./check/comparison.ts";
+import { emulatesRelations } from "./data-model.ts";
 import type { PrismaClientLike } from "./executor.ts";
 import { connect, type PrismaStoreOptions } from "./prisma-store.ts";
 
@@ -16,7 +17,7 @@ export async function checkThrough(
   const { database, executor } = connect(client, options, "checkDatabase()");
   const catalogue = new Catalogue(options.provider, database, read ?? ((query) => executor.rows(query)));
   const stored = [...schema.resources.values()].filter(({ external }) => !external);
-  return new Comparison(catalogue, client, options.foreignKeys ?? true).of(stored);
+  return new Comparison(catalogue, client, options.foreignKeys ?? !emulatesRelations(client)).of(stored);
 }
 
 /**

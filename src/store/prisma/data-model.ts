@@ -1,7 +1,7 @@
 // What a generated Prisma client knows of its own models.
 import { keyFields, type Resource, type StoredField, storedLabel } from "../../schema/graph.ts";
 import { demand } from "../../schema/schema-error.ts";
-import { type Declared, declaredIn } from "./schema-text.ts";
+import { type Declared, declaredIn, relationsIn } from "./schema-text.ts";
 
 export interface PrismaField {
   readonly name: string;
@@ -54,11 +54,25 @@ export function modelFaults(client: object, resource: Resource): string[] {
     );
 }
 
+const schemaTextOf = (client: object): string => (client as Internals)._engineConfig?.inlineSchema ?? "";
+
+/** Whether the client's schema has `relationMode = "prisma"`, which says that the database has no foreign keys. */
+export const emulatesRelations = (client: object): boolean => relationsIn(schemaTextOf(client)).areEmulated;
+
+/**
+ * Whether the database can be left to refuse a link to a missing row. A wrong "no" costs a look-up, and a wrong "yes"
+ * stores an orphan. SQLite's tables often lack keys, and a look-up there is cheap, so only a printed schema counts.
+ */
+export function hasForeignKeys(client: object): boolean {
+  const { areEmulated, areDeclared, arePrinted, provider } = relationsIn(schemaTextOf(client));
+  return !areEmulated && areDeclared && (arePrinted || provider !== "sqlite");
+}
+
 const declarations = new WeakMap<object, Map<string, Declared>>();
 
 /** The client's description of its models lacks defaults, but it carries the schema's text too. */
 function declarationOf(client: object, { name }: PrismaModel): Declared | undefined {
-  const known = declarations.get(client) ?? declaredIn((client as Internals)._engineConfig?.inlineSchema ?? "");
+  const known = declarations.get(client) ?? declaredIn(schemaTextOf(client));
   declarations.set(client, known);
   return known.get(name);
 }

@@ -10,6 +10,7 @@ import {
   type Values,
   violations,
 } from "../store.ts";
+import { hasForeignKeys } from "./data-model.ts";
 import { type Dialect, type Provider, providers } from "./dialects/dialect.ts";
 import { mysqlDialect } from "./dialects/mysql.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
@@ -267,7 +268,7 @@ export function connect(
 export function prismaStore(client: PrismaClientLike, options: PrismaStoreOptions): Store {
   const { database, executor } = connect(client, options, "prismaStore()");
   return new PrismaStore(
-    { ...database, client, foreignKeys: options.foreignKeys ?? true, models: new WeakMap() },
+    { ...database, client, foreignKeys: options.foreignKeys ?? hasForeignKeys(client), models: new WeakMap() },
     executor,
   );
 }
