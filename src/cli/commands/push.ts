@@ -9,7 +9,8 @@ import { CommandError } from "../command-error.ts";
 import { demandNotImported } from "../import/mark.ts";
 import { fileOption, loadSchema, urlOption } from "../project.ts";
 import { applyMigration } from "../push/apply.ts";
-import { review } from "../push/review.ts";
+import type { Removed } from "../push/hand-made.ts";
+import { type Review, review } from "../push/review.ts";
 import { identifier, MIGRATIONS, type Tables, tablesOf } from "../push/tables.ts";
 import { migrationSql, pushSql } from "../schema-engine.ts";
 import { demandOwnSchema, providerIn, readSchemaFile, schemaOption } from "../schema-file.ts";
@@ -31,21 +32,36 @@ function tablesMadeBy(script: string): Tables {
   return tablesOf(database);
 }
 
-/** Throws unless the rows can be carried over as the options allow. Returns the losses that were accepted. */
-function demandSafe(database: Database, wanted: Tables, schema: Schema<unknown>, options: PushOptions): string[] {
-  const { losses, obstacles } = review(database, tablesOf(database), wanted, schema);
+function lossRefusal(data: readonly string[], handMade: readonly string[]): CommandError {
+  return new CommandError(
+    `Nothing was changed, because this would be lost:\n${listed([...data, ...handMade])}` +
+      (data.length > 0 ? "To rename and keep data, give the old name as the `column` or `table` option. " : "") +
+      (handMade.length > 0 ? "To keep what the resources cannot declare, use Prisma Migrate. " : "") +
+      "To lose it, run `elysia-jsonapi push --accept-data-loss`.",
+  );
+}
+
+/** Runs the script, and throws unless the options allow what it does. Returns what was lost. */
+function migrate(
+  database: Database,
+  script: string,
+  { losses, obstacles }: Review,
+  { acceptDataLoss }: PushOptions,
+): string[] {
   if (obstacles.length > 0)
     throw new CommandError(
       `Nothing was changed, because the rows do not fit the resources:\n${listed(obstacles)}` +
         "Or delete all data with `elysia-jsonapi push --reset`.",
     );
-  if (losses.length > 0 && !options.acceptDataLoss)
-    throw new CommandError(
-      `Nothing was changed, because this would be lost:\n${listed(losses)}` +
-        "To rename and keep it, give the old name as the `column` or `table` option. " +
-        "To lose it, run `elysia-jsonapi push --accept-data-loss`.",
-    );
-  return losses;
+  // Only running it shows what else it removes, and one refusal should name all that consent would cover.
+  let removed: Removed;
+  try {
+    removed = applyMigration(database, script);
+  } catch (error) {
+    throw losses.length > 0 && !acceptDataLoss ? lossRefusal(losses, []) : error;
+  }
+  if (losses.length + removed.losses.length > 0 && !acceptDataLoss) throw lossRefusal(losses, removed.losses);
+  return [...losses, ...removed.losses, ...removed.indexes];
 }
 
 async function pushTo(path: string, schema: Schema<unknown>, printed: string, options: PushOptions): Promise<string> {
@@ -63,9 +79,17 @@ async function pushTo(path: string, schema: Schema<unknown>, printed: string, op
   const script = changes ?? drops.join("") + creation;
   if (options.dryRun) return script.trimEnd();
   const change = database.transaction((): string => {
-    const losses = options.reset ? [] : demandSafe(database, tablesMadeBy(creation), schema, options);
-    applyMigration(database, script);
-    const verb = present.size === 0 ? "Created" : options.reset ? "Reset" : "Updated";
+    if (options.reset) {
+      applyMigration(database, script);
+      return `${present.size === 0 ? "Created" : "Reset"} ${path}.`;
+    }
+    const losses = migrate(
+      database,
+      script,
+      review(database, tablesOf(database), tablesMadeBy(creation), schema),
+      options,
+    );
+    const verb = present.size === 0 ? "Created" : "Updated";
     return losses.length > 0 ? `${verb} ${path}, and lost:\n${listed(losses)}`.trimEnd() : `${verb} ${path}.`;
   });
   return change.immediate();
@@ -96,12 +120,12 @@ export const push: Command = new Command("push")
   .summary("bring a SQLite development database up to date with the resources")
   .description(
     "Brings a SQLite development database up to date with the resources, in one transaction. " +
-      "It keeps the rows, and refuses a change that would lose data. In production, use Prisma Migrate.",
+      "It keeps the rows, and refuses a change that would lose data or a constraint made by hand. In production, use Prisma Migrate.",
   )
   .addOption(fileOption("resources"))
   .addOption(schemaOption())
   .addOption(urlOption())
-  .option("--accept-data-loss", "drop or convert tables and columns that hold data")
+  .option("--accept-data-loss", "drop or convert tables and columns that hold data, and drop constraints made by hand")
   .option("--reset", "delete all data, and make the tables anew")
   .option("--dry-run", "print the SQL, and run none of it")
   .action(async (options: PushOptions) => console.log((await pushDatabase(options)) || "The database is up to date."));

@@ -1,5 +1,6 @@
 import type { Database } from "bun:sqlite";
 import { CommandError } from "../command-error.ts";
+import { type Removed, rememberHandMade } from "./hand-made.ts";
 import { identifier, type Tables, tablesOf } from "./tables.ts";
 
 /** SQLite fills a new column with times in a form that does not sort with the one that the adapter writes. */
@@ -27,34 +28,36 @@ function rememberSequences(database: Database): () => void {
   };
 }
 
-/** Rebuilding a table drops its triggers, which Prisma knows nothing of. */
-function rememberTriggers(database: Database): () => void {
-  const query = database.query<{ name: string; owner: string; sql: string }, []>(
-    "SELECT name, tbl_name AS owner, sql FROM sqlite_schema WHERE type = 'trigger'",
-  );
-  const triggers = query.all();
-  return () => {
-    const [left, tables] = [new Set(query.all().map(({ name }) => name)), tablesOf(database)];
-    for (const { name, owner, sql } of triggers)
-      if (!left.has(name) && tables.has(owner.toLowerCase())) database.run(sql);
-  };
-}
-
 /** Splits a script at the semicolons outside quotes and comments. */
 const statementsOf = (script: string): string[] => script.match(/(?:'[^']*'|"[^"]*"|--.*|[^'";])+;/g) ?? [];
 
+/** The engine asks to drop the index behind a `UNIQUE` constraint, and SQLite's refusal would not say which. */
+function demandDroppable(database: Database, statement: string): void {
+  const [, index, table] = /^DROP INDEX "(sqlite_autoindex_(.*)_\d+)";$/m.exec(statement) ?? [];
+  if (!index) return;
+  const columns = database.query("SELECT name FROM pragma_index_info(?)").values(index);
+  throw new CommandError(
+    `Nothing was changed, because the resources lack the unique constraint on ${table} (${columns.join(", ")}), ` +
+      "which is part of its table and cannot be dropped. Use Prisma Migrate, or delete all data with `elysia-jsonapi push --reset`.",
+  );
+}
+
 /** Runs a migration. The caller holds a transaction, with foreign keys off so that no rebuild cascades. */
-export function applyMigration(database: Database, script: string): void {
+export function applyMigration(database: Database, script: string): Removed {
   const before = tablesOf(database);
-  const [restoreSequences, restoreTriggers] = [rememberSequences(database), rememberTriggers(database)];
+  const [restoreSequences, restoreHandMade] = [rememberSequences(database), rememberHandMade(database)];
   // One at a time, so that a failed copy can never be followed by the drop of its source.
-  for (const statement of statementsOf(script)) database.run(statement);
+  for (const statement of statementsOf(script)) {
+    demandDroppable(database, statement);
+    database.run(statement);
+  }
   rewriteFilledTimes(database, before, tablesOf(database));
   restoreSequences();
-  restoreTriggers();
+  const removed = restoreHandMade();
   const orphan = database.query<{ table: string; parent: string }, []>("PRAGMA foreign_key_check").get();
   if (orphan)
     throw new CommandError(
       `Nothing was changed, because rows of ${orphan.table} would refer to rows that ${orphan.parent} does not have.`,
     );
+  return removed;
 }
