@@ -4,10 +4,17 @@ import type { Resource, Row } from "../schema/graph.ts";
 import type { LinkChange } from "./hooks.ts";
 import type { Session } from "./session.ts";
 
-/** The versions that a write was made for, or `"*"` for any. */
-export type Precondition = readonly string[] | "*";
+/** Some versions of a record, or `"*"` for any. */
+export type Versions = readonly string[] | "*";
+
+/** The versions that a write was made for, and perhaps also those that it must not be made on. */
+export type Precondition = Versions | { readonly match?: Versions; readonly noneMatch: Versions };
 
 const source = { header: "If-Match" };
+
+/** The refusal of a write whose `If-None-Match` is false. */
+export const matchRefusal = (what: string): Error =>
+  refusal("precondition_failed", `This ${what} exists, and If-None-Match matches it.`, { header: "If-None-Match" });
 
 /** Refuses a write unless the row, which is locked, is still as the caller last saw it. */
 export function checkVersion(
@@ -16,15 +23,19 @@ export function checkVersion(
   row: Row,
   expected: Precondition | undefined,
 ): void {
-  if (expected === undefined) {
-    if (version?.version !== "required" || session.trusted) return;
-    throw refusal("version_required", `A change to a ${type} must name the version that it was made for.`, source);
+  const { match, noneMatch } =
+    typeof expected === "object" && "noneMatch" in expected ? expected : { match: expected, noneMatch: undefined };
+  const isAmong = (versions: Versions): boolean =>
+    versions === "*" || (version !== undefined && versions.includes(String(row[version.name])));
+  if (match && !isAmong(match)) {
+    const detail = version
+      ? `This ${type} has changed since that version. Fetch it again.`
+      : `A ${type} has no version to match.`;
+    throw refusal("stale_version", detail, source);
   }
-  if (expected === "*" || (version && expected.includes(String(row[version.name])))) return;
-  const detail = version
-    ? `This ${type} has changed since that version. Fetch it again.`
-    : `A ${type} has no version to match.`;
-  throw refusal("stale_version", detail, source);
+  if (noneMatch && isAmong(noneMatch)) throw matchRefusal(type);
+  if (!match && version?.version === "required" && !session.trusted)
+    throw refusal("version_required", `A change to a ${type} must name the version that it was made for.`, source);
 }
 
 /** What a change to a row sets its version to. It wraps before it would pass a 32-bit column. */

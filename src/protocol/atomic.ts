@@ -3,7 +3,7 @@ import { enforce, type Limits } from "../query/limits.ts";
 import { isRelationship, type Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { isObject } from "../schema/shape.ts";
-import { readIfMatch } from "./conditional.ts";
+import { type Conditions, readConditions } from "./conditional.ts";
 import { type LocalIds, malformed, readIdentity, resolveId } from "./documents.ts";
 import type { DataRoute, Route } from "./routes.ts";
 
@@ -20,7 +20,7 @@ export interface AtomicRequest {
   readonly method: string;
   readonly route: DataRoute;
   /** From `meta.ifMatch`, which is an operation's `If-Match`. */
-  readonly expected: ReturnType<typeof readIfMatch>;
+  readonly expected: Conditions | undefined;
 }
 
 export function readOperations(document: unknown, limits: Limits): unknown[] {
@@ -97,5 +97,5 @@ export function readOperation(addressing: Addressing, operation: unknown): Atomi
   const ifMatch = isObject(operation.meta) ? operation.meta.ifMatch : undefined;
   if (!["undefined", "string", "number"].includes(typeof ifMatch))
     malformed('"ifMatch" must be a version or an entity tag.', "/meta/ifMatch");
-  return { method, route, expected: readIfMatch(ifMatch === undefined ? null : String(ifMatch)) };
+  return { method, route, expected: readConditions(ifMatch === undefined ? null : String(ifMatch)) };
 }

@@ -1,15 +1,17 @@
 import { type ActionCall, type ActionResult, runAction } from "../engine/actions.ts";
 import type { Action } from "../engine/runtime.ts";
+import type { Session } from "../engine/session.ts";
+import type { Precondition } from "../engine/versions.ts";
 import { collect, readForm, readJson } from "../protocol/body.ts";
-import { readIfMatch } from "../protocol/conditional.ts";
+import { conditionsIn } from "../protocol/conditional.ts";
 import { malformed } from "../protocol/documents.ts";
 import { bodyFormat } from "../protocol/media-types.ts";
 import { checkParameters, isFamily, selecting } from "../protocol/parameters.ts";
 import { QueryReader } from "../protocol/query-reader.ts";
 import type { Route } from "../protocol/routes.ts";
 import { isObject, toJson } from "../schema/shape.ts";
+import { currentAt, demandUnconditional, preconditionFor } from "./conditions.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply, settled } from "./exchange.ts";
-import { demandUnconditional } from "./writes.ts";
 
 /** A JSON:API document has the input as its `meta`. Plain JSON is the input itself. */
 async function readBody({ request, session, extensions }: Exchange): Promise<Pick<ActionCall, "input" | "from">> {
@@ -53,8 +55,18 @@ export async function serveAction(
           from: "url" as const,
         }
       : await readBody(exchange);
-  const expected = action.method === "GET" ? undefined : readIfMatch(exchange.request.headers.get("if-match"));
-  if (id === undefined) demandUnconditional(expected);
-  const call: ActionCall = { ...body, id, expected, select: (type) => reader.selection(type) };
-  return runAction(session, action, call, (result) => replyTo(exchange, action, result));
+  const run = (within: Session, expected?: Precondition): Promise<Reply> => {
+    const call: ActionCall = { ...body, id, expected, select: (type) => reader.selection(type) };
+    return runAction(within, action, call, (result) => replyTo(exchange, action, result));
+  };
+  const conditions = action.method === "GET" ? undefined : conditionsIn(exchange.request.headers);
+  if (id === undefined) demandUnconditional(conditions);
+  if (id === undefined || !conditions) return run(session);
+  // The conditions are about the record, which stays locked from here on. An action needs no version.
+  return session.transaction(async (inner) => {
+    const path = exchange.path.slice(0, exchange.path.lastIndexOf("/"));
+    const isCurrent = currentAt({ ...exchange, session: inner, path, parameters: [] }, { kind: "item", resource, id });
+    const expected = { ...conditions, match: conditions.match ?? "*", isCurrent };
+    return run(inner, await preconditionFor(inner, resource, id, expected));
+  });
 }

@@ -241,9 +241,12 @@ export interface Api<in out G extends Graph, in out C, in out F extends string =
     detail?: Partial<OpenApiOperation>,
   ): Api<G, C, F, X>;
 
-  /** Runs for every HTTP request, after the API's guards. It may throw to refuse, and set response headers. */
+  /**
+   * Runs for every HTTP request, after the API's guards. It may throw to refuse, and set response headers.
+   * It runs again, with `liveRefresh`, before each later run of a live query.
+   */
   beforeRequest(
-    hook: (args: { request: Request; context: ContextFor<C, X>; headers: Headers }) => unknown,
+    hook: (args: { request: Request; context: ContextFor<C, X>; headers: Headers; liveRefresh: boolean }) => unknown,
   ): Api<G, C, F, X>;
 
   /** Runs for every HTTP response, errors too, before it is sent. */

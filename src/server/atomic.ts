@@ -2,7 +2,7 @@ import { Tally } from "../engine/tally.ts";
 import { readBack } from "../engine/write-steps.ts";
 import { type Addressing, OPERATIONS, readOperation, readOperations } from "../protocol/atomic.ts";
 import { readJson } from "../protocol/body.ts";
-import { readIfMatch } from "../protocol/conditional.ts";
+import { conditionsIn } from "../protocol/conditional.ts";
 import { LocalIds } from "../protocol/documents.ts";
 import { jsonArray, jsonObject } from "../protocol/json-text.ts";
 import { ATOMIC, bodyFormat } from "../protocol/media-types.ts";
@@ -15,9 +15,10 @@ import { searchesIn } from "../query/searching.ts";
 import type { Selection } from "../query/selection.ts";
 import { isRelationship, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
+import { demandUnconditional } from "./conditions.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply } from "./exchange.ts";
 import { demandMethod, methodsOf, operationOf } from "./methods.ts";
-import { demandUnconditional, perform, resultOf } from "./writes.ts";
+import { perform, resultOf } from "./writes.ts";
 
 /** An `href` is a link that this API gave out, or a path below its root. */
 function routeOfHref({ router, links, mountPath, request }: Exchange, href: string): Route {
@@ -61,7 +62,7 @@ const within = <T>(index: number, work: () => Promise<T>): Promise<T> =>
 export async function serveAtomic(exchange: Exchange): Promise<Reply> {
   const { session, setup, request, parameters } = exchange;
   checkParameters(parameters, selecting);
-  demandUnconditional(readIfMatch(request.headers.get("if-match")));
+  demandUnconditional(conditionsIn(request.headers));
   bodyFormat(request.headers, exchange.extensions);
   const operations = readOperations(await readJson(request, session.limits), session.limits);
   const addressing = (lids: LocalIds): Addressing => ({

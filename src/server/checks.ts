@@ -23,7 +23,7 @@ export function checkOptions(options: ApiOptions): void {
   demandOptions(limits, Object.keys(defaultLimits), "limits");
   const [live, idempotency] = [Object(options.live), Object(options.idempotency)];
   demandOptions(live, ["feed", "maxAge", "interval"], "live");
-  demandOptions(idempotency, ["scope", "seconds"], "idempotency");
+  demandOptions(idempotency, ["scope", "compare", "seconds"], "idempotency");
   demandOptions(paging, ["size", "count", "unpaged"], "paging");
   for (const [name, value] of Object.entries({ ...limits, "paging.size": paging.size })) {
     demand(
@@ -40,6 +40,13 @@ export function checkOptions(options: ApiOptions): void {
     (paging.size ?? 0) <= (limits.pageSize ?? defaultLimits.pageSize),
     "paging.size must not be above the limit pageSize.",
   );
+  const { trustedOrigins = [] } = options;
+  demand(Array.isArray(trustedOrigins), "trustedOrigins must be a list.");
+  for (const origin of trustedOrigins)
+    demand(
+      /^[a-z][a-z\d+.-]*:\/\/[^/?#*]+$/.test(origin) && [origin, "null"].includes(URL.parse(origin)?.origin ?? ""),
+      `${JSON.stringify(origin)} in trustedOrigins must be an origin as browsers send it, such as "https://example.com".`,
+    );
   demand(
     !atomicPath || /^\/?[\w~-][\w.~-]*\/?$/.test(atomicPath),
     'atomicPath must be one URL segment, such as "/operations".',

@@ -45,5 +45,5 @@ export function dispatch(exchange: Exchange): Awaitable<Reply | Response> {
     );
   }
   const key = method === "GET" || method === "HEAD" ? null : headers.get("idempotency-key");
-  return key === null ? serve(exchange, route) : serveOnce(exchange, key, (each) => serve(each, route));
+  return key === null ? serve(exchange, route) : serveOnce(exchange, route, key, (each) => serve(each, route));
 }

@@ -1,10 +1,12 @@
+import { isHandled, isStored } from "../engine/handlers.ts";
 import type { Session } from "../engine/session.ts";
+import { stampOf } from "../protocol/conditional.ts";
 import type { Links } from "../protocol/links.ts";
 import type { Parameter } from "../protocol/parameters.ts";
 import { type Rendered, render } from "../protocol/render.ts";
 import type { Primary } from "../protocol/resource-writer.ts";
 import type { Router } from "../protocol/routes.ts";
-import type { Loaded, Selection } from "../query/selection.ts";
+import { emptySelection, type Loaded, type Selection } from "../query/selection.ts";
 import type { Setup } from "./setup.ts";
 
 /** One request on its way through the API. */
@@ -13,8 +15,10 @@ export interface Exchange {
   readonly router: Router;
   readonly request: Request;
   readonly session: Session;
-  /** Makes the context and the session anew, as for a new request. */
+  /** Judges the request anew, from the host's hooks to the API's own, and opens a session. It throws if they refuse. */
   reopen(): Promise<Session>;
+  /** Makes the context once more, from what the host has derived already. */
+  remakeContext(): Promise<object>;
   /** Where the API is mounted, as this request reached it. */
   readonly mountPath: string;
   /** Below the API's root, still percent-encoded, with no slash at either end. */
@@ -40,6 +44,8 @@ export interface Reply {
   readonly profile?: string;
   /** The version of the one record that the document is about, for its entity tag. */
   readonly version?: unknown;
+  /** What tells that record from others of the same version. */
+  readonly stamp?: string;
 }
 
 export const NO_CONTENT: Reply = { status: 204 };
@@ -57,5 +63,24 @@ export const settled = ({ data, included }: Partial<Rendered>): Partial<Rendered
   included: included?.settled(),
 });
 
-export const versionOf = ({ resource }: Selection, item: Loaded | null): unknown =>
-  resource.version && item?.row[resource.version.name];
+/** What a document about one record adds to its entity tag. */
+export function versionOf(
+  session: Session,
+  selection: Selection,
+  item: Loaded | null,
+): Pick<Reply, "version" | "stamp"> {
+  const { resource } = selection;
+  const version = resource.version && item?.row[resource.version.name];
+  if (!item || version === undefined) return {};
+  // A stamp is checked against the store, and a handler may show other values than that has.
+  const isRewritten =
+    isStored(session, resource) &&
+    (["get", "create", "update"] as const).some((operation) => isHandled(session, resource, operation));
+  return { version, stamp: stampOf(isRewritten ? emptySelection(resource) : selection, item) };
+}
+
+/** The members that every document ends with. */
+export const closingMembers = ({ ext, profile }: Reply, meta: object | undefined): Record<string, unknown> => ({
+  meta,
+  jsonapi: { version: "1.1", ext: ext && [ext], profile: profile && [profile] },
+});

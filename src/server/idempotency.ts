@@ -1,6 +1,7 @@
 import type { Session } from "../engine/session.ts";
 import { readRawBody } from "../protocol/body.ts";
 import { jsonObject } from "../protocol/json-text.ts";
+import type { Route } from "../protocol/routes.ts";
 import { JsonApiError } from "../query/api-error.ts";
 import { refusal } from "../query/errors.ts";
 import { compare, fieldValue, withIds } from "../query/filter.ts";
@@ -8,7 +9,9 @@ import type { Attribute, Resource } from "../schema/graph.ts";
 import { type ResourceBuilder, resource } from "../schema/resource.ts";
 import { t } from "../schema/t.ts";
 import { tokenIn } from "./auth.ts";
+import { type Circumstances, circumstancesOf, isUnder } from "./circumstances.ts";
 import type { Exchange, Reply } from "./exchange.ts";
+import { demandRights, rightsLacked, type Write, writesOf } from "./replay-rights.ts";
 
 export const KEYS_TYPE = "idempotency-key";
 
@@ -23,6 +26,9 @@ export const idempotencyKeys: ResourceBuilder<never, unknown, never> = resource(
 interface Answer extends Omit<Reply, "document"> {
   readonly format: 1;
   readonly body?: string;
+  /** These two are absent from the answers of the first release. */
+  readonly circumstances?: Circumstances;
+  readonly lacked?: readonly string[];
 }
 
 const source = { header: "Idempotency-Key" };
@@ -64,8 +70,16 @@ async function idFor({ setup, session }: Exchange, key: string): Promise<string>
   return digest(caller, key.replace(/^"(.*)"$/, "$1"));
 }
 
-function replay(text: string): Reply {
-  const { format: _format, body, headers, ...reply } = JSON.parse(text) as Answer;
+async function replay(exchange: Exchange, id: string, writes: readonly Write[], text: string): Promise<Reply> {
+  const { format: _format, body, headers, circumstances, lacked, ...reply } = JSON.parse(text) as Answer;
+  // A second write could be the same one twice, so the key is refused and not taken as new.
+  if (circumstances && !(await isUnder(exchange, circumstances, id)))
+    throw refusal(
+      "idempotency_key_reused",
+      "This Idempotency-Key was used with other claims, scopes or context, such as another tenant's.",
+      source,
+    );
+  await demandRights(exchange.session, writes, body, lacked);
   return {
     ...reply,
     document: body === undefined ? undefined : JSON.parse(body),
@@ -96,18 +110,20 @@ class Taken extends Error {}
 type Serve = (exchange: Exchange) => Promise<Reply>;
 
 /** Carries a write out once for its key. The key is stored in the write's own transaction, so both stand or neither. */
-export const serveOnce = (exchange: Exchange, key: string, serve: Serve): Promise<Reply> =>
-  exchange.session.observed(undefined, "idempotency", () => replayOrServe(exchange, key, serve));
+export const serveOnce = (exchange: Exchange, route: Route | undefined, key: string, serve: Serve): Promise<Reply> =>
+  exchange.session.observed(undefined, "idempotency", () => replayOrServe(exchange, route, key, serve));
 
-async function replayOrServe(exchange: Exchange, key: string, serve: Serve): Promise<Reply> {
+async function replayOrServe(exchange: Exchange, route: Route | undefined, key: string, serve: Serve): Promise<Reply> {
   const { setup, session, request } = exchange;
   const id = await idFor(exchange, key);
   const keys = setup.idempotencyKeys as Resource;
   const { seconds = DAY } = typeof setup.options.idempotency === "object" ? setup.options.idempotency : {};
   const body = await readRawBody(request, session.limits);
   const fingerprint = fingerprintOf(exchange, body);
+  const circumstances = await circumstancesOf(exchange, session.context, id);
 
-  async function once(inner: Session): Promise<Reply> {
+  /** The reply to the write, or the answer that is stored for it. */
+  async function once(inner: Session): Promise<Reply | string> {
     const { store } = inner;
     const [known] = await store.find({
       resource: keys,
@@ -117,7 +133,7 @@ async function replayOrServe(exchange: Exchange, key: string, serve: Serve): Pro
       lock: "update",
     });
     if (known && (known.expiresAt as Date) > new Date()) {
-      if (known.fingerprint === fingerprint) return replay(known.answer as string);
+      if (known.fingerprint === fingerprint) return known.answer as string;
       throw refusal("idempotency_key_reused", "This Idempotency-Key was used for another request.", source);
     }
     if (known) await store.delete(keys, [id]);
@@ -134,15 +150,18 @@ async function replayOrServe(exchange: Exchange, key: string, serve: Serve): Pro
     });
     const reply = await serve({ ...exchange, session: inner, request: copy });
     const { document, ...rest } = reply;
+    const text = document && jsonObject(document).text;
+    const lacked = await rightsLacked(inner, writesOf(exchange, route, body), text);
     await store.update(keys, [id], {
-      answer: JSON.stringify({ format: 1, ...rest, body: document && jsonObject(document).text } satisfies Answer),
+      answer: JSON.stringify({ format: 1, ...rest, body: text, circumstances, lacked } satisfies Answer),
     });
     return reply;
   }
 
-  const reply = await session
+  const outcome = await session
     .transaction(once)
     .catch((error) => (error instanceof Taken ? session.transaction(once) : Promise.reject(error)));
   await sweep(session, keys);
-  return reply;
+  // Outside of the transaction, since the context and the rules may need a connection of their own.
+  return typeof outcome === "string" ? replay(exchange, id, writesOf(exchange, route, body), outcome) : outcome;
 }

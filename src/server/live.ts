@@ -6,6 +6,7 @@ import { overLimit } from "../query/limits.ts";
 import { tokenIn } from "./auth.ts";
 import type { Exchange, Reply } from "./exchange.ts";
 import { failureOf } from "./failure.ts";
+import { Unadmitted } from "./host.ts";
 
 export const EVENT_STREAM = "text/event-stream";
 
@@ -107,7 +108,7 @@ class Watch {
   private async refresh(): Promise<string | undefined> {
     const { setup, reopen } = this.exchange;
     try {
-      // The context is made anew, so a right that was taken away ends the stream too.
+      // The request is judged anew, so a right that was taken away ends the stream too.
       const event = this.isOver ? undefined : await this.run({ ...this.exchange, session: await reopen() });
       return this.isOver ? undefined : event;
     } catch (error) {
@@ -117,6 +118,7 @@ class Watch {
         return undefined;
       }
       this.end();
+      if (error instanceof Unadmitted) return undefined;
       return `event: error\ndata: ${jsonObject(failureOf(setup, error).document ?? {}).text}\n\n`;
     }
   }

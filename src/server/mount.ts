@@ -1,15 +1,9 @@
 import { Elysia } from "elysia";
 import { demand, demandOptions } from "../schema/schema-error.ts";
+import { type Host, readmitter } from "./host.ts";
 import type { MountOptions } from "./options.ts";
 import { Responder } from "./respond.ts";
 import type { CustomRoute, Setup } from "./setup.ts";
-
-/** What is needed of Elysia's context. */
-interface Host {
-  request: Request;
-  route: string;
-  set: { headers: Record<string, unknown> };
-}
 
 function rootOf(baseUrl: MountOptions["baseUrl"]): (mountPath: string) => string {
   const trimmed = (url: string): string => url.replace(/\/+$/, "");
@@ -29,18 +23,17 @@ const segmentsIn = (path: string): number => path.split("/").filter(Boolean).len
 export function mount(setup: Setup, options: MountOptions): Elysia {
   demandOptions(options, ["prefix", "baseUrl"], "plugin()");
   const prefix = (options.prefix ?? "").replace(/^\/*/, "/").replace(/\/+$/, "");
-  const responder = new Responder(setup, rootOf(options.baseUrl));
   const app = new Elysia();
+  const responder = new Responder(setup, rootOf(options.baseUrl), readmitter(app));
 
   const serve = (method: string, path: string, custom?: CustomRoute): void => {
     const own = segmentsIn(path);
     // The route that Elysia matched has the host's groups in front, so its length tells where the API's root is.
-    const answer = ({ request, route, set }: Host, host?: object): Promise<Response> =>
-      responder.respond(request, segmentsIn(route) - own, set.headers.vary ?? set.headers.Vary, host, custom);
+    const answer = (host: Host): Promise<Response> => responder.respond(host, segmentsIn(host.route) - own, custom);
     // Elysia reads a handler's source, and parses headers and cookies only for one that might use them.
     const handler =
-      setup.options.context || custom
-        ? (host: Host) => answer(host, host)
+      setup.options.context || setup.options.live || custom
+        ? (host: Host) => answer(host)
         : ({ request, route, set }: Host) => answer({ request, route, set });
     app.route(method, prefix + path || "/", handler, { parse: "none", detail: { hide: true } });
   };

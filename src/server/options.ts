@@ -35,6 +35,11 @@ export type RequestContext<Host, A> = Pick<ElysiaContext, "request" | "headers" 
 export interface IdempotencyOptions<Context> {
   /** Names the caller whom a key belongs to. Default: the token's subject. A caller without a name cannot use keys. */
   scope?(context: Context): Awaitable<string | undefined>;
+  /**
+   * Returns what else must be the same for an answer to be replayed, as JSON, such as the tenant. Default: the token's
+   * scopes and claims and the data in the context, but for times and the ids of tokens and requests.
+   */
+  compare?(context: Context): unknown;
   /** How long a key is kept. Default: a day. */
   seconds?: number;
 }
@@ -69,6 +74,8 @@ export interface ApiOptions<Context = unknown, Host = unknown, A = Auth | undefi
   idempotency?: boolean | IdempotencyOptions<NoInfer<Context> & WithToken<A>>;
   /** Serves reads as server-sent events too, which follow committed changes. */
   live?: boolean | LiveOptions;
+  /** Other sites whose forms may post with the user's cookies, such as `https://shop.example`. */
+  trustedOrigins?: readonly string[];
   /** Logs an unexpected error, with the id that the client was given. Default: `console.error`. */
   logError?: (error: unknown, id: string) => void;
   /** Lets unexpected errors through to Elysia's `onError`, in place of answering 500. */
@@ -87,6 +94,7 @@ export const apiOptionNames: readonly (keyof ApiOptions)[] = [
   "atomicPath",
   "idempotency",
   "live",
+  "trustedOrigins",
   "logError",
   "passErrors",
 ];

@@ -51,7 +51,7 @@ export async function serveRead(exchange: Exchange, route: DataRoute): Promise<R
     const item = await (route.kind === "item"
       ? get(session, selection, route.id)
       : getRelated(session, route.link, route.id, selection, route.memberId));
-    return { ...reply(exchange, compound(exchange, selection, item)), version: versionOf(selection, item) };
+    return { ...reply(exchange, compound(exchange, selection, item)), ...versionOf(session, selection, item) };
   }
   const query = reader.list(selection.resource, selection);
   const page = await (route.kind === "related"

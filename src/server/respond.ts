@@ -1,8 +1,8 @@
 import { guarded } from "../engine/access.ts";
 import { database } from "../engine/database.ts";
 import { Session } from "../engine/session.ts";
-import { entityTag, isFresh } from "../protocol/conditional.ts";
-import { ObjectWriter } from "../protocol/json-text.ts";
+import { entityTag, hashOf, isFresh } from "../protocol/conditional.ts";
+import { jsonObject, ObjectWriter } from "../protocol/json-text.ts";
 import { Links } from "../protocol/links.ts";
 import { ATOMIC, checkAccept, MEDIA_TYPE } from "../protocol/media-types.ts";
 import { Output } from "../protocol/output.ts";
@@ -10,9 +10,11 @@ import { parseQueryString } from "../protocol/parameters.ts";
 import { Router } from "../protocol/routes.ts";
 import type { Awaitable } from "../schema/types.ts";
 import { authenticate } from "./auth.ts";
+import { refuseCrossSite } from "./cross-site.ts";
 import { dispatch } from "./dispatch.ts";
-import { NO_CONTENT, type Reply } from "./exchange.ts";
+import { closingMembers, NO_CONTENT, type Reply } from "./exchange.ts";
 import { failureOf, isAnswer } from "./failure.ts";
+import { type Host, isThrottle, type Readmit } from "./host.ts";
 import type { CustomRoute, Setup } from "./setup.ts";
 
 /** Splits a URL at the API's root. The host name is never looked at. */
@@ -37,6 +39,7 @@ export class Responder {
   constructor(
     private readonly setup: Setup,
     private readonly rootOf: (mountPath: string) => string,
+    private readonly readmit: Readmit,
   ) {
     this.router = new Router(
       setup.resources.values(),
@@ -45,28 +48,30 @@ export class Responder {
     this.extensions = setup.atomicPath ? [ATOMIC] : [];
   }
 
-  /** `host` is Elysia's context. `vary` is what the app has set so far, which Elysia would drop in favour of ours. */
-  async respond(
-    request: Request,
-    rootSegments: number,
-    vary: unknown,
-    host?: object,
-    custom?: CustomRoute,
-  ): Promise<Response> {
+  async respond(host: Host, rootSegments: number, custom?: CustomRoute): Promise<Response> {
     const { setup } = this;
+    const { request, set } = host;
     // A shared cache keeps nothing, and a private one asks first, so no document reaches a caller whom it is not for.
     const headers = new Headers({ vary: "Accept, Authorization, Cookie", "cache-control": "private, no-cache" });
+    // Elysia would drop what the app has set so far in favour of ours.
+    const vary = set.headers.vary ?? set.headers.Vary;
     if (vary) headers.append("vary", String(vary));
     let context: object | undefined;
     let reply: Reply | Response;
     try {
       using _inFlight = setup.lifecycle.enter();
-      context = await this.contextOf(request, host);
-      for (const hook of setup.beforeRequest) await hook({ request, context, headers });
+      context = await this.contextOf(host);
+      for (const hook of setup.beforeRequest) await hook({ request, context, headers, liveRefresh: false });
+      // No other unsafe method is sent without a preflight.
+      if (request.method === "POST") {
+        const root = this.rootOf(splitUrl(request.url, rootSegments).mountPath);
+        refuseCrossSite(request, root, setup.options.trustedOrigins ?? [], [
+          ...Object.entries(set.headers),
+          ...headers,
+        ]);
+      }
       const session = Session.open(setup, context);
-      reply = await (custom
-        ? this.runCustom(custom, request, session, host)
-        : this.route(request, rootSegments, session, host));
+      reply = await (custom ? this.runCustom(custom, host, session) : this.route(host, rootSegments, session));
     } catch (error) {
       reply = this.failure(error);
     }
@@ -79,14 +84,28 @@ export class Responder {
     }
   }
 
-  private async contextOf(request: Request, host?: object): Promise<object> {
+  private async contextOf(host: Host): Promise<object> {
     const { auth, context: make } = this.setup.options;
-    const verified = auth && { token: await authenticate(auth, request) };
+    const verified = auth && { token: await authenticate(auth, host.request) };
     const made = (await make?.({ ...host, ...verified } as never)) as object | undefined;
     return guarded(verified || !made ? { ...made, ...verified } : made, this.setup.guards);
   }
 
-  private route(request: Request, rootSegments: number, session: Session, host?: object): Awaitable<Reply | Response> {
+  private async reopen(first: Host): Promise<Session> {
+    const { request } = first;
+    const context = await this.contextOf(await this.readmit(first));
+    for (const hook of this.setup.beforeRequest) {
+      try {
+        await hook({ request, context, headers: new Headers(), liveRefresh: true });
+      } catch (error) {
+        if (!isThrottle(error)) throw error;
+      }
+    }
+    return Session.open(this.setup, context);
+  }
+
+  private route(host: Host, rootSegments: number, session: Session): Awaitable<Reply | Response> {
+    const { request } = host;
     const { setup, router, extensions } = this;
     checkAccept(request.headers.get("accept"), extensions);
     const { mountPath, path, search } = splitUrl(request.url, rootSegments);
@@ -98,7 +117,8 @@ export class Responder {
       router,
       request,
       session,
-      reopen: async () => Session.open(setup, await this.contextOf(request, host)),
+      reopen: () => this.reopen(host),
+      remakeContext: () => this.contextOf(host),
       mountPath,
       path,
       parameters: parseQueryString(search),
@@ -109,12 +129,11 @@ export class Responder {
 
   private async runCustom(
     { handler }: CustomRoute,
-    request: Request,
+    { request, params = {} }: Host,
     session: Session,
-    host?: { params?: object },
   ): Promise<Reply | Response> {
     const db = database(this.setup, () => session.forServerCode());
-    const result = await handler({ request, params: host?.params ?? {}, context: session.context, db });
+    const result = await handler({ request, params, context: session.context, db });
     if (result instanceof Response) return result;
     return result === undefined ? NO_CONTENT : { status: 200, document: { meta: { ...result } } };
   }
@@ -150,12 +169,14 @@ export class Responder {
     if (!document) return new Response(null, { status, headers });
     const { ext, profile } = reply;
     headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
-    const jsonapi = { version: "1.1", ext: ext && [ext], profile: profile && [profile] };
-    body.add({ meta: Object.keys(meta).length > 0 ? meta : given, jsonapi }).end();
+    body.add(closingMembers(reply, Object.keys(meta).length > 0 ? meta : given)).end();
     const { bytes } = out;
     const isRead = status === 200 && (request.method === "GET" || request.method === "HEAD");
     if (isRead || reply.version !== undefined) {
-      const tag = entityTag(bytes, reply.version);
+      // A write compares a tag with the document as it is before the hooks, so what they add must not hide that.
+      const isAmended = hooks.length > 0 && !Bun.deepEquals(meta, { ...given });
+      const stamp = reply.version === undefined && isAmended ? hashOf(jsonObject(members).text) : reply.stamp;
+      const tag = entityTag(hashOf(bytes), reply.version, stamp);
       headers.set("etag", tag);
       if (isRead && isFresh(request.headers.get("if-none-match"), tag))
         return new Response(null, { status: 304, headers });

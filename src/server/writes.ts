@@ -4,10 +4,9 @@ import { relatedId } from "../engine/get.ts";
 import type { Session } from "../engine/session.ts";
 import { Tally } from "../engine/tally.ts";
 import { update, updateRelationship } from "../engine/update.ts";
-import type { Precondition } from "../engine/versions.ts";
 import { isSelfContained, readBack, type Written } from "../engine/write-steps.ts";
 import { readJson } from "../protocol/body.ts";
-import { readIfMatch } from "../protocol/conditional.ts";
+import { conditionsIn } from "../protocol/conditional.ts";
 import { LocalIds, malformed, readLinkageDocument, readResourceDocument } from "../protocol/documents.ts";
 import { bodyFormat, MEDIA_TYPE } from "../protocol/media-types.ts";
 import { checkParameters, selecting } from "../protocol/parameters.ts";
@@ -16,6 +15,7 @@ import type { DataRoute } from "../protocol/routes.ts";
 import { refusal, repointing } from "../query/errors.ts";
 import { fieldLabel, type Relationship, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
+import { checkCollection, currentAt, type Expectation, preconditionFor } from "./conditions.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply, settled, versionOf } from "./exchange.ts";
 
 /** The type of the record that a write answers with, if it answers with one. */
@@ -30,14 +30,6 @@ async function targetOf(session: Session, link: Relationship, id: string): Promi
   return targetId;
 }
 
-/** A condition that is ignored would let a caller believe in a guarantee that they do not have. */
-export function demandUnconditional(expected: Precondition | undefined): void {
-  if (expected !== undefined)
-    throw refusal("bad_request", "A version can be matched only by a write to one record that exists.", {
-      header: "If-Match",
-    });
-}
-
 /** Carries out one write. A plain request and an atomic operation both come through here. */
 export async function perform(
   session: Session,
@@ -45,7 +37,7 @@ export async function perform(
   method: string,
   document: unknown,
   lids: LocalIds,
-  expected: Precondition | undefined,
+  expected: Expectation | undefined,
 ): Promise<Written | undefined> {
   if (route.kind === "relationship") {
     const { link, id } = route;
@@ -55,12 +47,13 @@ export async function perform(
     const own = new RegExp(`^/data/relationships/${link.name}(/data|$)`);
     const move = (pointer?: string): string | undefined =>
       pointer && (own.test(pointer) ? pointer.replace(own, "/data") : "/data");
-    await repointing(move, () => updateRelationship(session, link, id, mode, linkage, expected));
+    const precondition = await preconditionFor(session, link.resource, id, expected);
+    await repointing(move, () => updateRelationship(session, link, id, mode, linkage, precondition));
     return undefined;
   }
   const resource = route.kind === "related" ? route.link.target : route.resource;
   if (route.kind === "collection" || method === "POST") {
-    demandUnconditional(expected);
+    if (expected) await checkCollection(session, route, "create", expected);
     const input = readResourceDocument(document, resource, lids);
     const { lid } = input;
     if (lid !== undefined && lids.has(resource.type, lid))
@@ -70,9 +63,10 @@ export async function perform(
     return written;
   }
   const id = route.kind === "related" ? await targetOf(session, route.link, route.id) : route.id;
+  const precondition = await preconditionFor(session, resource, id, expected, route.kind === "item");
   if (method === "PATCH")
-    return update(session, resource, id, readResourceDocument(document, resource, lids, id), expected);
-  await deleteOne(session, resource, id, expected);
+    return update(session, resource, id, readResourceDocument(document, resource, lids, id), precondition);
+  await deleteOne(session, resource, id, precondition);
   return undefined;
 }
 
@@ -82,11 +76,15 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
   const isBulk = route.kind === "collection" && method === "DELETE";
   checkParameters(parameters, isBulk ? ["filter"] : selecting);
   const reader = new QueryReader(session, setup.resources, parameters);
-  const expected = readIfMatch(request.headers.get("if-match"));
+  const conditions = conditionsIn(request.headers);
+  const expectedIn = (inner: Session): Expectation | undefined =>
+    conditions && { ...conditions, isCurrent: currentAt({ ...exchange, session: inner }, route) };
   if (isBulk) {
-    demandUnconditional(expected);
     const where = reader.filter(route.resource);
-    await session.transaction((inner) => deleteMany(inner, route.resource, where));
+    await session.transaction(async (inner) => {
+      await checkCollection(inner, route, "delete", expectedIn(inner) ?? {});
+      await deleteMany(inner, route.resource, where);
+    });
     return NO_CONTENT;
   }
   // A write without a result includes nothing, but a wrong path is refused there too.
@@ -100,7 +98,7 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
   // The answer is read and rendered inside the transaction, so a request that fails at any point has changed nothing.
   return session.transaction(
     async (inner) => {
-      const written = await perform(inner, route, method, document, new LocalIds(), expected);
+      const written = await perform(inner, route, method, document, new LocalIds(), expectedIn(inner));
       if (!written) return NO_CONTENT;
       const item = await readBack(inner, selection, written, new Tally(inner.limits));
       const location = method === "POST" ? exchange.links.resource(selection.resource, written.id) : undefined;
@@ -108,9 +106,9 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
         status: method === "POST" ? 201 : 200,
         document: settled(compound(exchange, selection, item)),
         headers: location ? { location } : undefined,
-        version: versionOf(selection, item),
+        ...versionOf(inner, selection, item),
       };
     },
-    resultOf(route, method) !== undefined && isSelfContained(selection),
+    !conditions && resultOf(route, method) !== undefined && isSelfContained(selection),
   );
 }

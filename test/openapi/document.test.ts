@@ -177,7 +177,7 @@ test("a prefix may have parameters, and any slashes", async () => {
   const api = apiOf(resource("song"));
   const document = api.openapi({ prefix: ":tenant/api/" });
   expect(await faultsOf(document)).toEqual([]);
-  expect(namesOf(operationIn(document, "song.delete"))).toEqual(["tenant", "id"]);
+  expect(namesOf(operationIn(document, "song.delete"))).toEqual(["tenant", "id", "If-None-Match"]);
   expect(operationIn(document, "describe").path).toBe("/{tenant}/api");
   expect(operationIn(api.openapi(), "describe").path).toBe("/");
   expect(() => api.openapi({ prefix: "/:id" })).toThrow('two parameters named "id"');

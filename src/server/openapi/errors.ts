@@ -3,7 +3,7 @@ import { catalogue, type ErrorCode } from "../../query/errors.ts";
 import type { Setup } from "../setup.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { headersOf, versionOf } from "./headers.ts";
+import { headersOf, takesIfNoneMatch, versionOf } from "./headers.ts";
 import { anyObject, listOf, objectOf, text } from "./json-schema.ts";
 import { answer, documentOf } from "./responses.ts";
 import type { JsonSchema, Outcome, Reference } from "./types.ts";
@@ -23,13 +23,13 @@ const hasBody: Condition = ({ kind, operation }) => kind !== "custom" && operati
 const occurs: Readonly<Record<(typeof catalogue)[ErrorCode][0], Condition>> = {
   400: negotiates,
   401: (_, setup) => setup.options.auth !== undefined,
-  403: touchesRecords,
+  403: (endpoint, setup) => touchesRecords(endpoint, setup) || endpoint.method === "POST",
   404: (endpoint, setup) =>
     touchesRecords(endpoint, setup) && (endpoint.kind !== "collection" || endpoint.method === "POST"),
   405: ({ kind }) => kind === "atomic",
   406: negotiates,
   409: writes,
-  412: (endpoint) => versionOf(endpoint) !== undefined,
+  412: (endpoint) => takesIfNoneMatch(endpoint) || versionOf(endpoint) !== undefined,
   413: hasBody,
   415: hasBody,
   422: (endpoint, setup) =>

@@ -25,6 +25,10 @@ export function versionOf({ kind, method, path, resource, link }: Endpoint): Att
     : (kind === "relationship" ? link?.resource : resource)?.version?.version;
 }
 
+/** Whether an endpoint changes a record or a collection, which `If-None-Match` can be compared with. */
+export const takesIfNoneMatch = ({ kind, method, path }: Endpoint): boolean =>
+  method !== "GET" && kind !== "custom" && kind !== "atomic" && (kind !== "action" || path.includes("{"));
+
 /** OpenAPI describes `Accept`, `Content-Type` and `Authorization` by other means. */
 const requestHeaders: Readonly<Record<string, RequestHeader>> = {
   "If-Match": {
@@ -35,6 +39,12 @@ const requestHeaders: Readonly<Record<string, RequestHeader>> = {
   "Idempotency-Key": {
     description: "Makes a repeat of this request get the first answer, and change nothing.",
     on: ({ kind, method }, setup) => Boolean(setup.options.idempotency) && method !== "GET" && kind !== "custom",
+  },
+  // Last, since generated clients take parameters by position.
+  "If-None-Match": {
+    description:
+      "Makes the answer 412 if what the URL addresses has one of these tags or, with `*`, if it exists. For a create, that is the collection.",
+    on: takesIfNoneMatch,
   },
 };
 
