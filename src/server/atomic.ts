@@ -21,7 +21,7 @@ import { demandMethod, methodsOf, operationOf } from "./methods.ts";
 import { perform, resultOf } from "./writes.ts";
 
 /** An `href` is a link that this API gave out, or a path below its root. */
-function routeOfHref({ router, links, mountPath, request }: Exchange, href: string): Route {
+export function routeOfHref({ router, links, mountPath, request }: Exchange, href: string): Route {
   const roots = [links.root, new URL(request.url).origin + mountPath, mountPath, ""];
   const root = roots.find((each) => href.startsWith(`${each}/`)) ?? "";
   if (/[?#]/.test(href))

@@ -1,5 +1,6 @@
 import { checkParameters } from "../protocol/parameters.ts";
 import type { Route } from "../protocol/routes.ts";
+import { asSearch } from "../query/searching.ts";
 import type { Awaitable } from "../schema/types.ts";
 import { serveAction } from "./actions.ts";
 import { serveAtomic } from "./atomic.ts";
@@ -27,6 +28,19 @@ function serve(exchange: Exchange, route: Route | undefined): Promise<Reply> {
   });
 }
 
+const searching: readonly string[] = ["filter", "sort", "withCount", "includeFilter", "includeSort", "includeLimit"];
+
+/** The most characters of those parameters with which a read is still taken to be simple. */
+const SIMPLE = 200;
+
+/** Whether a request may have slow reads after a write. A read is in a transaction only for its hooks, which seldom write. */
+function searches({ request: { method }, parameters }: Exchange): boolean {
+  let length = 0;
+  for (const { family, name, value } of parameters)
+    if (searching.includes(family)) length += name.length + value.length;
+  return length > (method === "GET" || method === "HEAD" ? SIMPLE : 0);
+}
+
 /** Finds what a request addresses, and hands it to what serves that. */
 export function dispatch(exchange: Exchange): Awaitable<Reply | Response> {
   const { setup, router, path } = exchange;
@@ -45,5 +59,7 @@ export function dispatch(exchange: Exchange): Awaitable<Reply | Response> {
     );
   }
   const key = method === "GET" || method === "HEAD" ? null : headers.get("idempotency-key");
-  return key === null ? serve(exchange, route) : serveOnce(exchange, route, key, (each) => serve(each, route));
+  const run = (): Promise<Reply> =>
+    key === null ? serve(exchange, route) : serveOnce(exchange, route, key, (each) => serve(each, route));
+  return searches(exchange) ? asSearch(run) : run();
 }

@@ -8,6 +8,7 @@ import { JsonApiError } from "../query/api-error.ts";
 import { refusal } from "../query/errors.ts";
 import { ALL, and, type Filter, NONE, or, withIds } from "../query/filter.ts";
 import type { Resource } from "../schema/graph.ts";
+import { routeOfHref } from "./atomic.ts";
 import type { Exchange } from "./exchange.ts";
 
 // A stored answer is given again only to a caller who still has the rights that it took: to make the write, and to
@@ -44,18 +45,13 @@ interface Shown {
 
 /** The writes that a request stands for. It has been served once, so it is well formed. */
 export function writesOf(exchange: Exchange, route: Route | undefined, body: Uint8Array): Write[] {
-  const { setup, session, router, request, links, mountPath } = exchange;
+  const { setup, session, request } = exchange;
   if (route) return [{ route, method: request.method }];
-  const pathOf = (url: string): string => url.replace(/^https?:\/\/[^/]*/, "");
-  const routeOfHref = (href: string): Route => {
-    const root = [pathOf(links.root), mountPath].find((each) => pathOf(href).startsWith(`${each}/`)) ?? "";
-    return router.resolve(
-      pathOf(href)
-        .slice(root.length)
-        .replace(/^\/|\/$/g, ""),
-    );
+  const addressing = {
+    resources: setup.resources,
+    lids: new LocalIds(true),
+    routeOfHref: (href: string) => routeOfHref(exchange, href),
   };
-  const addressing = { resources: setup.resources, lids: new LocalIds(true), routeOfHref };
   const operations = readOperations(JSON.parse(new TextDecoder().decode(body)), session.limits);
   return operations.map((operation) => readOperation(addressing, operation));
 }

@@ -41,7 +41,7 @@ export interface PrismaStoreOptions {
   statementTimeout?: number;
   /** How many milliseconds a transaction may take, and may wait for a connection. Default 20,000. */
   transactionTimeout?: number;
-  /** Set it to false if the database has no foreign keys. Every target is then looked up before it is linked. */
+  /** With false, every target is looked up before it is linked. By default the client's Prisma schema decides. */
   foreignKeys?: boolean;
 }
 
