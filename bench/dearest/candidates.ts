@@ -13,6 +13,7 @@ export interface Candidate {
   readonly sort: string;
   readonly page: string;
   readonly operations: number;
+  readonly playlists: number;
 }
 
 const OPEN = ["artist", "album", "track", "genre", "mediaType", "playlist"];
@@ -79,6 +80,7 @@ export class Generator {
       sort: this.below(2) ? `sort=${this.sort(root)}` : "",
       page: `page[size]=${this.pick([30, 1000, 1000])}${this.pick(["", "&page[after]=", "&page[before]="])}`,
       operations: this.pick([2, 5, 20, 60, 250, 1000]),
+      playlists: this.pick([1, 10, 50]),
     };
   }
 
@@ -151,21 +153,27 @@ export class Generator {
 
 const tracks = (count: number) => Array.from({ length: count }, (_, at) => ({ type: "track", id: String(1 + at) }));
 
-function bodyOf({ kind, operations }: Candidate): object {
+/** Fills new playlists and empties them again, with as many links as a body can hold, and removes them. */
+function relinks({ operations, playlists }: Candidate): object[] {
+  const identities = Array.from({ length: playlists }, (_, at) => ({ type: "playlist", lid: String(at) }));
+  const length = Math.min(operations, 1000 - 2 * playlists);
+  const full = tracks(Math.min(3503, Math.floor(330_000 / length)));
+  return [
+    ...identities.map((identity) => ({ op: "add", data: { ...identity, attributes: { name: "New" } } })),
+    ...Array.from({ length }, (_, at) => ({
+      op: "update",
+      data: { ...identities[(at >> 1) % playlists], relationships: { tracks: { data: at % 2 ? [] : full } } },
+    })),
+    ...identities.map((ref) => ({ op: "remove", ref })),
+  ];
+}
+
+function bodyOf(candidate: Candidate): object {
+  const { kind, operations } = candidate;
   const data = { type: "playlist", id: "1" };
   if (kind === "update") return { data };
-  // These empty a playlist and fill it again, with as many links as a body can hold.
-  const relink = (at: number) => ({
-    op: "update",
-    data: {
-      ...data,
-      id: "2",
-      relationships: { tracks: { data: at % 2 ? [] : tracks(Math.min(3503, Math.floor(330_000 / operations))) } },
-    },
-  });
-  const length = operations + (operations % 2);
   return {
-    "atomic:operations": Array.from({ length }, (_, at) => (kind === "relink" ? relink(at) : { op: "update", data })),
+    "atomic:operations": kind === "relink" ? relinks(candidate) : new Array(operations).fill({ op: "update", data }),
   };
 }
 

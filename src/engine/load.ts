@@ -1,3 +1,4 @@
+import { giveTurn } from "../query/event-loop.ts";
 import { and, type Filter, NONE, withIds } from "../query/filter.ts";
 import type { Loaded } from "../query/selection.ts";
 import type { BelongsTo, Computed, Field, Has, ManyToMany, Row } from "../schema/graph.ts";
@@ -5,6 +6,9 @@ import { isStored, listed } from "./handlers.ts";
 import type { Edge, Plan } from "./plan.ts";
 import type { Session } from "./session.ts";
 import type { Tally } from "./tally.ts";
+
+/** Past this many rows, reading them and rendering them each take a noticeable time. */
+const MANY = 2000;
 
 const idsOf = (items: readonly Loaded[]): string[] => items.map((item) => item.row.id);
 
@@ -104,6 +108,7 @@ export class Loader {
       limit,
     });
     this.tally.addLinks(links.length);
+    if (links.length > MANY) await giveTurn();
     const children = await (relationship.kind === "manyToMany" ? this.loadShared(plan, links) : this.load(plan, links));
     const byParent = new Map<unknown, Loaded[]>(parentIds.map((id) => [id, []]));
     for (const [at, row] of links.entries()) byParent.get(row.$parent)?.push(children[at] as Loaded);

@@ -99,3 +99,26 @@ export function readOperation(addressing: Addressing, operation: unknown): Atomi
     malformed('"ifMatch" must be a version or an entity tag.', "/meta/ifMatch");
   return { method, route, expected: readConditions(ifMatch === undefined ? null : String(ifMatch)) };
 }
+
+/** Adds up the members that operations name for each relationship of a record, as if one write had named them all. */
+export class NamedMembers {
+  private readonly counts = new Map<string, number>();
+
+  constructor(private readonly limits: Limits) {}
+
+  add(route: DataRoute, operation: unknown): void {
+    if (route.kind !== "item" && route.kind !== "relationship") return;
+    const { type } = route.kind === "item" ? route.resource : route.link.resource;
+    const given =
+      route.kind === "item" ? Object(Object(operation).data).relationships : { [route.link.name]: operation };
+    for (const [name, holder] of Object.entries(isObject(given) ? given : {})) {
+      const { data } = Object(holder);
+      if (!Array.isArray(data)) continue;
+      const key = JSON.stringify([type, route.id, name]);
+      const earlier = this.counts.get(key) ?? 0;
+      this.counts.set(key, earlier + data.length);
+      // The write itself refuses a list that is too long, and says where it stands.
+      if (earlier > 0) enforce(this.limits, "documentResources", earlier + data.length, { pointer: "/data" });
+    }
+  }
+}

@@ -2,7 +2,11 @@ import { Output, type Writer } from "./output.ts";
 
 /** JSON that is made only when it is written, straight into the document that it is part of. */
 export class JsonText {
-  constructor(readonly writeTo: (out: Output) => void) {}
+  constructor(
+    readonly writeTo: (out: Output) => void,
+    /** Its bytes, where they are known ahead. */
+    readonly size = 0,
+  ) {}
 
   get text(): string {
     using out = Output.borrow();
@@ -12,13 +16,24 @@ export class JsonText {
 
   /** The same JSON, made now, for a caller who has to know that it can be. */
   settled(): JsonText {
-    const { text } = this;
-    return new JsonText((out) => out.verbatim(text));
+    using scratch = Output.borrow();
+    this.writeTo(scratch);
+    const bytes = Buffer.from(scratch.bytes);
+    return new JsonText((out) => out.piece(bytes), bytes.length);
   }
 }
 
 export const jsonArray = <Item>(items: readonly Item[], write: Writer<Item>): JsonText =>
   new JsonText((out) => out.list(items, write));
+
+/** Room for what follows a list in its document. */
+const SLACK = 4096;
+
+export const joinedArray = (items: readonly JsonText[]): JsonText =>
+  new JsonText((out) => {
+    out.reserve(items.reduce((sum, { size }) => sum + size + 1, SLACK));
+    out.list(items, (_, item) => item.writeTo(out));
+  });
 
 const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
 

@@ -108,7 +108,8 @@ export class Output {
     return true;
   }
 
-  private reserve(size: number): void {
+  /** Makes room ahead, which spares a large document the copies of growing step by step. */
+  reserve(size: number): void {
     if (this.length + size > this.buffer.length) this.grow(this.length + size);
   }
 

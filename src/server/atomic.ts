@@ -1,15 +1,16 @@
 import { Tally } from "../engine/tally.ts";
 import { readBack } from "../engine/write-steps.ts";
-import { type Addressing, OPERATIONS, readOperation, readOperations } from "../protocol/atomic.ts";
+import { type Addressing, NamedMembers, OPERATIONS, readOperation, readOperations } from "../protocol/atomic.ts";
 import { readJson } from "../protocol/body.ts";
 import { conditionsIn } from "../protocol/conditional.ts";
 import { LocalIds } from "../protocol/documents.ts";
-import { jsonArray, jsonObject } from "../protocol/json-text.ts";
+import { type JsonText, joinedArray, jsonObject } from "../protocol/json-text.ts";
 import { ATOMIC, bodyFormat } from "../protocol/media-types.ts";
 import { checkParameters, selecting } from "../protocol/parameters.ts";
 import { QueryReader } from "../protocol/query-reader.ts";
 import type { Route } from "../protocol/routes.ts";
 import { refusal, repointing } from "../query/errors.ts";
+import { giveTurn, isTurnDue } from "../query/event-loop.ts";
 import { enforce } from "../query/limits.ts";
 import { searchesIn } from "../query/searching.ts";
 import type { Selection } from "../query/selection.ts";
@@ -74,10 +75,12 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
   // A first pass refuses what is malformed or not allowed before the transaction starts. It has no ids yet.
   const dryRun = addressing(new LocalIds(true));
   const resultTypes: Resource[] = [];
+  const members = new NamedMembers(session.limits);
   for (const [index, operation] of operations.entries()) {
     await within(index, async () => {
       const { route, method } = readOperation(dryRun, operation);
       demandMethod(method, methodsOf(setup, route));
+      members.add(route, operation);
       const result = resultOf(route, method);
       if (result) resultTypes.push(result);
     });
@@ -89,7 +92,7 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
   return session.transaction(async (inner) => {
     const real = addressing(new LocalIds());
     const tally = new Tally(inner.limits);
-    const results: string[] = [];
+    const results: JsonText[] = [];
     for (const [index, operation] of operations.entries()) {
       const result = await within(index, async () => {
         const { route, method, expected } = readOperation(real, operation);
@@ -97,11 +100,12 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
           perform(inner, route, method, operation, real.lids, expected),
         );
         const selection = written && byType.get(resultOf(route, method) as Resource);
-        if (!selection) return "{}";
+        if (!selection) return jsonObject({});
         tally.nextDocument();
         // The extension forbids a top-level `included`.
         const { data, included } = compound(exchange, selection, await readBack(inner, selection, written, tally));
-        return jsonObject({ data, meta: included && jsonObject({ included }) }).text;
+        if (isTurnDue()) await giveTurn();
+        return jsonObject({ data, meta: included && jsonObject({ included }) }).settled();
       });
       results.push(result);
     }
@@ -110,7 +114,7 @@ export async function serveAtomic(exchange: Exchange): Promise<Reply> {
       : {
           status: 200,
           ext: ATOMIC,
-          document: { "atomic:results": jsonArray(results, (out, text) => out.verbatim(text)) },
+          document: { "atomic:results": joinedArray(results) },
         };
   });
 }

@@ -8,6 +8,7 @@ import { ATOMIC, checkAccept, MEDIA_TYPE } from "../protocol/media-types.ts";
 import { Output } from "../protocol/output.ts";
 import { parseQueryString } from "../protocol/parameters.ts";
 import { Router } from "../protocol/routes.ts";
+import { giveTurn } from "../query/event-loop.ts";
 import type { Awaitable } from "../schema/types.ts";
 import { authenticate } from "./auth.ts";
 import { refuseCrossSite } from "./cross-site.ts";
@@ -16,6 +17,9 @@ import { closingMembers, NO_CONTENT, type Reply } from "./exchange.ts";
 import { failureOf, isAnswer } from "./failure.ts";
 import { type Host, isThrottle, type Readmit } from "./host.ts";
 import type { CustomRoute, Setup } from "./setup.ts";
+
+/** Past this many bytes, writing a document and copying it into its response each take a noticeable time. */
+const LARGE = 2 ** 21;
 
 /** Splits a URL at the API's root. The host name is never looked at. */
 function splitUrl(url: string, rootSegments: number): { mountPath: string; path: string; search: string } {
@@ -171,6 +175,7 @@ export class Responder {
     headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
     body.add(closingMembers(reply, Object.keys(meta).length > 0 ? meta : given)).end();
     const { bytes } = out;
+    if (bytes.length > LARGE) await giveTurn();
     const isRead = status === 200 && (request.method === "GET" || request.method === "HEAD");
     if (isRead || reply.version !== undefined) {
       // A write compares a tag with the document as it is before the hooks, so what they add must not hide that.

@@ -28,6 +28,23 @@ describe.each(storeKinds)("the limits of an atomic request on %s", (kind) => {
     SLOW,
   );
 
+  test(
+    "add up the members that are named for one record's relationship, before any work",
+    async () => {
+      const blog = await open({ documentResources: 5 });
+      const data = ["2", "3"].map((id) => ({ type: "user", id }));
+      const byRef = (id) => ({ op: "update", ref: { type: "user", id, relationship: "following" }, data });
+      const byData = { op: "update", data: { type: "user", id: "1", relationships: { following: { data } } } };
+      expect((await blog.atomic([byRef("1"), byData, byRef("1")])).error).toMatchObject({
+        meta: { limit: "documentResources" },
+        source: { pointer: "/atomic:operations/2/data" },
+      });
+      expect(blog.seen.updates).toBe(0);
+      expect((await blog.atomic([byRef("1"), byData, byRef("4")])).status).toBe(200);
+    },
+    SLOW,
+  );
+
   test.each([
     ["withCount=posts,mentees", 2],
     ["include=posts&includeLimit[posts]=0&includeSort[posts]=editor.posts.count", 3],

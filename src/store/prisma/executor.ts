@@ -1,3 +1,4 @@
+import { giveTurn, isTurnDue } from "../../query/event-loop.ts";
 import { isObserved, observe } from "../../query/events.ts";
 import { Queue } from "../queue.ts";
 import { Unavailable } from "../store.ts";
@@ -45,15 +46,6 @@ interface Progress {
 
 /** The longest that a timer takes. It turns off Prisma's limit on a transaction, in favour of ours. */
 const NEVER = 2 ** 31 - 1;
-
-/** SQLite answers without a pause, so a run of statements gives timers and other requests a turn this often. */
-const TURN_MILLISECONDS = 10;
-let lastTurn = 0;
-
-async function giveTurn(): Promise<void> {
-  await new Promise(setImmediate);
-  lastTurn = performance.now();
-}
 
 /** Runs statements and transactions on a Prisma client, within time limits and in view of observers. */
 export class Executor {
@@ -197,7 +189,7 @@ export class Executor {
       });
     const start = (): Promise<T> =>
       isObserved() ? observe({ kind: "statement", system: this.settings.provider, text }, classified) : classified();
-    const isDue = this.settings.provider === "sqlite" && performance.now() - lastTurn > TURN_MILLISECONDS;
-    return isDue ? giveTurn().then(start) : start();
+    // SQLite answers without a pause.
+    return this.settings.provider === "sqlite" && isTurnDue() ? giveTurn().then(start) : start();
   }
 }
