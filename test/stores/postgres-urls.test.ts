@@ -2,7 +2,6 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { PrismaPg } from "@prisma/adapter-pg";
 import { jsonapi, resource, schema, t } from "elysia-jsonapi";
 import { checkDatabase, postgres, prismaSchema, prismaStore } from "elysia-jsonapi/prisma";
-import { record } from "../concurrency/desk.ts";
 import { atEnd, clientClass, emptyDatabase, providers, runScript } from "../support/databases.ts";
 import { http } from "../support/http.ts";
 import { SLOW } from "../support/shared.ts";
@@ -32,7 +31,7 @@ describe.if(providers.includes("postgresql"))("a PostgreSQL URL", () => {
     const prisma = await open(adapterFor);
     const site = http(jsonapi(memos, { store: prismaStore(prisma, options), defaultAccess: "allow" }));
     for (const attributes of [{ text: "a" }, { text: "b", extra: [1] }, { text: "c" }])
-      expect((await site.post("/memos", record("memo", undefined, attributes))).status).toBe(201);
+      expect((await site.post("/memos", { data: { type: "memo", attributes } })).status).toBe(201);
     await site.delete("/memos/3");
     expect((await site.get("/memos")).ids).toEqual(["1", "2"]);
     const texts = (name) => prisma.$queryRawUnsafe(`SELECT text FROM ${name}."Memo" ORDER BY id`);

@@ -140,11 +140,27 @@ test("a database in memory keeps its data over transactions", async () => {
 
 test("on libsql, a write that meets a locked file does not make later ones get lost", async () => {
   const open = await newFile();
-  const [ours, other] = [open(adapters.libsql), open()];
+  const ours = open(adapters.libsql);
   const site = http(jsonapi(blog, { store: storeOn(ours), defaultAccess: "allow", logError() {} }));
   const add = async (name) => (await site.post("/teams", { data: { type: "group", attributes: { name } } })).status;
-  const end = await openTransaction(other);
-  expect(await add("refused")).toBe(503);
-  await end("commit");
-  expect([await add("later"), await names(other)]).toEqual([201, ["inside", "later"]]);
+  const [{ file }] = await ours.$queryRawUnsafe("SELECT file FROM pragma_database_list");
+  // Two builds of SQLite in one process do not see each other's locks.
+  const inAnotherProcess = (script) =>
+    Bun.spawn(
+      [process.execPath, "-e", `const db = new (require("bun:sqlite").Database)(process.env.FILE); ${script}`],
+      {
+        env: { FILE: file },
+        stdin: "pipe",
+      },
+    );
+  const rival = inAnotherProcess('db.run("BEGIN IMMEDIATE"); console.log("locked"); await Bun.stdin.text()');
+  await rival.stdout.getReader().read();
+  const refused = await add("refused");
+  rival.stdin.end();
+  await rival.exited;
+  const later = await add("later");
+  const stored = await inAnotherProcess(
+    'console.log(db.query(`SELECT name FROM "Group"`).values().join())',
+  ).stdout.text();
+  expect([refused, later, stored.trim()]).toEqual([503, 201, "later"]);
 });
