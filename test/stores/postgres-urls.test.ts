@@ -30,7 +30,7 @@ describe.if(providers.includes("postgresql"))("a PostgreSQL URL", () => {
   ])("with a schema from %s has every read and write there", async (_, adapterFor) => {
     const prisma = await open(adapterFor);
     const site = http(jsonapi(memos, { store: prismaStore(prisma, options), defaultAccess: "allow" }));
-    for (const attributes of [{ text: "a" }, { text: "b", extra: [1] }, { text: "c" }])
+    for (const attributes of [{ text: "a" }, { text: "b", extra: { n: 1 } }, { text: "c" }])
       expect((await site.post("/memos", { data: { type: "memo", attributes } })).status).toBe(201);
     await site.delete("/memos/3");
     expect((await site.get("/memos")).ids).toEqual(["1", "2"]);
