@@ -9,15 +9,15 @@ import { quote, suggest } from "../schema/names.ts";
 import { isObject, pointerStep, toJson } from "../schema/shape.ts";
 import { fromText, validate } from "../schema/validate.ts";
 import { isScalar } from "../schema/value-type.ts";
+import type { Action } from "./context/runtime.ts";
+import type { Session } from "./context/session.ts";
 import { checkFile } from "./files.ts";
 import { adopt, rowOf } from "./handlers.ts";
-import { type Data, throwFaults } from "./input.ts";
-import { Loader } from "./load.ts";
-import { plan } from "./plan.ts";
-import type { Action } from "./runtime.ts";
-import type { Session } from "./session.ts";
-import { Tally } from "./tally.ts";
-import { checkVersion, type Precondition } from "./versions.ts";
+import { Loader } from "./read/load.ts";
+import { plan } from "./read/plan.ts";
+import { Tally } from "./read/tally.ts";
+import { type Data, throwFaults } from "./write/input.ts";
+import { checkVersion, type Precondition } from "./write/versions.ts";
 
 export interface ActionCall {
   readonly id?: string;

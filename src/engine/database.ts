@@ -8,18 +8,18 @@ import { walks } from "../query/walks.ts";
 import type { Operation, Resource } from "../schema/graph.ts";
 import type { Awaitable } from "../schema/types.ts";
 import { type ActionResult, runAction } from "./actions.ts";
-import { create } from "./create.ts";
-import { deleteMany, deleteOne } from "./delete.ts";
-import { get, getRelated, listRelated } from "./get.ts";
-import { idOf, splitInput } from "./input.ts";
-import type { LinkMode } from "./links.ts";
-import { type Listed, list } from "./list.ts";
-import type { Action, Runtime } from "./runtime.ts";
-import type { Session } from "./session.ts";
-import { Tally } from "./tally.ts";
-import { update, updateRelationship } from "./update.ts";
-import type { Precondition } from "./versions.ts";
-import { isSelfContained, readBack, type Written } from "./write-steps.ts";
+import type { Action, Runtime } from "./context/runtime.ts";
+import type { Session } from "./context/session.ts";
+import { get, getRelated, listRelated } from "./read/get.ts";
+import { type Listed, list } from "./read/list.ts";
+import { Tally } from "./read/tally.ts";
+import { create } from "./write/create.ts";
+import { deleteMany, deleteOne } from "./write/delete.ts";
+import { idOf, splitInput } from "./write/input.ts";
+import type { LinkMode } from "./write/links.ts";
+import { update, updateRelationship } from "./write/update.ts";
+import type { Precondition } from "./write/versions.ts";
+import { isSelfContained, readBack, type Written } from "./write/write-steps.ts";
 
 function listResult(
   { selection }: ListQuery,

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { refusal, type Source } from "../query/errors.ts";
-import type { FileRule } from "./runtime.ts";
+import type { FileRule } from "./context/runtime.ts";
 
 const matches = (pattern: string, type: string): boolean =>
   pattern.endsWith("/*") ? type.startsWith(pattern.slice(0, -1)) : pattern === type;

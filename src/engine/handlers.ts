@@ -5,10 +5,10 @@ import { inParallel } from "../schema/in-parallel.ts";
 import { quote } from "../schema/names.ts";
 import { isObject } from "../schema/shape.ts";
 import { validate } from "../schema/validate.ts";
-import type { Federation } from "./federation.ts";
-import { idOf } from "./input.ts";
-import { ListedRows } from "./listed-rows.ts";
-import { readId, type Session } from "./session.ts";
+import { readId, type Session } from "./context/session.ts";
+import type { Federation } from "./storage/federation.ts";
+import { ListedRows } from "./storage/listed-rows.ts";
+import { idOf } from "./write/input.ts";
 
 export const isHandled = (session: Session, resource: Resource, operation: Operation): boolean =>
   session.runtime.behaviour(resource).handlers.has(operation);

@@ -1,7 +1,7 @@
 import type { Operation, Relationship, Resource } from "../schema/graph.ts";
-import type { HookName } from "./runtime.ts";
-import type { Session } from "./session.ts";
-import { advanceTargets } from "./versions.ts";
+import type { HookName } from "./context/runtime.ts";
+import type { Session } from "./context/session.ts";
+import { advanceTargets } from "./write/versions.ts";
 
 export type Phase = "before" | "after";
 

@@ -1,2 +1,2 @@
-export type { Auth, Token } from "../server/auth.ts";
+export type { Auth, Token } from "../server/builder/auth.ts";
 export { type JwtOptions, oauth, type VerifierOptions } from "./oauth.ts";

@@ -8,7 +8,7 @@ import {
 } from "jose";
 import { demand, demandOptions } from "../schema/schema-error.ts";
 import type { Awaitable } from "../schema/types.ts";
-import type { Auth, Token } from "../server/auth.ts";
+import type { Auth, Token } from "../server/builder/auth.ts";
 import { remoteKeys } from "./keys.ts";
 import { normalType, typeFault } from "./token-types.ts";
 

@@ -1,8 +1,8 @@
 import { SpanKind, type SpanOptions, SpanStatusCode, trace } from "@opentelemetry/api";
 import { JsonApiError } from "../query/api-error.ts";
 import { type Activity, errorCode, type Observer } from "../query/events.ts";
-import { type Configurable, configure } from "../server/jsonapi.ts";
-import type { ApiPlugin } from "../server/plugins.ts";
+import { type Configurable, configure } from "../server/builder/jsonapi.ts";
+import type { ApiPlugin } from "../server/builder/plugins.ts";
 
 function spanOf(activity: Activity): [name: string, options: SpanOptions] {
   if (activity.kind === "operation") {

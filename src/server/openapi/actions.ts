@@ -1,4 +1,4 @@
-import type { Action, FileRule } from "../../engine/runtime.ts";
+import type { Action, FileRule } from "../../engine/context/runtime.ts";
 import { selecting } from "../../protocol/parameters.ts";
 import { toJson } from "../../schema/shape.ts";
 import { isScalar } from "../../schema/value-type.ts";

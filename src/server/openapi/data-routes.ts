@@ -1,7 +1,7 @@
 import { listing, selecting } from "../../protocol/parameters.ts";
 import type { DataRoute } from "../../protocol/routes.ts";
 import type { Relationship, Resource } from "../../schema/graph.ts";
-import { methodsOf, operationOf } from "../methods.ts";
+import { methodsOf, operationOf } from "../http/methods.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { queryParameters } from "./parameters.ts";

@@ -1,5 +1,5 @@
 import { demand, demandOptions } from "../../schema/schema-error.ts";
-import type { Setup } from "../setup.ts";
+import type { Setup } from "../builder/setup.ts";
 import { actionEndpoint } from "./actions.ts";
 import { atomicEndpoint } from "./atomic.ts";
 import { dataEndpoints } from "./data-routes.ts";

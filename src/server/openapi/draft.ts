@@ -1,6 +1,6 @@
 import type { Resource } from "../../schema/graph.ts";
 import { pascalCase } from "../../schema/names.ts";
-import type { Setup } from "../setup.ts";
+import type { Setup } from "../builder/setup.ts";
 import type { OpenApiDocument, OpenApiOptions, Reference } from "./types.ts";
 
 export type Components = Required<OpenApiDocument["components"]>;

@@ -1,4 +1,4 @@
-import type { Action } from "../../engine/runtime.ts";
+import type { Action } from "../../engine/context/runtime.ts";
 import type { Route } from "../../protocol/routes.ts";
 import type { Relationship, Resource } from "../../schema/graph.ts";
 import type { OpenApiOperation } from "./types.ts";

@@ -1,6 +1,6 @@
 import { MEDIA_TYPE } from "../../protocol/media-types.ts";
 import { catalogue, type ErrorCode } from "../../query/errors.ts";
-import type { Setup } from "../setup.ts";
+import type { Setup } from "../builder/setup.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { headersOf, takesIfNoneMatch, versionOf } from "./headers.ts";

@@ -1,5 +1,5 @@
 import type { Attribute } from "../../schema/graph.ts";
-import type { Setup } from "../setup.ts";
+import type { Setup } from "../builder/setup.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { text } from "./json-schema.ts";

@@ -1,5 +1,5 @@
 import { MEDIA_TYPE } from "../../protocol/media-types.ts";
-import type { CustomRoute } from "../setup.ts";
+import type { CustomRoute } from "../builder/setup.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { text } from "./json-schema.ts";

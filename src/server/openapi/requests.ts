@@ -2,7 +2,7 @@ import { MEDIA_TYPE } from "../../protocol/media-types.ts";
 import { type Attribute, type Field, isRelationship, type Relationship, type Resource } from "../../schema/graph.ts";
 import { pascalCase } from "../../schema/names.ts";
 import { toJson } from "../../schema/shape.ts";
-import { mustSend } from "../describe.ts";
+import { mustSend } from "../builder/describe.ts";
 import type { Draft } from "./draft.ts";
 import { byName, closed, constant, listOf, objectOf, orNull, sentences, text } from "./json-schema.ts";
 import { identifier } from "./resources.ts";

@@ -1,4 +1,4 @@
-import type { Rule } from "../../engine/runtime.ts";
+import type { Rule } from "../../engine/context/runtime.ts";
 import {
   type Attribute,
   type Computed,

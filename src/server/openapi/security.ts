@@ -1,7 +1,7 @@
-import type { Rule } from "../../engine/runtime.ts";
+import type { Rule } from "../../engine/context/runtime.ts";
 import type { Operation, Relationship, Resource } from "../../schema/graph.ts";
-import { mustSend } from "../describe.ts";
-import type { Setup } from "../setup.ts";
+import { mustSend } from "../builder/describe.ts";
+import type { Setup } from "../builder/setup.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { relationshipsOf } from "./resources.ts";

@@ -1,6 +1,6 @@
 import { demandOptions } from "../../schema/schema-error.ts";
 import type { Awaitable } from "../../schema/types.ts";
-import { jsonapi } from "../../server/jsonapi.ts";
+import { jsonapi } from "../../server/builder/jsonapi.ts";
 import type { Store } from "../../store/store.ts";
 import { contractSchema } from "./fixture.ts";
 import { reading } from "./reading.ts";

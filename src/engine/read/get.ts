@@ -1,0 +1,104 @@
+import { and, type Filter, NONE, relatedTo, withIds } from "../../query/filter.ts";
+import { toRecord } from "../../query/records.ts";
+import type { ListQuery, Loaded, Selection } from "../../query/selection.ts";
+import { TypedQueryReader } from "../../query/typed-query.ts";
+import { fieldLabel, type Relationship, type Row } from "../../schema/graph.ts";
+import { notFound, readId, type Session } from "../context/session.ts";
+import { adopt, isHandled, rowOf, runHandlers } from "../handlers.ts";
+import { hasHooks, runHooks } from "../hooks.ts";
+import { type Listed, list } from "./list.ts";
+import { Loader } from "./load.ts";
+import { type Plan, plan } from "./plan.ts";
+import { Tally } from "./tally.ts";
+
+/** Loads one record if it passes the filter: from the store, or from what user code returned. */
+export async function loadOne(
+  session: Session,
+  planned: Plan,
+  id: string,
+  where: Filter,
+  tally: Tally,
+  returned?: Row,
+): Promise<Loaded | undefined> {
+  const { resource, columns: fields } = planned;
+  const rows = returned
+    ? await adopt(session, resource, [returned], fields, where)
+    : await session.store.find({ resource, fields, where: and(withIds(resource, [id]), where), sort: [] });
+  return (await new Loader(session, tally, returned && [returned]).load(planned, rows))[0];
+}
+
+async function fromHandlers(session: Session, planned: Plan, id: string, rule: Filter): Promise<Loaded | undefined> {
+  const { resource } = planned;
+  const record = await runHandlers(session, resource, "get", { id }, async () => {
+    const selection = new TypedQueryReader(session).selection(resource, {});
+    const item = await loadOne(session, await plan(session, selection), id, rule, new Tally(session.limits));
+    return item ? toRecord(selection, item) : null;
+  });
+  return record ? loadOne(session, planned, id, rule, new Tally(session.limits), rowOf(resource, record)) : undefined;
+}
+
+export async function get(outer: Session, selection: Selection, given: string): Promise<Loaded> {
+  const { resource } = selection;
+  const run = async (session: Session): Promise<Loaded> => {
+    const rule = await session.access.rows(resource, "get");
+    const planned = await plan(session, selection);
+    const id = readId(resource, given);
+    if (id === undefined) throw notFound(resource, given);
+    await runHooks(session, resource, "before", "get", () => ({ id }));
+    const item = await (isHandled(session, resource, "get")
+      ? fromHandlers(session, planned, id, rule)
+      : loadOne(session, planned, id, rule, new Tally(session.limits)));
+    if (!item) throw notFound(resource, given);
+    await runHooks(session, resource, "after", "get", () => ({ id, record: toRecord(selection, item) }));
+    return item;
+  };
+  return hasHooks(outer, resource, "get") ? outer.transaction(run) : run(outer);
+}
+
+/** The members of one record's relationship that the caller may see. It throws unless they may see the relationship. */
+export async function members(session: Session, link: Relationship, given: string): Promise<Filter> {
+  const { access } = session;
+  const { resource, target } = link;
+  const readable = await access.rows(resource, "get");
+  const visible = await access.demandField(link, "read");
+  const targets = await access.targets(link);
+  const parent = await session.locate(resource, given, readable, link.kind === "belongsTo" ? [link] : []);
+  await session.demandAll(resource, [parent.id], visible, `You may not read ${fieldLabel(link)} here.`);
+  if (link.kind !== "belongsTo") return and(relatedTo(link, parent.id), targets);
+  return parent[link.name] === null ? NONE : and(withIds(target, [parent[link.name] as string]), targets);
+}
+
+export const listRelated = async (
+  session: Session,
+  link: Relationship,
+  id: string,
+  query: ListQuery,
+): Promise<Listed> => list(session, query, await members(session, link, id));
+
+/** The id of a to-one's target, or of one given member of a to-many. */
+export async function relatedId(
+  session: Session,
+  link: Relationship,
+  id: string,
+  memberId?: string,
+): Promise<string | undefined> {
+  const where = await members(session, link, id);
+  if (memberId !== undefined) return (await session.locate(link.target, memberId, where)).id;
+  return where === NONE
+    ? undefined
+    : (await session.store.find({ resource: link.target, fields: [], where, sort: [], limit: 1 }))[0]?.id;
+}
+
+export async function getRelated(
+  session: Session,
+  link: Relationship,
+  id: string,
+  selection: Selection,
+  memberId?: string,
+): Promise<Loaded | null> {
+  const targetId = await relatedId(session, link, id, memberId);
+  if (targetId !== undefined) return get(session, selection, targetId);
+  // What would be refused with a target is refused without one.
+  await plan(session, selection);
+  return null;
+}

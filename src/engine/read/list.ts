@@ -1,0 +1,184 @@
+import { FilterReader } from "../../query/conditions.ts";
+import { Cursors } from "../../query/cursor.ts";
+import { ALL, and, type Filter, type SortTerm, withIds } from "../../query/filter.ts";
+import { choosePaging, type Page, type Paging, pageParameters, type Range } from "../../query/paging.ts";
+import { toRecords } from "../../query/records.ts";
+import { trustedScope } from "../../query/scope.ts";
+import type { ListQuery, Loaded } from "../../query/selection.ts";
+import { reversed } from "../../query/sort.ts";
+import { TypedQueryReader } from "../../query/typed-query.ts";
+import type { Row } from "../../schema/graph.ts";
+import type { FoundRow } from "../../store/store.ts";
+import { secureFilter } from "../access/secure.ts";
+import type { Records, Session } from "../context/session.ts";
+import { adopt, isHandled, isStored, overlay, rowOf, runHandlers } from "../handlers.ts";
+import { hasHooks, runHooks } from "../hooks.ts";
+import type { Federation } from "../storage/federation.ts";
+import { ListedRows } from "../storage/listed-rows.ts";
+import { Loader } from "./load.ts";
+import { orderFor, type Plan, plan } from "./plan.ts";
+import { Tally } from "./tally.ts";
+
+export interface Listed extends Page<Loaded> {
+  /** The profile that the page follows. */
+  profile?: string;
+}
+
+/** A list's filter and order, with policies worked in. */
+interface Search {
+  readonly where: Filter;
+  readonly sort: readonly SortTerm[];
+  readonly page: ListQuery["page"];
+}
+
+/** One run of a list, from the point where policies are worked in. */
+class Listing {
+  private readonly paging?: Paging;
+
+  constructor(
+    private readonly session: Session,
+    private readonly query: ListQuery,
+  ) {
+    const { selection, page } = query;
+    this.paging = page && choosePaging(session.vocabulary.pagings, selection.resource.paging, Object.keys(page));
+  }
+
+  async fromStore(
+    planned: Plan,
+    search: Search,
+    source: Pick<Records, "find" | "count"> = this.session.store,
+    returned?: Row[],
+  ): Promise<Listed> {
+    const { session, paging } = this;
+    const { resource, columns: fields } = planned;
+    const { where, sort } = search;
+    const tally = new Tally(session.limits);
+    const cursors = paging?.keyset ? new Cursors(sort) : undefined;
+    const keyset = (): Cursors => {
+      if (!cursors) throw new Error("A paging strategy that uses cursors must set `keyset: true`.");
+      return cursors;
+    };
+    const find = async ({
+      offset,
+      limit = Number.POSITIVE_INFINITY,
+      after,
+      before,
+      fromEnd,
+    }: Range): Promise<FoundRow[]> => {
+      const rows = await source.find({
+        resource,
+        fields,
+        where: and(
+          where,
+          after ? keyset().beyond("after", after) : ALL,
+          before ? keyset().beyond("before", before) : ALL,
+        ),
+        sort: fromEnd ? reversed(sort) : sort,
+        offset,
+        limit: Math.min(limit, tally.mostRows),
+        withKeys: cursors !== undefined,
+      });
+      return fromEnd ? rows.reverse() : rows;
+    };
+    const cursor = (row: FoundRow): string => keyset().write(row.$keys ?? []);
+    const page: Page<FoundRow> =
+      paging && search.page
+        ? await paging.page({
+            ...pageParameters(search.page, session.runtime.paging, session.limits),
+            find,
+            cursor,
+            count: async () => (session.runtime.paging.count ? source.count(resource, where) : undefined),
+          })
+        : { items: await find({}), links: {} };
+    const given = returned && new Map(returned.map((row) => [row.id, row]));
+    for (const row of given ? page.items : []) overlay(row, given?.get(row.id), fields);
+    const items = await new Loader(session, tally, returned).load(planned, page.items);
+    for (const item of cursors ? items : []) item.cursor = cursor(item.row);
+    return { items, links: page.links, meta: page.meta, profile: paging?.profile };
+  }
+
+  /** A handler returns either candidates, which are then filtered, sorted and paged, or a finished page. */
+  async fromHandlers(planned: Plan, search: Search, rule: Filter): Promise<Listed> {
+    const { session } = this;
+    const { resource } = planned;
+    let standardPage: Listed | undefined;
+    const standard = async ({ query }: { query: Search }): Promise<unknown> => {
+      const selection = new TypedQueryReader(session).selection(resource, {});
+      standardPage = await this.fromStore(await plan(session, selection), query);
+      const { items, links, meta } = standardPage;
+      return { data: toRecords(selection, items), links, meta };
+    };
+    const amend = ({ query }: { query: Search }, where: unknown): { query: Search } => ({
+      query: { ...query, where: and(query.where, serverFilter(session, planned, where)) },
+    });
+    const result = await runHandlers(session, resource, "list", { query: search }, standard, amend);
+    if (Array.isArray(result))
+      return this.fromCandidates(
+        planned,
+        search,
+        result.map((record) => rowOf(resource, record)),
+      );
+    const { data, links = {}, meta } = result as Partial<Page<never>> & { data: unknown[] };
+    const returned = data.map((record) => rowOf(resource, record));
+    const rows = await adopt(session, resource, returned, planned.columns, rule);
+    const items = await new Loader(session, new Tally(session.limits), returned).load(planned, rows);
+    const cursors = new Map(standardPage?.items.map((item) => [item.row.id, item.cursor]));
+    for (const item of items) item.cursor = cursors.get(item.row.id);
+    if (rule === ALL || standardPage) return { items, links, meta, profile: standardPage?.profile };
+    // A count that the handler made itself may include rows that this caller may not see.
+    const { count: _count, totalPages: _pages, ...uncounted } = meta ?? {};
+    return { items, links: { ...links, last: undefined }, meta: uncounted };
+  }
+
+  private async fromCandidates(planned: Plan, search: Search, rows: Row[]): Promise<Listed> {
+    const { session, query, paging } = this;
+    const { resource } = planned;
+    if (isStored(session, resource)) {
+      const where = and(
+        withIds(
+          resource,
+          rows.map((row) => row.id),
+        ),
+        search.where,
+      );
+      return this.fromStore(planned, { ...search, where }, session.store, rows);
+    }
+    const keepsOrder = query.sort.length === 0 && resource.defaultSort.length === 0 && !paging?.keyset;
+    const local = await (session.store as Federation).localQuery(keepsOrder ? { ...search, sort: [] } : search);
+    return this.fromStore(planned, local, new ListedRows(rows), rows);
+  }
+}
+
+/** A `where` from a hook or a handler. Like a policy's, it can look at what the caller cannot. */
+const serverFilter = (session: Session, { resource }: Plan, where: unknown): Filter =>
+  session.access.asRule(new FilterReader(trustedScope(session)).where(resource, where));
+
+/** Lists a resource. `within` narrows it to the members of a relationship. */
+export async function list(outer: Session, query: ListQuery, within: Filter = ALL): Promise<Listed> {
+  const { selection } = query;
+  const { resource } = selection;
+  const run = async (session: Session): Promise<Listed> => {
+    const listing = new Listing(session, query);
+    const rule = and(within, await session.access.rows(resource, "list"));
+    const planned = await plan(session, selection);
+    let where = and(rule, await secureFilter(session.access, query.where));
+    const sort = await orderFor(session, resource, query.sort);
+    await runHooks(
+      session,
+      resource,
+      "before",
+      "list",
+      () => ({}),
+      (narrowing) => {
+        if (narrowing !== undefined) where = and(where, serverFilter(session, planned, narrowing));
+      },
+    );
+    const search = { where, sort, page: query.page };
+    const result = await (isHandled(session, resource, "list")
+      ? listing.fromHandlers(planned, search, rule)
+      : listing.fromStore(planned, search));
+    await runHooks(session, resource, "after", "list", () => ({ records: toRecords(selection, result.items) }));
+    return result;
+  };
+  return hasHooks(outer, resource, "list") ? outer.transaction(run) : run(outer);
+}

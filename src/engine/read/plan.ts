@@ -1,0 +1,106 @@
+import { ALL, and, type Filter, NONE, type SortTerm } from "../../query/filter.ts";
+import { trustedScope } from "../../query/scope.ts";
+import type { Include, Selection } from "../../query/selection.ts";
+import { readSort, withTieBreak } from "../../query/sort.ts";
+import {
+  type Attribute,
+  type BelongsTo,
+  type Computed,
+  type Field,
+  isRelationship,
+  type Relationship,
+  type Resource,
+} from "../../schema/graph.ts";
+import type { Awaitable } from "../../schema/types.ts";
+import { secureFilter, secureSort } from "../access/secure.ts";
+import type { Session } from "../context/session.ts";
+
+/** A selection with one caller's policies worked in. */
+export interface Plan {
+  readonly resource: Resource;
+  /** Only what the selection needs. */
+  readonly columns: readonly (Attribute | BelongsTo)[];
+  readonly computed: readonly Computed[];
+  /** The fields that can be read only on some rows, or on none. */
+  readonly guarded: ReadonlyMap<Field, Filter>;
+  readonly edges: readonly Edge[];
+}
+
+export interface Edge {
+  readonly relationship: Relationship;
+  readonly where: Filter;
+  readonly sort: readonly SortTerm[];
+  readonly limit?: number;
+  readonly count?: boolean;
+  readonly plan?: Plan;
+}
+
+/** The order of a list: the one asked for or else the resource's own, as this caller may see it, ending in the id. */
+export async function orderFor(
+  session: Session,
+  resource: Resource,
+  asked: readonly SortTerm[],
+): Promise<readonly SortTerm[]> {
+  const isDefault = asked.length === 0;
+  const sort = isDefault ? readSort(trustedScope(session), resource, resource.defaultSort, undefined) : asked;
+  return withTieBreak(resource, await secureSort(session.access, sort, isDefault));
+}
+
+async function planEdge(
+  session: Session,
+  { relationship, selection, where = ALL, sort = [], limit, count }: Include,
+): Promise<Edge> {
+  const { access } = session;
+  return {
+    relationship,
+    limit,
+    count,
+    where: and(await access.targets(relationship), await secureFilter(access, where)),
+    sort: relationship.many && selection ? await orderFor(session, relationship.target, sort) : [],
+    plan: selection && (await plan(session, selection)),
+  };
+}
+
+/** Plans the whole tree before any of it is loaded, so that a refusal never depends on the data. */
+export function plan(session: Session, selection: Selection): Awaitable<Plan> {
+  const { access, runtime } = session;
+  const known = access.bypassed ? undefined : runtime.plans.get(selection);
+  if (known) return known;
+  const asked = access.asked;
+  return workOut(session, selection).then((planned) => {
+    // A plan is kept only if no rule or guard had a say in it, and no named sort could have read the context.
+    const isGeneral =
+      !access.bypassed && access.asked === asked && (planned.edges.length === 0 || runtime.vocabulary.sorts.size === 0);
+    if (isGeneral) runtime.plans.set(selection, planned);
+    return planned;
+  });
+}
+
+async function workOut(session: Session, { resource, fields, includes }: Selection): Promise<Plan> {
+  const { access } = session;
+  const columns = new Set<Attribute | BelongsTo>();
+  const computed: Computed[] = [];
+  const guarded = new Map<Field, Filter>();
+  const edges: Edge[] = [];
+  for (const field of fields) {
+    const visible = await access.field(field, "read");
+    if (visible !== ALL) guarded.set(field, visible);
+    if (visible === NONE) continue;
+    if (field.kind === "computed") {
+      computed.push(field);
+      for (const input of field.inputs) columns.add(input);
+    } else if (!isRelationship(field)) columns.add(field);
+    // A key would give away that a hidden row exists.
+    else if (field.kind === "belongsTo" && (await access.rowsOrNone(field.target, "get")) === ALL) columns.add(field);
+  }
+  // The entity tag has the version even where the fieldset does not.
+  if (resource.version && (await access.field(resource.version, "read")) === ALL) columns.add(resource.version);
+  for (const include of includes) {
+    const link = include.relationship;
+    const visible = await access.demandField(link, "read");
+    if (visible !== ALL) guarded.set(link, visible);
+    if (link.kind === "belongsTo") columns.add(link);
+    edges.push(await planEdge(session, include));
+  }
+  return { resource, columns: [...columns], computed, guarded, edges };
+}

@@ -1,0 +1,108 @@
+import type { Action } from "../../engine/context/runtime.ts";
+import { isRequired } from "../../engine/write/create.ts";
+import type {
+  ActionDescription,
+  AttributeDescription,
+  Description,
+  RelationshipDescription,
+  TypeDescription,
+} from "../../query/description.ts";
+import { namesFor } from "../../query/scope.ts";
+import {
+  type Attribute,
+  type Computed,
+  type Field,
+  isRelationship,
+  type Relationship,
+  type Resource,
+} from "../../schema/graph.ts";
+import type { AttributeKind } from "../../schema/value-type.ts";
+import type { Setup } from "./setup.ts";
+
+const byName = <Item extends { name: string }, T>(
+  items: Iterable<Item>,
+  describeOne: (item: Item) => T,
+): Record<string, T> => Object.fromEntries(Array.from(items, (item) => [item.name, describeOne(item)]));
+
+/** Whether a client's create has to send a field. */
+export const mustSend = (setup: Setup, field: Field): boolean =>
+  "column" in field && isRequired(field) && !field.readOnly && !setup.behaviour(field.resource).defaults.has(field);
+
+function describeAttribute(setup: Setup, field: Attribute | Computed): AttributeDescription {
+  const { kind, nullable, shape, values } = field.value;
+  const options: Partial<Attribute> = field.kind === "attribute" ? field : { readOnly: true };
+  const { readOnly = false, writeOnly = false, immutable = false, filterable = false, sortable = false } = options;
+  const required = mustSend(setup, field);
+  return {
+    kind: kind as AttributeKind,
+    nullable,
+    shape,
+    values,
+    required,
+    readOnly,
+    writeOnly,
+    immutable,
+    version: options.version,
+    filterable,
+    sortable,
+    description: field.description,
+  };
+}
+
+function describeRelationship(setup: Setup, link: Relationship): RelationshipDescription {
+  const { kind, target, many, inverse, readOnly, description } = link;
+  const onDelete = kind === "belongsTo" ? link.onDelete : undefined;
+  return {
+    kind,
+    type: target.type,
+    many,
+    onDelete,
+    inverse: inverse.declared ? inverse.name : undefined,
+    required: mustSend(setup, link),
+    readOnly,
+    description,
+  };
+}
+
+function describeAction({ on, method, input, output, files, returns, description }: Action): ActionDescription {
+  const shapes = [...input].flatMap(([name, { value }]) => (value.shape ? [[name, value.shape] as const] : []));
+  return {
+    on,
+    method,
+    input: Object.fromEntries(shapes),
+    output: output?.shape,
+    files: [...files.keys()],
+    returns: returns?.type,
+    description,
+  };
+}
+
+function describeType(setup: Setup, resource: Resource): TypeDescription {
+  const { operations, actions } = setup.behaviour(resource);
+  const { value, clientGenerated, parts } = resource.id;
+  const fields = [...resource.fields.values()];
+  return {
+    path: resource.path,
+    description: resource.description,
+    id: {
+      kind: value.kind === "integerId" ? "integer" : parts ? "string" : (value.kind as "uuid" | "string"),
+      clientGenerated,
+    },
+    attributes: byName(
+      fields.filter((field) => field.kind === "attribute" || field.kind === "computed"),
+      (field) => describeAttribute(setup, field),
+    ),
+    relationships: byName(fields.filter(isRelationship), (link) => describeRelationship(setup, link)),
+    operations: [...operations, ...(resource.bulkDelete && operations.has("delete") ? (["bulkDelete"] as const) : [])],
+    actions: byName(actions.values(), describeAction),
+    defaultSort: resource.defaultSort,
+    filters: namesFor(resource, setup.vocabulary.filters),
+    sorts: namesFor(resource, setup.vocabulary.sorts),
+  };
+}
+
+/** The API as its root describes it. Tables, columns and rules stay on the server. */
+export function describe(setup: Setup): Description {
+  const types = [...setup.resources.values()].map((resource) => [resource.type, describeType(setup, resource)]);
+  return { types: Object.fromEntries(types), atomicPath: setup.atomicPath };
+}

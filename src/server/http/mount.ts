@@ -1,0 +1,51 @@
+import { Elysia } from "elysia";
+import { demand, demandOptions } from "../../schema/schema-error.ts";
+import type { MountOptions } from "../builder/options.ts";
+import type { CustomRoute, Setup } from "../builder/setup.ts";
+import { type Host, readmitter } from "./host.ts";
+import { Responder } from "./respond.ts";
+
+function rootOf(baseUrl: MountOptions["baseUrl"]): (mountPath: string) => string {
+  const trimmed = (url: string): string => url.replace(/\/+$/, "");
+  if (typeof baseUrl === "function") return (mountPath) => trimmed(baseUrl(mountPath));
+  if (baseUrl === undefined) return (mountPath) => mountPath;
+  const url = URL.parse(baseUrl);
+  demand(
+    url && /^https?:$/.test(url.protocol) && !url.search && !url.hash,
+    'baseUrl must be a URL such as "https://example.com".',
+  );
+  return (mountPath) => url.origin + (trimmed(url.pathname) || mountPath);
+}
+
+const segmentsIn = (path: string): number => path.split("/").filter(Boolean).length;
+
+/** The Elysia plugin. It has no hooks, parsers or error handlers, so the host's other routes are as they were. */
+export function mount(setup: Setup, options: MountOptions): Elysia {
+  demandOptions(options, ["prefix", "baseUrl"], "plugin()");
+  const prefix = (options.prefix ?? "").replace(/^\/*/, "/").replace(/\/+$/, "");
+  const app = new Elysia();
+  const responder = new Responder(setup, rootOf(options.baseUrl), readmitter(app));
+
+  const serve = (method: string, path: string, custom?: CustomRoute): void => {
+    const own = segmentsIn(path);
+    // The route that Elysia matched has the host's groups in front, so its length tells where the API's root is.
+    const answer = (host: Host): Promise<Response> => responder.respond(host, segmentsIn(host.route) - own, custom);
+    // Elysia reads a handler's source, and parses headers and cookies only for one that might use them.
+    const handler =
+      setup.options.context || setup.options.live || custom
+        ? (host: Host) => answer(host)
+        : ({ request, route, set }: Host) => answer({ request, route, set });
+    app.route(method, prefix + path || "/", handler, { parse: "none", detail: { hide: true } });
+  };
+
+  // Elysia tries "ALL" last. Routes with a method win over a host's wildcard, and a host's own route wins over "ALL".
+  for (const { path } of setup.resources.values()) {
+    serve("ALL", `/${path}`);
+    for (const method of ["GET", "HEAD", "POST", "PATCH", "DELETE", "ALL"]) serve(method, `/${path}/*`);
+  }
+  for (const custom of setup.routes) serve(custom.method, custom.path, custom);
+  if (setup.atomicPath) serve("ALL", `/${setup.atomicPath}`);
+  serve("ALL", "");
+  if (prefix) serve("ALL", "/*");
+  return app;
+}

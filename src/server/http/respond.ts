@@ -1,0 +1,193 @@
+import { guarded } from "../../engine/access/access.ts";
+import { Session } from "../../engine/context/session.ts";
+import { database } from "../../engine/database.ts";
+import { entityTag, hashOf, isFresh } from "../../protocol/conditional.ts";
+import { jsonObject, ObjectWriter } from "../../protocol/json-text.ts";
+import { Links } from "../../protocol/links.ts";
+import { ATOMIC, checkAccept, MEDIA_TYPE } from "../../protocol/media-types.ts";
+import { Output } from "../../protocol/output.ts";
+import { parseQueryString } from "../../protocol/parameters.ts";
+import { Router } from "../../protocol/routes.ts";
+import { giveTurn } from "../../query/event-loop.ts";
+import type { Awaitable } from "../../schema/types.ts";
+import { authenticate } from "../builder/auth.ts";
+import type { CustomRoute, Setup } from "../builder/setup.ts";
+import { refuseCrossSite } from "./cross-site.ts";
+import { dispatch } from "./dispatch.ts";
+import { closingMembers, NO_CONTENT, type Reply } from "./exchange.ts";
+import { failureOf, isAnswer } from "./failure.ts";
+import { type Host, isThrottle, type Readmit } from "./host.ts";
+
+/** Past this many bytes, writing a document and copying it into its response each take a noticeable time. */
+const LARGE = 2 ** 21;
+
+/** Splits a URL at the API's root. The host name is never looked at. */
+function splitUrl(url: string, rootSegments: number): { mountPath: string; path: string; search: string } {
+  const start = url.indexOf("/", url.indexOf("//") + 2);
+  const end = url.includes("#") ? url.indexOf("#") : url.length;
+  const mark = url.lastIndexOf("?", end) < 0 ? end : url.indexOf("?");
+  const pathname = url.slice(start, url[mark - 1] === "/" ? mark - 1 : mark);
+  let split = 0;
+  for (let count = 0; count < rootSegments && split >= 0; count++) split = pathname.indexOf("/", split + 1);
+  const search = url.slice(mark + 1, end);
+  return split < 0
+    ? { mountPath: pathname, path: "", search }
+    : { mountPath: pathname.slice(0, split), path: pathname.slice(split + 1), search };
+}
+
+/** Takes a request from its headers to its response, and turns whatever is thrown on the way into errors. */
+export class Responder {
+  private readonly router: Router;
+  private readonly extensions: readonly string[];
+
+  constructor(
+    private readonly setup: Setup,
+    private readonly rootOf: (mountPath: string) => string,
+    private readonly readmit: Readmit,
+  ) {
+    this.router = new Router(
+      setup.resources.values(),
+      (resource, name) => setup.behaviour(resource).actions.get(name)?.on,
+    );
+    this.extensions = setup.atomicPath ? [ATOMIC] : [];
+  }
+
+  async respond(host: Host, rootSegments: number, custom?: CustomRoute): Promise<Response> {
+    const { setup } = this;
+    const { request, set } = host;
+    // A shared cache keeps nothing, and a private one asks first, so no document reaches a caller whom it is not for.
+    const headers = new Headers({ vary: "Accept, Authorization, Cookie", "cache-control": "private, no-cache" });
+    // Elysia would drop what the app has set so far in favour of ours.
+    const vary = set.headers.vary ?? set.headers.Vary;
+    if (vary) headers.append("vary", String(vary));
+    let context: object | undefined;
+    let reply: Reply | Response;
+    try {
+      using _inFlight = setup.lifecycle.enter();
+      context = await this.contextOf(host);
+      for (const hook of setup.beforeRequest) await hook({ request, context, headers, liveRefresh: false });
+      // No other unsafe method is sent without a preflight.
+      if (request.method === "POST") {
+        const root = this.rootOf(splitUrl(request.url, rootSegments).mountPath);
+        refuseCrossSite(request, root, setup.options.trustedOrigins ?? [], [
+          ...Object.entries(set.headers),
+          ...headers,
+        ]);
+      }
+      const session = Session.open(setup, context);
+      reply = await (custom ? this.runCustom(custom, host, session) : this.route(host, rootSegments, session));
+    } catch (error) {
+      reply = this.failure(error);
+    }
+    try {
+      return await this.finish(request, context, reply, headers, setup.afterResponse);
+    } catch (error) {
+      // A stream that is never sent would otherwise hold on to what feeds it.
+      if (reply instanceof Response) reply.body?.cancel().catch(() => {});
+      return this.finish(request, context, this.failure(error), headers, []);
+    }
+  }
+
+  private async contextOf(host: Host): Promise<object> {
+    const { auth, context: make } = this.setup.options;
+    const verified = auth && { token: await authenticate(auth, host.request) };
+    const made = (await make?.({ ...host, ...verified } as never)) as object | undefined;
+    return guarded(verified || !made ? { ...made, ...verified } : made, this.setup.guards);
+  }
+
+  private async reopen(first: Host): Promise<Session> {
+    const { request } = first;
+    const context = await this.contextOf(await this.readmit(first));
+    for (const hook of this.setup.beforeRequest) {
+      try {
+        await hook({ request, context, headers: new Headers(), liveRefresh: true });
+      } catch (error) {
+        if (!isThrottle(error)) throw error;
+      }
+    }
+    return Session.open(this.setup, context);
+  }
+
+  private route(host: Host, rootSegments: number, session: Session): Awaitable<Reply | Response> {
+    const { request } = host;
+    const { setup, router, extensions } = this;
+    checkAccept(request.headers.get("accept"), extensions);
+    const { mountPath, path, search } = splitUrl(request.url, rootSegments);
+    const links = new Links(this.rootOf(mountPath), setup.options.links ?? true, (resource) =>
+      setup.behaviour(resource).operations.has("get"),
+    );
+    return dispatch({
+      setup,
+      router,
+      request,
+      session,
+      reopen: () => this.reopen(host),
+      remakeContext: () => this.contextOf(host),
+      mountPath,
+      path,
+      parameters: parseQueryString(search),
+      links,
+      extensions,
+    });
+  }
+
+  private async runCustom(
+    { handler }: CustomRoute,
+    { request, params = {} }: Host,
+    session: Session,
+  ): Promise<Reply | Response> {
+    const db = database(this.setup, () => session.forServerCode());
+    const result = await handler({ request, params, context: session.context, db });
+    if (result instanceof Response) return result;
+    return result === undefined ? NO_CONTENT : { status: 200, document: { meta: { ...result } } };
+  }
+
+  private failure(error: unknown): Reply {
+    if (this.setup.options.passErrors && !isAnswer(error)) throw error;
+    return failureOf(this.setup, error);
+  }
+
+  private async finish(
+    request: Request,
+    context: object | undefined,
+    reply: Reply | Response,
+    headers: Headers,
+    hooks: Setup["afterResponse"],
+  ): Promise<Response> {
+    const { status } = reply;
+    const document = reply instanceof Response ? undefined : reply.document;
+    const { meta: given, ...members } = document ?? {};
+    using out = Output.borrow();
+    const body = new ObjectWriter(out);
+    try {
+      // Before the hooks, which are to see the status that is sent.
+      body.add(members);
+    } catch (error) {
+      return this.finish(request, context, this.failure(error), headers, hooks);
+    }
+    for (const [name, value] of reply instanceof Response ? reply.headers : Object.entries(reply.headers ?? {}))
+      headers[name === "set-cookie" || name === "vary" ? "append" : "set"](name, value);
+    const meta = { ...given };
+    for (const hook of hooks) await hook({ request, context, status, headers, meta });
+    if (reply instanceof Response) return new Response(reply.body, { status, headers });
+    if (!document) return new Response(null, { status, headers });
+    const { ext, profile } = reply;
+    headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
+    body.add(closingMembers(reply, Object.keys(meta).length > 0 ? meta : given)).end();
+    const { bytes } = out;
+    if (bytes.length > LARGE) await giveTurn();
+    const isRead = status === 200 && (request.method === "GET" || request.method === "HEAD");
+    if (isRead || reply.version !== undefined) {
+      // A write compares a tag with the document as it is before the hooks, so what they add must not hide that.
+      const isAmended = hooks.length > 0 && !Bun.deepEquals(meta, { ...given });
+      const stamp = reply.version === undefined && isAmended ? hashOf(jsonObject(members).text) : reply.stamp;
+      const tag = entityTag(hashOf(bytes), reply.version, stamp);
+      headers.set("etag", tag);
+      if (isRead && isFresh(request.headers.get("if-none-match"), tag))
+        return new Response(null, { status: 304, headers });
+    }
+    // A Response copies its bytes.
+    // For HEAD, Elysia or Bun measures the body and leaves it out. Elysia would replace a length that was set here.
+    return new Response(bytes, { status, headers });
+  }
+}
