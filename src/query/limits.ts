@@ -35,6 +35,12 @@ export interface Limits {
   atomicSearches?: number;
   /** Rows that one bulk delete removes. */
   bulkDeleteRows: number;
+  /** Rows that one bulk update changes. */
+  bulkUpdateRows?: number;
+  /** Rows that the keys with `onDelete: "destroy"` delete in one request. */
+  destroyRows?: number;
+  /** How many such keys one delete follows, one after another. */
+  destroyDepth?: number;
   /** Live queries that one process holds open. */
   liveQueries: number;
 }
@@ -58,6 +64,9 @@ export const defaultLimits: Readonly<Required<Limits>> = {
   atomicOperations: 1000,
   atomicSearches: 2000,
   bulkDeleteRows: 10_000,
+  bulkUpdateRows: 10_000,
+  destroyRows: 10_000,
+  destroyDepth: 100,
   liveQueries: 1000,
 };
 
@@ -83,6 +92,9 @@ const subjects: Readonly<Record<keyof Limits, string>> = {
   atomicOperations: "operations",
   atomicSearches: "counts, conditions, sort steps and limits in the includes of all results",
   bulkDeleteRows: "rows to delete",
+  bulkUpdateRows: "rows to update",
+  destroyRows: "dependent rows to delete",
+  destroyDepth: "levels of dependent rows to delete",
   liveQueries: "live queries on this server",
 };
 

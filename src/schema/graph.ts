@@ -72,6 +72,8 @@ export interface BelongsTo extends Link, Stored {
   /** The target's attribute that the key holds, where that is not the id. A row has the id all the same. */
   readonly references?: Attribute;
   readonly onDelete: "restrict" | "cascade" | "setNull";
+  /** True if the engine deletes the row before its target. To a store, such a key restricts. */
+  readonly destroys?: boolean;
   readonly immutable: boolean;
 }
 
@@ -119,6 +121,8 @@ export interface Resource {
   readonly columns: readonly (Attribute | BelongsTo)[];
   readonly operations: ReadonlySet<Operation>;
   readonly bulkDelete: boolean;
+  readonly bulkUpdate?: boolean;
+  readonly upsert?: boolean;
   readonly defaultSort: readonly string[];
   readonly paging?: string;
 }

@@ -14,6 +14,10 @@ export interface ResourceOptions {
   operations?: readonly Operation[];
   /** Allows `DELETE` on the collection, with a filter. */
   bulkDelete?: boolean;
+  /** Allows `PATCH` on the collection, with a filter. */
+  bulkUpdate?: boolean;
+  /** Allows a create that updates the record instead, if one has the same unique key. */
+  upsert?: boolean;
   /** The order of a list that asks for none, such as `["-createdAt"]`. Default: by id. */
   defaultSort?: readonly string[];
   /** The paging of a list that asks for none: `"number"` (default), `"offset"`, `"cursor"` or your own. */
@@ -83,8 +87,11 @@ export interface RelationshipOptions extends FieldOptions {
 
 export interface BelongsToOptions extends RelationshipOptions {
   optional?: boolean;
-  /** What deleting the target does to this record. Default: `"setNull"` if optional, else `"restrict"`. */
-  onDelete?: "restrict" | "cascade" | "setNull";
+  /**
+   * What deleting the target does to this record. Default: `"setNull"` if optional, else `"restrict"`. `"cascade"` is
+   * left to the database; `"destroy"` deletes it as a request would, with its rules, hooks and soft delete.
+   */
+  onDelete?: "restrict" | "cascade" | "setNull" | "destroy";
   /** The foreign key. Default: the name in camelCase, plus `Id`. */
   column?: string;
   /** The unique attribute of the target that the key holds. Default: its id. */
@@ -115,6 +122,8 @@ export const optionNames = {
     "description",
     "operations",
     "bulkDelete",
+    "bulkUpdate",
+    "upsert",
     "defaultSort",
     "paging",
     "external",

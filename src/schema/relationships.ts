@@ -78,7 +78,7 @@ function undeclaredSide(side: Side, target: Resource, taken: Set<string>): Side 
 
 function foreignKey(side: Side, other: Side): object {
   const { optional = false, immutable = false, onDelete = optional ? "setNull" : "restrict" } = side.options;
-  demandKnown(onDelete, ["restrict", "cascade", "setNull"], `a value of onDelete, in ${label(side)}`);
+  demandKnown(onDelete, ["restrict", "cascade", "setNull", "destroy"], `a value of onDelete, in ${label(side)}`);
   demand(optional || onDelete !== "setNull", `${label(side)} must be optional to be set to null on delete.`);
   const column = side.options.column ?? other.options.column ?? `${camelCase(side.name)}Id`;
   demand((other.options.column ?? column) === column, `${label(side)} and ${label(other)} name different columns.`);
@@ -89,7 +89,8 @@ function foreignKey(side: Side, other: Side): object {
     side.options.references === undefined || (references?.kind === "attribute" && references.unique),
     `${label(side)} references "${side.options.references}", which is not a unique attribute of ${side.target}.`,
   );
-  return { column, value, references, onDelete, immutable, unique: other.kind === "hasOne" };
+  const onDeleting = onDelete === "destroy" ? { onDelete: "restrict", destroys: true } : { onDelete };
+  return { column, value, references, ...onDeleting, immutable, unique: other.kind === "hasOne" };
 }
 
 /** The default names do not depend on the order of declaration, so reordering a schema never renames a table. */

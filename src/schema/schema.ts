@@ -78,10 +78,17 @@ function draftResource({ type, options, id, fields }: Declaration): Draft {
     fields: new Map(),
     operations: new Set(options.operations ?? operations),
     bulkDelete: options.bulkDelete ?? false,
+    bulkUpdate: options.bulkUpdate ?? false,
+    upsert: options.upsert ?? false,
     defaultSort: options.defaultSort ?? [],
     paging: options.paging,
   } as Partial<Draft> as Draft;
   demand(!draft.bulkDelete || draft.operations.has("delete"), `${type} has bulkDelete without the delete operation.`);
+  demand(!draft.bulkUpdate || draft.operations.has("update"), `${type} has bulkUpdate without the update operation.`);
+  demand(
+    !draft.upsert || (draft.operations.has("create") && draft.operations.has("update")),
+    `${type} has upsert without both the create and the update operation.`,
+  );
   draft.id = buildId(draft, id);
   const names = new Set<string>();
   for (const field of fields) {
