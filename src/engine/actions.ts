@@ -9,13 +9,18 @@ import { quote, suggest } from "../schema/names.ts";
 import { isObject, pointerStep, toJson } from "../schema/shape.ts";
 import { fromText, validate } from "../schema/validate.ts";
 import { isScalar } from "../schema/value-type.ts";
+import { foresightOf, lockToChange } from "./context/foresight.ts";
 import type { Action } from "./context/runtime.ts";
 import type { Session } from "./context/session.ts";
+import { transact } from "./context/transaction.ts";
+import { toolsFor } from "./context/user-code.ts";
 import { checkFile } from "./files.ts";
-import { adopt, rowOf } from "./handlers.ts";
 import { Loader } from "./read/load.ts";
+import { assertAllowed, locate } from "./read/locate.ts";
 import { plan } from "./read/plan.ts";
+import { reread } from "./read/returned.ts";
 import { Tally } from "./read/tally.ts";
+import { rowOf } from "./storage/handled-rows.ts";
 import { type Data, throwFaults } from "./write/input.ts";
 import { checkVersion, type Precondition } from "./write/versions.ts";
 
@@ -110,7 +115,7 @@ async function readRecords(session: Session, action: Action, call: ActionCall, r
   const rule = await session.access.rows(resource, many ? "list" : "get");
   const planned = await plan(session, selection);
   const returned = records.map((record) => rowOf(resource, record));
-  const rows = await adopt(session, resource, returned, planned.columns, rule);
+  const rows = await reread(session, resource, returned, planned.columns, rule);
   const items = await new Loader(session, new Tally(session.limits), returned).load(planned, rows);
   if (many) return { kind: "records", selection, data: items };
   // Not even the id of a hidden record is given away.
@@ -139,20 +144,28 @@ export async function runAction<Answer>(
   const run = async (session: Session): Promise<Answer> => {
     let item = {};
     if (call.id !== undefined) {
-      const row = await session.locate(
+      const row = await locate(
+        session,
         resource,
         call.id,
         await session.access.rowsOrNone(resource, "get"),
         resource.columns,
-        action.method === "POST",
+        action.method === "POST" ? lockToChange(session) : undefined,
       );
-      await session.demandAll(resource, [row.id], allowed, `You may not run ${action.name} on this ${resource.type}.`);
+      await assertAllowed(
+        session,
+        resource,
+        [row.id],
+        allowed,
+        `You may not run ${action.name} on this ${resource.type}.`,
+      );
       if (call.expected !== undefined) checkVersion(session, resource, row, call.expected);
       item = { id: row.id, record: storedRecord(resource, row) };
     }
-    const result = await action.run({ ...(await session.toolsFor(resource)), ...args, ...item });
+    const result = await action.run({ ...(await toolsFor(session, resource)), ...args, ...item });
     const isValue = action.output || result === undefined;
     return answer(isValue ? readOutput(action, result) : await readRecords(session, action, call, result));
   };
-  return action.method === "GET" ? run(outer) : outer.transaction(run);
+  if (action.method === "GET") return run(outer);
+  return foresightOf(outer, resource, action).during(outer, (session) => transact(session, run));
 }

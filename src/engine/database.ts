@@ -1,25 +1,31 @@
 import { refusal } from "../query/errors.ts";
+import { enforce } from "../query/limits.ts";
 import { pageQuery } from "../query/page-params.ts";
+import { inOperation, OPERATIONS } from "../query/pointers.ts";
 import { type AnyRecord, toRecord, toRecords } from "../query/records.ts";
 import { findRelationship } from "../query/scope.ts";
+import type { Loaded } from "../query/selection.ts";
 import { demandToMany, type ListQuery, type Selection } from "../query/selection.ts";
 import { type TypedQuery, TypedQueryReader } from "../query/typed-query.ts";
 import { walks } from "../query/walks.ts";
 import type { Operation, Resource } from "../schema/graph.ts";
+import { quote } from "../schema/names.ts";
 import type { Awaitable } from "../schema/types.ts";
 import { type ActionResult, runAction } from "./actions.ts";
+import { Foresight } from "./context/foresight.ts";
+import { idOf } from "./context/ids.ts";
 import type { Action, Runtime } from "./context/runtime.ts";
 import type { Session } from "./context/session.ts";
+import { forServerCode, observed } from "./context/session.ts";
+import { enterUserCode, inTurn, transact, transactionOf } from "./context/transaction.ts";
 import { get, getRelated, listRelated } from "./read/get.ts";
 import { type Listed, list } from "./read/list.ts";
-import { Tally } from "./read/tally.ts";
-import { create } from "./write/create.ts";
-import { deleteMany, deleteOne } from "./write/delete.ts";
-import { idOf, splitInput } from "./write/input.ts";
-import type { LinkMode } from "./write/links.ts";
-import { update, updateRelationship } from "./write/update.ts";
+import { splitInput } from "./write/input.ts";
+import type { Job, LinkMode, Written } from "./write/job.ts";
+import { deleteMany, updateMany, updateRelationship } from "./write/operations.ts";
+import { runJob } from "./write/pipeline.ts";
+import { upsert } from "./write/upsert.ts";
 import type { Precondition } from "./write/versions.ts";
-import { isSelfContained, readBack, type Written } from "./write/write-steps.ts";
 
 function listResult(
   { selection }: ListQuery,
@@ -64,26 +70,29 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
       return new TypedQueryReader(session);
     throw refusal("method_not_allowed", `This operation is not enabled for ${on.type}.`);
   };
-  const written = (selection: Selection, write: (inner: Session) => Promise<Written>): Promise<AnyRecord> =>
-    session.transaction(
-      async (inner) =>
-        toRecord(selection, await readBack(inner, selection, await write(inner), new Tally(inner.limits))),
-      isSelfContained(selection),
+  /** A call that fails undoes its own writes alone, so that a hook can catch its error and go on. */
+  const undoable = <T>(work: (inner: Session) => Promise<T>): Promise<T> =>
+    transactionOf(session) ? transact(session, work) : work(session);
+  const records = (job: Pick<Job<unknown>, "kind" | "writes" | "blame">, selection: Selection): Promise<AnyRecord[]> =>
+    undoable((inner) =>
+      runJob(inner, {
+        ...job,
+        resource: selection.resource,
+        selection,
+        answer: (written) => written.map(({ item }) => toRecord(selection, item as Loaded)),
+      }),
     );
   const relink = (mode: LinkMode) => async (id: unknown, name: string, linkage: unknown, options?: TypedQuery) => {
     begin("update");
     const link = findRelationship(resource, name, undefined);
     if (mode !== "replace") demandToMany(link, undefined);
-    await session.transaction((inner) =>
-      updateRelationship(inner, link, readReference(id), mode, linkage, expectedBy(options)),
-    );
+    await undoable((inner) => updateRelationship(inner, link, readReference(id), mode, linkage, expectedBy(options)));
   };
   const actions = [...session.runtime.behaviour(resource).actions].map(([name, action]) => [
     name,
     actionMethod(session, action),
   ]);
   return {
-    ...Object.fromEntries(actions),
     async list(query: TypedQuery = {}) {
       const parsed = begin("list").list(resource, query);
       return listResult(parsed, await list(session, parsed));
@@ -93,22 +102,39 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
       return toRecord(selection, await get(session, selection, readReference(id)));
     },
     async create(data: unknown, query: TypedQuery = {}) {
-      return written(begin("create").selection(resource, query), (inner) =>
-        create(inner, resource, splitInput(resource, data)),
-      );
+      const selection = begin("create").selection(resource, query);
+      return (await records({ kind: "create", writes: [{ input: splitInput(resource, data) }] }, selection))[0];
+    },
+    async createMany(list: unknown, query: TypedQuery = {}) {
+      const selection = begin("create").selection(resource, query);
+      if (!Array.isArray(list)) throw new TypeError(`createMany takes a list, not ${quote(list)}.`);
+      enforce(session.limits, "atomicOperations", list.length, { pointer: `/${OPERATIONS}` });
+      const writes = list.map((data) => ({ input: splitInput(resource, data) }));
+      return records({ kind: "create", writes, blame: inOperation }, selection);
+    },
+    async upsert(data: unknown, query: TypedQuery & { on?: unknown } = {}) {
+      const selection = begin("create", resource, resource.upsert === true).selection(resource, query);
+      const answer = ({ item }: Written): AnyRecord => toRecord(selection, item as Loaded);
+      const input = splitInput(resource, data);
+      return upsert(session, { resource, input, on: query.on, source: { parameter: "upsertOn" }, selection, answer });
     },
     async update(id: unknown, data: unknown, query: TypedQuery = {}) {
-      return written(begin("update").selection(resource, query), (inner) =>
-        update(inner, resource, readReference(id), splitInput(resource, data), expectedBy(query)),
-      );
+      const selection = begin("update").selection(resource, query);
+      const write = { id: readReference(id), input: splitInput(resource, data), expected: expectedBy(query) };
+      return (await records({ kind: "update", writes: [write] }, selection))[0];
+    },
+    async updateMany(query: TypedQuery = {}, data?: unknown) {
+      const where = begin("update", resource, resource.bulkUpdate === true).where(resource, query);
+      return { count: await undoable((inner) => updateMany(inner, resource, where, splitInput(resource, data))) };
     },
     async delete(id: unknown, options?: TypedQuery) {
       begin("delete");
-      await session.transaction((inner) => deleteOne(inner, resource, readReference(id), expectedBy(options)));
+      const writes = [{ id: readReference(id), expected: expectedBy(options) }];
+      await undoable((inner) => runJob(inner, { kind: "delete", resource, writes, answer() {} }));
     },
     async deleteMany(query: TypedQuery = {}) {
       const where = begin("delete", resource, resource.bulkDelete).where(resource, query);
-      await session.transaction((inner) => deleteMany(inner, resource, where));
+      await undoable((inner) => deleteMany(inner, resource, where));
     },
     async related(id: unknown, name: string, query: TypedQuery = {}) {
       const link = findRelationship(resource, name, undefined);
@@ -123,14 +149,17 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
     async createRelated(id: unknown, name: string, data: unknown, query: TypedQuery = {}) {
       const link = findRelationship(resource, name, undefined);
       demandToMany(link, undefined);
-      const parent = { link, id: readReference(id) };
-      return written(begin("create", link.target).selection(link.target, query), (inner) =>
-        create(inner, link.target, splitInput(link.target, data), parent),
+      const selection = begin("create", link.target).selection(link.target, query);
+      const writes = [{ input: splitInput(link.target, data), parent: { link, id: readReference(id) } }];
+      const answer = ([written]: readonly Written[]): AnyRecord => toRecord(selection, written?.item as Loaded);
+      return transact(session, (inner) =>
+        runJob(inner, { kind: "create", resource: link.target, writes, selection, answer }),
       );
     },
     link: relink("add"),
     unlink: relink("remove"),
     relink: relink("replace"),
+    ...Object.fromEntries(actions),
   };
 }
 
@@ -138,14 +167,20 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
 export const methodNames =
   "list all pages get create update delete deleteMany related createRelated link unlink relink".split(" ");
 
+/** The methods that came after the first release. An action of such a name takes the method's place. */
+const laterNames = ["createMany", "updateMany", "upsert"];
+
+/** What the work that is given to `$transaction` has been seen to change, for each API. */
+const foresights = new WeakMap<Runtime, Foresight>();
+
 function endpoint(runtime: Runtime, open: () => Awaitable<Session>, resource: Resource): object {
   const call =
     (name: string): Method =>
     async (...args) =>
-      (await open()).inTurn((session) =>
-        session.observed(resource.type, name, async () => methods(session, resource)[name]?.(...args)),
+      inTurn(await open(), (session) =>
+        observed(session, resource.type, name, async () => methods(session, resource)[name]?.(...args)),
       );
-  const names = [...methodNames, ...runtime.behaviour(resource).actions.keys()];
+  const names = [...methodNames, ...laterNames, ...runtime.behaviour(resource).actions.keys()];
   return { ...Object.fromEntries(names.map((name) => [name, call(name)])), ...walks(call("list") as never) };
 }
 
@@ -155,13 +190,16 @@ export function database(runtime: Runtime, open: () => Awaitable<Session>): obje
     $bypassPolicies: (): object =>
       database(runtime, async () => {
         const session = await open();
-        return session.forServerCode(session.access.bypass());
+        return forServerCode(session, session.access.bypass());
       }),
-    $transaction: async <T>(work: (db: object) => Promise<T>): Promise<T> =>
-      (await open()).transaction(async (inner) => {
-        inner.enterUserCode();
+    async $transaction<T>(work: (db: object) => Promise<T>): Promise<T> {
+      if (!foresights.has(runtime)) foresights.set(runtime, new Foresight());
+      const run = async (inner: Session): Promise<T> => {
+        enterUserCode(inner);
         return work(database(runtime, () => inner));
-      }),
+      };
+      return (foresights.get(runtime) as Foresight).during(await open(), (session) => transact(session, run));
+    },
   };
   // A schema may have hundreds of resources, and a hook uses one or two.
   return new Proxy(own, {

@@ -1,13 +1,12 @@
 import { refusal } from "../query/errors.ts";
 import { enforce, type Limits } from "../query/limits.ts";
+import { OPERATIONS } from "../query/pointers.ts";
 import { isRelationship, type Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { isObject } from "../schema/shape.ts";
 import { type Conditions, readConditions } from "./conditional.ts";
 import { type LocalIds, malformed, readIdentity, resolveId } from "./documents.ts";
 import type { DataRoute, Route } from "./routes.ts";
-
-export const OPERATIONS = "atomic:operations";
 
 const methods = new Map<unknown, string>([
   ["add", "POST"],

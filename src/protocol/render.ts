@@ -50,6 +50,9 @@ export interface Rendered {
   readonly included: JsonText;
 }
 
+/** The same, with the number of resource objects in both. */
+export type Counted = Rendered & { readonly size: number };
+
 function collect(selection: Selection | undefined, items: readonly Loaded[]): Entry[] {
   if (!selection) return [];
   if (selection.includes.length === 0) return items.map((item) => ({ selection, item }));
@@ -69,12 +72,16 @@ function entryWriter(links: Links): Writer<Entry> {
 }
 
 /** Renders records as primary data. */
-export function render(links: Links, selection: Selection, primary: Primary): Rendered {
+export function render(links: Links, selection: Selection, primary: Primary): Counted {
   const items = listOf(primary);
   const [entries, write] = [collect(selection, items), entryWriter(links)];
   const included = entries.splice(items.length);
   const data = Array.isArray(primary) ? entries : (entries[0] ?? null);
-  return { data: new JsonText((out) => writePrimary(out, data, write)), included: jsonArray(included, write) };
+  return {
+    data: new JsonText((out) => writePrimary(out, data, write)),
+    included: jsonArray(included, write),
+    size: items.length + included.length,
+  };
 }
 
 /** Renders records as linkage. With a selection, the records themselves are included. */

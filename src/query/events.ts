@@ -42,6 +42,9 @@ export function observe<T>(activity: Activity, run: () => Promise<T>): Promise<T
   return current.observers.reduceRight((inner, observer) => () => observer(activity, inner, current.context), run)();
 }
 
+/** Runs work that no observer is to see. */
+export const unobserved = <T>(run: () => T): T => watching.exit(run);
+
 /** Shows an operation, and the statements within it, to an API's observers. */
 export const observeOperation = <T>(
   observers: readonly Observer[],

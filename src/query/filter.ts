@@ -116,7 +116,17 @@ export function typeOf(operand: Operand): ValueType {
   }
 }
 
-const isSameFilter = (left: Filter, right: Filter): boolean => left === right || Bun.deepEquals(left, right);
+export const isSameFilter = (left: Filter, right: Filter): boolean => left === right || Bun.deepEquals(left, right);
+
+/** The conditions that must all hold for a filter to. */
+export const conjuncts = (filter: Filter): readonly Filter[] => (filter.kind === "and" ? filter.filters : [filter]);
+
+/** What is left to test of a filter, on rows that are known to pass another. */
+export function remainder(filter: Filter, known: Filter): Filter {
+  if (filter === ALL || known === ALL) return filter;
+  const held = conjuncts(known);
+  return and(...conjuncts(filter).filter((part) => !held.some((each) => isSameFilter(each, part))));
+}
 
 /** Whether two operands are known to have the same value for every row. */
 export function isSameOperand(left: Operand, right: Operand): boolean {

@@ -1,5 +1,4 @@
 import { withScale } from "./decimal.ts";
-import { readLoosely } from "./scalars.ts";
 import { toJson } from "./shape.ts";
 import type { ValueType } from "./value-type.ts";
 
@@ -17,11 +16,6 @@ function textOf(type: ValueType, value: unknown): string {
 export const joinId = (parts: readonly ValueType[], values: readonly unknown[]): string =>
   parts.map((type, at) => textOf(type, values[at])).join("_");
 
-/** The values of an id's parts, or `undefined` unless it is exactly what `joinId` would write for them. */
-export function splitId(parts: readonly ValueType[], id: string): unknown[] | undefined {
-  const texts = id
-    .split("_", parts.length + 1)
-    .map((text) => text.replace(/~([012])/g, (_, at) => special[at] as string));
-  const values = parts.map((type, at) => readLoosely(type, texts[at]));
-  return !values.includes(undefined) && joinId(parts, values) === id ? values : undefined;
-}
+/** The texts of the first parts of an id. */
+export const textsIn = (id: string, most: number): string[] =>
+  id.split("_", most).map((text) => text.replace(/~([012])/g, (_, at) => special[at] as string));

@@ -37,9 +37,23 @@ export function withScale(decimal: string, scale: number): string {
   return scale > 0 || fraction ? `${whole}.${fraction.padEnd(scale, "0")}` : whole;
 }
 
-/** Compares two plain decimals exactly. */
-export function compareDecimals(left: string, right: string): number {
+/** Two plain decimals as whole numbers of one unit, and the digits after the point that this unit has. */
+function inUnits(left: string, right: string): [bigint, bigint, scale: number] {
   const scale = Math.max(countDigits(left)[1], countDigits(right)[1]);
   const units = (decimal: string): bigint => BigInt(withScale(decimal, scale).replace(".", ""));
-  return Math.sign(Number(units(left) - units(right)));
+  return [units(left), units(right), scale];
+}
+
+/** Compares two plain decimals exactly. */
+export function compareDecimals(left: string, right: string): number {
+  const [first, second] = inUnits(left, right);
+  return Math.sign(Number(first - second));
+}
+
+/** Adds two plain decimals exactly. */
+export function addDecimals(left: string, right: string): string {
+  const [first, second, scale] = inUnits(left, right);
+  const total = first + second;
+  const digits = String(total < 0n ? -total : total).padStart(scale + 1, "0");
+  return `${total < 0n ? "-" : ""}${scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits}`;
 }

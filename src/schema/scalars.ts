@@ -1,4 +1,4 @@
-import { splitId } from "./composite.ts";
+import { joinId, textsIn } from "./composite.ts";
 import { normalDecimal } from "./decimal.ts";
 import type { ValueKind, ValueType } from "./value-type.ts";
 
@@ -124,4 +124,11 @@ export function readLoosely(type: ValueType, input: unknown): unknown {
     default:
       return readScalar(type, text);
   }
+}
+
+/** The values of an id's parts, or `undefined` unless it is exactly what `joinId` would write for them. */
+export function splitId(parts: readonly ValueType[], id: string): unknown[] | undefined {
+  const texts = textsIn(id, parts.length + 1);
+  const values = parts.map((type, at) => readLoosely(type, texts[at]));
+  return !values.includes(undefined) && joinId(parts, values) === id ? values : undefined;
 }

@@ -1,6 +1,6 @@
 export { Evaluator, type RowAccess } from "../query/evaluate.ts";
 export type { Comparison, Filter, Operand, PatternPart, SortTerm } from "../query/filter.ts";
-export { joinId, splitId } from "../schema/composite.ts";
+export { joinId } from "../schema/composite.ts";
 export type {
   Attribute,
   BelongsTo,
@@ -12,6 +12,7 @@ export type {
   Row,
   StoredField,
 } from "../schema/graph.ts";
+export { splitId } from "../schema/scalars.ts";
 export type { ValueType } from "../schema/value-type.ts";
 export {
   type ChangeFeed,

@@ -23,6 +23,8 @@ export interface FindQuery extends RowQuery {
    * to change them itself, or only to rely on them. A store with one writer at a time can ignore it.
    */
   readonly lock?: "update" | "share";
+  /** With `lock`: whether the transaction may go on to change related rows of a resource, which then need more than a share. */
+  readonly willChange?: (resource: Resource) => boolean;
 }
 
 export interface RelatedCountQuery {

@@ -97,6 +97,13 @@ export class Access {
     return rows === NONE ? this.deny(`You may not ${mode} ${fieldLabel(field)}.`) : rows;
   }
 
+  /** The rows on which all of some fields may be read or written. It throws if there is no such row. */
+  async fields(fields: readonly Field[], mode: "read" | "write"): Promise<Filter> {
+    const filters: Filter[] = [];
+    for (const field of fields) if (this.field(field, mode) !== ALL) filters.push(await this.demandField(field, mode));
+    return and(...filters);
+  }
+
   /** The target rows that can be seen through a relationship. It throws if the target is refused outright. */
   async targets(link: Relationship): Promise<Filter> {
     const rows = await this.rows(link.target, link.many ? "list" : "get");

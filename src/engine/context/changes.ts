@@ -1,7 +1,4 @@
-import type { Filter, Operand, SortTerm } from "../../query/filter.ts";
-import type { Relationship, Resource } from "../../schema/graph.ts";
 import type { ChangeFeed, Store } from "../../store/store.ts";
-import type { Records } from "./session.ts";
 
 // Changes and reads are known by their tables, so that two APIs over one store hear of each other's writes.
 
@@ -29,6 +26,11 @@ export class Changes {
   ) {
     this.listeners = listenersByStore.get(store) ?? new Set();
     listenersByStore.set(store, this.listeners);
+  }
+
+  /** Other processes are told in the transaction that makes a change. */
+  get hasFeed(): boolean {
+    return this.feed !== undefined;
   }
 
   /** Called inside the transaction, so that other processes hear of it exactly if it commits. */
@@ -64,53 +66,4 @@ export class Changes {
     }
     if (origin !== this.origin) for (const listener of this.own) listener(new Set(tables));
   }
-}
-
-/** The tables that deleting a record can change: its own, those that it cascades to, and those at the far ends of their links. */
-export function reachOfDelete(resource: Resource): Resource[] {
-  const deleted = new Set([resource]);
-  const touched: Resource[] = [];
-  for (const each of deleted) {
-    for (const { inverse, target } of each.relationships) {
-      if (inverse.kind === "belongsTo" && inverse.onDelete === "cascade") deleted.add(target);
-      else touched.push(target);
-    }
-  }
-  return [...deleted, ...touched];
-}
-
-/** A store that notes in `tables` what its reads depend on. */
-export function noting(store: Records, tables: Set<string>): Records {
-  const follow = ({ target }: Relationship): unknown => tables.add(target.table);
-  function operand(each: Operand): void {
-    if (each.kind === "sql") tables.add(EVERY_TABLE);
-    if ("relationship" in each) follow(each.relationship);
-    if ("where" in each) filter(each.where);
-    if ("operand" in each) operand(each.operand);
-  }
-  function filter(each: Filter): void {
-    if (each.kind === "sql") tables.add(EVERY_TABLE);
-    if ("relationship" in each) follow(each.relationship);
-    if ("filters" in each) each.filters.forEach(filter);
-    if ("filter" in each) filter(each.filter);
-    if ("operand" in each) operand(each.operand);
-    if ("other" in each) operand(each.other);
-  }
-  function note<Query extends { where: Filter; sort?: readonly SortTerm[] }>(resource: Resource, query: Query): Query {
-    tables.add(resource.table);
-    filter(query.where);
-    for (const term of query.sort ?? []) operand(term.operand);
-    return query;
-  }
-  return {
-    find: (query) => store.find(note(query.resource, query)),
-    count: (resource, where) => store.count(resource, note(resource, { where }).where),
-    findRelated: (query) => store.findRelated(note(query.relationship.target, query)),
-    countRelated: (query) => store.countRelated(note(query.relationship.target, query)),
-    create: (...args) => store.create(...args),
-    update: (...args) => store.update(...args),
-    delete: (...args) => store.delete(...args),
-    link: (...args) => store.link(...args),
-    unlink: (...args) => store.unlink(...args),
-  };
 }

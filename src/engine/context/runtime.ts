@@ -5,10 +5,13 @@ import type { PagingOptions } from "../../query/paging.ts";
 import type { Vocabulary } from "../../query/scope.ts";
 import type { Selection } from "../../query/selection.ts";
 import type { Attribute, Field, Operation, Resource } from "../../schema/graph.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import type { ValueType } from "../../schema/value-type.ts";
 import type { Store } from "../../store/store.ts";
 import type { Plan } from "../read/plan.ts";
 import type { Changes } from "./changes.ts";
+import type { Foresight } from "./foresight.ts";
+import type { Session } from "./session.ts";
 
 /** A user's function. Its typed signature is checked where it is registered. */
 export type Callback = (args: Record<string, unknown>) => unknown;
@@ -69,6 +72,8 @@ export class Behaviour {
   readonly validators: Callback[] = [];
   readonly defaults = new Map<Field, Callback>();
   readonly actions = new Map<string, Action>();
+  /** What the user code of each operation and each action has been seen to change. It is learnt while serving. */
+  readonly foresights = new Map<Operation | Action, Foresight>();
 }
 
 /** An API, set up and checked. It does not change after start-up. */
@@ -87,6 +92,8 @@ export interface Runtime {
   readonly changes?: Changes;
   readonly observers: readonly Observer[];
   behaviour(resource: Resource): Behaviour;
+  /** Makes a `db`. It is handed down as a value, since the operations that it calls run the code that gets it. */
+  database(open: () => Awaitable<Session>): object;
   /** The error for a caller whom a rule refuses: 401 if signing in could help, otherwise 403. */
   denial(context: object, detail: string): JsonApiError;
   /** Reports an error that no response can carry, and returns the id that it was logged with. */

@@ -3,12 +3,17 @@ import { toRecord } from "../../query/records.ts";
 import type { ListQuery, Loaded, Selection } from "../../query/selection.ts";
 import { TypedQueryReader } from "../../query/typed-query.ts";
 import { fieldLabel, type Relationship, type Row } from "../../schema/graph.ts";
-import { notFound, readId, type Session } from "../context/session.ts";
-import { adopt, isHandled, rowOf, runHandlers } from "../handlers.ts";
-import { hasHooks, runHooks } from "../hooks.ts";
+import { notFound, readId } from "../context/ids.ts";
+import type { Session } from "../context/session.ts";
+import { transact } from "../context/transaction.ts";
+import { hasHooks, isHandled, runHandlers, runHooks } from "../context/user-code.ts";
+import { rowOf } from "../storage/handled-rows.ts";
+import { storeOf } from "../storage/records.ts";
 import { type Listed, list } from "./list.ts";
 import { Loader } from "./load.ts";
+import { assertAllowed, locate } from "./locate.ts";
 import { type Plan, plan } from "./plan.ts";
+import { reread } from "./returned.ts";
 import { Tally } from "./tally.ts";
 
 /** Loads one record if it passes the filter: from the store, or from what user code returned. */
@@ -22,8 +27,8 @@ export async function loadOne(
 ): Promise<Loaded | undefined> {
   const { resource, columns: fields } = planned;
   const rows = returned
-    ? await adopt(session, resource, [returned], fields, where)
-    : await session.store.find({ resource, fields, where: and(withIds(resource, [id]), where), sort: [] });
+    ? await reread(session, resource, [returned], fields, where)
+    : await storeOf(session).find({ resource, fields, where: and(withIds(resource, [id]), where), sort: [] });
   return (await new Loader(session, tally, returned && [returned]).load(planned, rows))[0];
 }
 
@@ -52,7 +57,7 @@ export async function get(outer: Session, selection: Selection, given: string): 
     await runHooks(session, resource, "after", "get", () => ({ id, record: toRecord(selection, item) }));
     return item;
   };
-  return hasHooks(outer, resource, "get") ? outer.transaction(run) : run(outer);
+  return hasHooks(outer, resource, "get") ? transact(outer, run) : run(outer);
 }
 
 /** The members of one record's relationship that the caller may see. It throws unless they may see the relationship. */
@@ -62,8 +67,8 @@ export async function members(session: Session, link: Relationship, given: strin
   const readable = await access.rows(resource, "get");
   const visible = await access.demandField(link, "read");
   const targets = await access.targets(link);
-  const parent = await session.locate(resource, given, readable, link.kind === "belongsTo" ? [link] : []);
-  await session.demandAll(resource, [parent.id], visible, `You may not read ${fieldLabel(link)} here.`);
+  const parent = await locate(session, resource, given, readable, link.kind === "belongsTo" ? [link] : []);
+  await assertAllowed(session, resource, [parent.id], visible, `You may not read ${fieldLabel(link)} here.`);
   if (link.kind !== "belongsTo") return and(relatedTo(link, parent.id), targets);
   return parent[link.name] === null ? NONE : and(withIds(target, [parent[link.name] as string]), targets);
 }
@@ -83,10 +88,10 @@ export async function relatedId(
   memberId?: string,
 ): Promise<string | undefined> {
   const where = await members(session, link, id);
-  if (memberId !== undefined) return (await session.locate(link.target, memberId, where)).id;
+  if (memberId !== undefined) return (await locate(session, link.target, memberId, where)).id;
   return where === NONE
     ? undefined
-    : (await session.store.find({ resource: link.target, fields: [], where, sort: [], limit: 1 }))[0]?.id;
+    : (await storeOf(session).find({ resource: link.target, fields: [], where, sort: [], limit: 1 }))[0]?.id;
 }
 
 export async function getRelated(

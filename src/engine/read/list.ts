@@ -10,13 +10,16 @@ import { TypedQueryReader } from "../../query/typed-query.ts";
 import type { Row } from "../../schema/graph.ts";
 import type { FoundRow } from "../../store/store.ts";
 import { secureFilter } from "../access/secure.ts";
-import type { Records, Session } from "../context/session.ts";
-import { adopt, isHandled, isStored, overlay, rowOf, runHandlers } from "../handlers.ts";
-import { hasHooks, runHooks } from "../hooks.ts";
-import type { Federation } from "../storage/federation.ts";
+import type { Session } from "../context/session.ts";
+import { transact } from "../context/transaction.ts";
+import { hasHooks, isHandled, isStored, runHandlers, runHooks } from "../context/user-code.ts";
+import { rowOf } from "../storage/handled-rows.ts";
 import { ListedRows } from "../storage/listed-rows.ts";
+import type { Records } from "../storage/records.ts";
+import { federationOf, storeOf } from "../storage/records.ts";
 import { Loader } from "./load.ts";
 import { orderFor, type Plan, plan } from "./plan.ts";
+import { overlay, reread } from "./returned.ts";
 import { Tally } from "./tally.ts";
 
 export interface Listed extends Page<Loaded> {
@@ -46,7 +49,7 @@ class Listing {
   async fromStore(
     planned: Plan,
     search: Search,
-    source: Pick<Records, "find" | "count"> = this.session.store,
+    source: Pick<Records, "find" | "count"> = storeOf(this.session),
     returned?: Row[],
   ): Promise<Listed> {
     const { session, paging } = this;
@@ -120,7 +123,7 @@ class Listing {
       );
     const { data, links = {}, meta } = result as Partial<Page<never>> & { data: unknown[] };
     const returned = data.map((record) => rowOf(resource, record));
-    const rows = await adopt(session, resource, returned, planned.columns, rule);
+    const rows = await reread(session, resource, returned, planned.columns, rule);
     const items = await new Loader(session, new Tally(session.limits), returned).load(planned, rows);
     const cursors = new Map(standardPage?.items.map((item) => [item.row.id, item.cursor]));
     for (const item of items) item.cursor = cursors.get(item.row.id);
@@ -141,10 +144,10 @@ class Listing {
         ),
         search.where,
       );
-      return this.fromStore(planned, { ...search, where }, session.store, rows);
+      return this.fromStore(planned, { ...search, where }, storeOf(session), rows);
     }
     const keepsOrder = query.sort.length === 0 && resource.defaultSort.length === 0 && !paging?.keyset;
-    const local = await (session.store as Federation).localQuery(keepsOrder ? { ...search, sort: [] } : search);
+    const local = await federationOf(session).localQuery(keepsOrder ? { ...search, sort: [] } : search);
     return this.fromStore(planned, local, new ListedRows(rows), rows);
   }
 }
@@ -180,5 +183,5 @@ export async function list(outer: Session, query: ListQuery, within: Filter = AL
     await runHooks(session, resource, "after", "list", () => ({ records: toRecords(selection, result.items) }));
     return result;
   };
-  return hasHooks(outer, resource, "list") ? outer.transaction(run) : run(outer);
+  return hasHooks(outer, resource, "list") ? transact(outer, run) : run(outer);
 }

@@ -3,8 +3,10 @@ import { and, type Filter, NONE, withIds } from "../../query/filter.ts";
 import type { Loaded } from "../../query/selection.ts";
 import type { BelongsTo, Computed, Field, Has, ManyToMany, Row } from "../../schema/graph.ts";
 import type { Session } from "../context/session.ts";
-import { isStored, listed } from "../handlers.ts";
+import { isStored } from "../context/user-code.ts";
+import { storeOf } from "../storage/records.ts";
 import type { Edge, Plan } from "./plan.ts";
+import { listed } from "./returned.ts";
 import type { Tally } from "./tally.ts";
 
 /** Past this many rows, reading them and rendering them each take a noticeable time. */
@@ -60,7 +62,7 @@ export class Loader {
         const query = { resource, fields: [], where: and(withIds(resource, idsOf(items)), rule), sort: [] };
         const rows = await (returned && !isStored(session, resource)
           ? listed(session, returned, query)
-          : session.store.find(query));
+          : storeOf(session).find(query));
         passing.set(rule, new Set(rows.map((row) => row.id)));
       }
       for (const item of items) {
@@ -79,7 +81,7 @@ export class Loader {
     const rows =
       keys.size === 0
         ? []
-        : await this.session.store.find({ resource: link.target, fields: plan.columns, where: filter, sort: [] });
+        : await storeOf(this.session).find({ resource: link.target, fields: plan.columns, where: filter, sort: [] });
     const owners = new Map<unknown, Loaded>();
     for (const owner of await this.load(plan, rows)) owners.set(owner.row.id, owner);
     for (const item of items) relate(item, link.name, owners.get(item.row[link.name]) ?? null);
@@ -87,7 +89,7 @@ export class Loader {
 
   private async loadChildren(edge: Edge, relationship: Has | ManyToMany, items: readonly Loaded[]): Promise<void> {
     const { plan, where, sort } = edge;
-    const { store } = this.session;
+    const store = storeOf(this.session);
     const { name } = relationship;
     const parentIds = idsOf(items);
     if (items.length === 0) return;

@@ -1,11 +1,11 @@
 import { enforce, type Limits } from "../../query/limits.ts";
 import type { Resource, Row } from "../../schema/graph.ts";
 
-/** Counts what one response has loaded against the limits on its size. */
+/** Counts what one request has loaded against the limits on its size. */
 export class Tally {
   private rows = 0;
   private links = 0;
-  private documents = 0;
+  private destroyed = 0;
   private uncounted: [string, readonly Row[]][] = [];
   private readonly distinct = new Set<string>();
 
@@ -21,9 +21,10 @@ export class Tally {
     return this.limits.documentLinks - this.links + 1;
   }
 
-  /** Each result of an atomic request is a document of its own, so what they share is sent, and counted, for each. */
-  nextDocument(): void {
-    this.documents++;
+  /** Counts the rows that the request's deletes have taken with them. */
+  addDestroyed(count: number): void {
+    this.destroyed += count;
+    enforce(this.limits, "destroyRows", this.destroyed);
   }
 
   addLinks(count: number): void {
@@ -33,7 +34,7 @@ export class Tally {
 
   addRows(resource: Resource, rows: readonly Row[]): void {
     this.rows += rows.length;
-    this.uncounted.push([`${this.documents} ${resource.type}`, rows]);
+    this.uncounted.push([resource.type, rows]);
     // A resource that several paths reach counts once, which only matters near the limit.
     if (this.rows <= this.limits.documentResources) return;
     for (const [scope, batch] of this.uncounted) for (const { id } of batch) this.distinct.add(`${scope} ${id}`);

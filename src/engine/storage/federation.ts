@@ -3,10 +3,11 @@ import { and, type Filter, fieldValue, not, type Operand, oneOf, or, present, so
 import { enforce } from "../../query/limits.ts";
 import { fieldLabel, type ManyToMany, type Relationship, type Resource } from "../../schema/graph.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery, Store, Values } from "../../store/store.ts";
-import type { Records, Session } from "../context/session.ts";
-import { rowsFromHandlers } from "../handlers.ts";
+import type { Session } from "../context/session.ts";
 import { type Dependants, dependantsAcrossStores } from "./cascades.ts";
+import { rowsFromHandlers } from "./handled-rows.ts";
 import { ListedRows } from "./listed-rows.ts";
+import type { Records } from "./records.ts";
 
 /** Makes several stores, and resources that only handlers serve, look like one store. */
 export class Federation implements Records {

@@ -1,10 +1,14 @@
 import { type ErrorObject, JsonApiError } from "../../query/api-error.ts";
 import { problem, refusal, sourceOf } from "../../query/errors.ts";
 import type { Input } from "../../query/records.ts";
+import type { Attribute, Row } from "../../schema/graph.ts";
 import { type Field, isRelationship, type Relationship, type Resource } from "../../schema/graph.ts";
 import { quote, suggest } from "../../schema/names.ts";
 import { isObject, pointerStep } from "../../schema/shape.ts";
 import { validate } from "../../schema/validate.ts";
+import { idOf } from "../context/ids.ts";
+import type { Increments } from "./increments.ts";
+import { incremented, isIncrement, readIncrement } from "./increments.ts";
 
 /** Checked values by field name, as in code. */
 export type Data = Record<string, unknown>;
@@ -12,10 +16,10 @@ export type Data = Record<string, unknown>;
 /** A body can hold far more mistakes than anyone would read. */
 const MAX_FAULTS = 200;
 
-/** The id in a reference to a record: the id itself, or anything that has one. */
-export function idOf(reference: unknown): string | undefined {
-  const id = isObject(reference) ? reference.id : reference;
-  return typeof id === "string" || Number.isSafeInteger(id) ? String(id) : undefined;
+export interface Checked {
+  readonly data: Data;
+  readonly faults: ErrorObject[];
+  readonly increments?: Increments;
 }
 
 /** Server code may meet the sides of relationships that were left undeclared. */
@@ -53,7 +57,8 @@ function unknownField(resource: Resource, section: "attributes" | "relationships
 }
 
 /** Checks each field of an input on its own. Read-only fields are dropped unless server code sent them. */
-export function readInput(resource: Resource, input: Input, trusted: boolean): { data: Data; faults: ErrorObject[] } {
+export function readInput(resource: Resource, input: Input, trusted: boolean, isUpdate = false): Checked {
+  let increments: Map<Attribute, string> | undefined;
   const data: Data = {};
   const faults: ErrorObject[] = [];
   for (const section of ["attributes", "relationships"] as const) {
@@ -70,6 +75,10 @@ export function readInput(resource: Resource, input: Input, trusted: boolean): {
         if (linkage === undefined)
           faults.push(problem("invalid_value", `"${name}" must be ${expected}.`, sourceOf(field)));
         else data[name] = linkage;
+      } else if (isUpdate && isIncrement(field, given)) {
+        const amount = readIncrement(field, given);
+        if (typeof amount === "string") increments = (increments ?? new Map()).set(field, amount);
+        else faults.push(amount);
       } else {
         const result = validate(field.value, given);
         if (!result.faults) data[name] = result.value;
@@ -85,18 +94,19 @@ export function readInput(resource: Resource, input: Input, trusted: boolean): {
       }
     }
   }
-  return { data, faults };
+  return { data, faults, increments };
 }
 
 export function throwFaults(faults: readonly ErrorObject[]): void {
   if (faults.length > 0) throw new JsonApiError(faults);
 }
 
-/** Checks the data that a hook or a handler passes on. */
-export function readServerData(resource: Resource, flat: unknown): Data {
+/** Checks the data that a hook or a handler passes on. `previous` is the row of an update. */
+export function readServerData(resource: Resource, flat: unknown, previous?: Row): Data {
   const input = splitInput(resource, flat);
-  const { data, faults } = readInput(resource, input, true);
+  const { data, faults, increments } = readInput(resource, input, true, previous !== undefined);
   throwFaults(faults);
+  if (increments && previous) Object.assign(data, incremented(increments, previous));
   return input.id === undefined ? data : { ...data, id: readNewId(resource, input.id) };
 }
 

@@ -1,8 +1,7 @@
 import { refusal } from "../../query/errors.ts";
-import { withIds } from "../../query/filter.ts";
 import type { Resource, Row } from "../../schema/graph.ts";
+import { MOST_VERSION } from "../../store/batching.ts";
 import type { Session } from "../context/session.ts";
-import type { LinkChange } from "../hooks.ts";
 
 /** Some versions of a record, or `"*"` for any. */
 export type Versions = readonly string[] | "*";
@@ -38,29 +37,5 @@ export function checkVersion(
     throw refusal("version_required", `A change to a ${type} must name the version that it was made for.`, source);
 }
 
-/** What a change to a row sets its version to. It wraps before it would pass a 32-bit column. */
-export const nextVersion = ({ version }: Resource, row: Row): Record<string, number> =>
-  version ? { [version.name]: (Number(row[version.name]) % (2 ** 31 - 1)) + 1 } : {};
-
-/** A link is a part of the records at both of its ends, so the one at the far end gets a new version too. */
-export async function advanceTargets(session: Session, changes: readonly LinkChange[]): Promise<void> {
-  for (const [{ target, inverse }, group] of Map.groupBy(changes, (change) => change.link)) {
-    if (!target.version || !inverse.declared) continue;
-    const ids = [...new Set(group.flatMap(({ added, removed }) => [...added, ...removed]))];
-    const rows = await session.store.find({
-      resource: target,
-      fields: [target.version],
-      where: withIds(target, ids),
-      sort: [],
-      lock: "update",
-    });
-    for (const same of Map.groupBy(rows, (row) => row[target.version?.name as string]).values()) {
-      await session.store.update(
-        target,
-        same.map((row) => row.id),
-        nextVersion(target, same[0] as Row),
-      );
-    }
-    session.changed(target);
-  }
-}
+/** The version after some changes. It wraps before it would pass a 32-bit column. */
+export const advance = (version: number, steps: number): number => ((version + steps - 1) % MOST_VERSION) + 1;

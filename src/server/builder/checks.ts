@@ -1,5 +1,5 @@
 import { methodNames } from "../../engine/database.ts";
-import { isRequired } from "../../engine/write/create.ts";
+import { isRequired } from "../../engine/write/defaults.ts";
 import { FilterReader } from "../../query/conditions.ts";
 import { defaultLimits, noLimits } from "../../query/limits.ts";
 import { namesFor, type QueryScope } from "../../query/scope.ts";

@@ -1,5 +1,5 @@
 import type { Action } from "../../engine/context/runtime.ts";
-import { isRequired } from "../../engine/write/create.ts";
+import { isRequired } from "../../engine/write/defaults.ts";
 import type {
   ActionDescription,
   AttributeDescription,

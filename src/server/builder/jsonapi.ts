@@ -1,5 +1,4 @@
 import { guarded } from "../../engine/access/access.ts";
-import { Session } from "../../engine/context/session.ts";
 import { database } from "../../engine/database.ts";
 import type { Resource } from "../../schema/graph.ts";
 import type { Schema } from "../../schema/schema.ts";
@@ -50,7 +49,7 @@ function builder(resources: ReadonlyMap<string, Resource>, options: ApiOptions, 
     openapi: (given: OpenApiOptions = {}) => openApiDocument(setup(), given),
     caller(context: object = {}) {
       const runtime = setup();
-      return database(runtime, async () => Session.open(runtime, await guarded(context, runtime.guards)));
+      return database(runtime, async () => runtime.sessionFor(await guarded(context, runtime.guards)));
     },
   });
   return api;

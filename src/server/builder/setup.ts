@@ -1,5 +1,9 @@
+import { Access } from "../../engine/access/access.ts";
 import { Changes } from "../../engine/context/changes.ts";
 import { Behaviour, type Callback, type Rule, type Runtime } from "../../engine/context/runtime.ts";
+import type { Session } from "../../engine/context/session.ts";
+import { openSession } from "../../engine/context/session.ts";
+import { database } from "../../engine/database.ts";
 import { refusal } from "../../query/errors.ts";
 import type { Observer } from "../../query/events.ts";
 import { defaultLimits } from "../../query/limits.ts";
@@ -7,6 +11,7 @@ import { builtInPagings } from "../../query/pagings.ts";
 import type { Vocabulary } from "../../query/scope.ts";
 import type { Resource } from "../../schema/graph.ts";
 import { demandKnown } from "../../schema/schema-error.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import type { Store } from "../../store/store.ts";
 import { KEYS_TYPE } from "../http/idempotency.ts";
 import type { OpenApiOperation } from "../openapi/types.ts";
@@ -74,6 +79,15 @@ export class Setup implements Runtime {
 
   behaviour(resource: Resource): Behaviour {
     return this.behaviours.get(resource) as Behaviour;
+  }
+
+  database(open: () => Awaitable<Session>): object {
+    return database(this, open);
+  }
+
+  /** The session of a caller with this context, outside any transaction. */
+  sessionFor(context: object): Session {
+    return openSession(this, new Access(this, context));
   }
 
   resource(type: string): Resource {

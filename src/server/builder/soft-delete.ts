@@ -1,6 +1,7 @@
 import { append } from "../../engine/context/runtime.ts";
-import { type Session, sessionBehind } from "../../engine/context/session.ts";
-import { writeColumns } from "../../engine/write/update.ts";
+import type { Session } from "../../engine/context/session.ts";
+import { sessionBehind } from "../../engine/context/user-code.ts";
+import { updateRows } from "../../engine/write/values.ts";
 import type { AnyRecord } from "../../query/records.ts";
 import { demand } from "../../schema/schema-error.ts";
 import type { Awaitable, None } from "../../schema/types.ts";
@@ -37,7 +38,7 @@ export function softDelete<T extends string, Context = None>(
       const previous = args.previous as AnyRecord;
       // It is still a delete, so the guards, validators and hooks of an update have no say in it.
       if (previous[attribute] === null)
-        await writeColumns(sessionBehind.get(args.db as object) as Session, resource, [previous], {
+        await updateRows(sessionBehind.get(args.db as object) as Session, resource, [previous], {
           [attribute]: new Date(),
         });
     });

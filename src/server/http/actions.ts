@@ -1,6 +1,7 @@
 import { type ActionCall, type ActionResult, runAction } from "../../engine/actions.ts";
 import type { Action } from "../../engine/context/runtime.ts";
 import type { Session } from "../../engine/context/session.ts";
+import { transact } from "../../engine/context/transaction.ts";
 import type { Precondition } from "../../engine/write/versions.ts";
 import { collect, readForm, readJson } from "../../protocol/body.ts";
 import { conditionsIn } from "../../protocol/conditional.ts";
@@ -63,7 +64,7 @@ export async function serveAction(
   if (id === undefined) demandUnconditional(conditions);
   if (id === undefined || !conditions) return run(session);
   // The conditions are about the record, which stays locked from here on. An action needs no version.
-  return session.transaction(async (inner) => {
+  return transact(session, async (inner) => {
     const path = exchange.path.slice(0, exchange.path.lastIndexOf("/"));
     const isCurrent = currentAt({ ...exchange, session: inner, path, parameters: [] }, { kind: "item", resource, id });
     const expected = { ...conditions, match: conditions.match ?? "*", isCurrent };

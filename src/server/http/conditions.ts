@@ -1,7 +1,9 @@
-import { readId, type Session } from "../../engine/context/session.ts";
+import { readId } from "../../engine/context/ids.ts";
+import type { Session } from "../../engine/context/session.ts";
 import { loadOne, members } from "../../engine/read/get.ts";
 import { plan } from "../../engine/read/plan.ts";
 import { Tally } from "../../engine/read/tally.ts";
+import { storeOf } from "../../engine/storage/records.ts";
 import { matchRefusal, type Precondition, type Versions } from "../../engine/write/versions.ts";
 import { type Conditions, hashOf, stampedFields, stampOf, type Tag, type Tags } from "../../protocol/conditional.ts";
 import { jsonObject } from "../../protocol/json-text.ts";
@@ -11,6 +13,7 @@ import { refusal } from "../../query/errors.ts";
 import { and, withIds } from "../../query/filter.ts";
 import type { Loaded } from "../../query/selection.ts";
 import type { Resource } from "../../schema/graph.ts";
+import type { WriteKind } from "../../store/batching.ts";
 import { closingMembers, type Exchange } from "./exchange.ts";
 import { methodsOf } from "./methods.ts";
 import { serveRead } from "./reads.ts";
@@ -63,11 +66,11 @@ async function isAnyCurrent(tags: readonly Tag[], isCurrent?: IsCurrent): Promis
   return false;
 }
 
-/** Judges the conditions of a create or a bulk delete, which are about the collection. */
+/** Judges the conditions of a create or a bulk write, which are about the collection. */
 export async function checkCollection(
   session: Session,
   route: Extract<DataRoute, { kind: "collection" | "related" | "item" }>,
-  operation: "create" | "delete",
+  operation: WriteKind,
   { match, noneMatch, isCurrent }: Expectation,
 ): Promise<void> {
   demandUnconditional({ match });
@@ -92,7 +95,7 @@ async function lockStamped(
   if (id === undefined) return undefined;
   const readable = await session.access.rowsOrNone(resource, "get");
   const where = and(withIds(resource, [id]), readable);
-  const [row] = await session.store.find({ resource, fields: [], where, sort: [], lock: "update" });
+  const [row] = await storeOf(session).find({ resource, fields: [], where, sort: [], lock: "update" });
   const fields = [...new Set(tags.flatMap(({ stamp }) => (stamp ? stampedFields(resource, stamp) : [])))];
   if (!row || fields.length === 0) return row && { row };
   const planned = await plan(session, { resource, fields, includes: [] });

@@ -1,3 +1,4 @@
+import { observed } from "../../engine/context/session.ts";
 import { checkParameters } from "../../protocol/parameters.ts";
 import type { Route } from "../../protocol/routes.ts";
 import { asSearch } from "../../query/searching.ts";
@@ -10,7 +11,7 @@ import { serveOnce } from "./idempotency.ts";
 import { EVENT_STREAM, serveLive } from "./live.ts";
 import { allowHeader, demandMethod, methodsOf, operationOf } from "./methods.ts";
 import { serveRead } from "./reads.ts";
-import { serveWrite } from "./writes.ts";
+import { serveWrite, takesUpsert } from "./writes.ts";
 
 function serveRoot({ setup, parameters, links }: Exchange): Reply {
   checkParameters(parameters, []);
@@ -19,8 +20,13 @@ function serveRoot({ setup, parameters, links }: Exchange): Reply {
 
 function serve(exchange: Exchange, route: Route | undefined): Promise<Reply> {
   const { session, request } = exchange;
-  if (!route) return session.observed(undefined, "atomic", () => serveAtomic(exchange));
-  return session.observed(...operationOf(route, request.method), () => {
+  if (!route) return observed(session, undefined, "atomic", () => serveAtomic(exchange));
+  const [type, operation] = operationOf(route, request.method);
+  const isUpsert =
+    route.kind === "collection" &&
+    takesUpsert(session, route, request.method) &&
+    exchange.parameters.some(({ name }) => name === "upsertOn");
+  return observed(session, type, isUpsert ? "upsert" : operation, () => {
     if (route.kind === "action") return serveAction(exchange, route);
     return request.method === "GET" || request.method === "HEAD"
       ? serveRead(exchange, route)

@@ -1,5 +1,5 @@
 import type { Session } from "../../engine/context/session.ts";
-import { isHandled, isStored } from "../../engine/handlers.ts";
+import { isHandled, isStored } from "../../engine/context/user-code.ts";
 import { stampOf } from "../../protocol/conditional.ts";
 import type { Links } from "../../protocol/links.ts";
 import type { Parameter } from "../../protocol/parameters.ts";

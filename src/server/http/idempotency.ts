@@ -1,4 +1,7 @@
 import type { Session } from "../../engine/context/session.ts";
+import { observed } from "../../engine/context/session.ts";
+import { transact } from "../../engine/context/transaction.ts";
+import { storeOf } from "../../engine/storage/records.ts";
 import { readRawBody } from "../../protocol/body.ts";
 import { jsonObject } from "../../protocol/json-text.ts";
 import type { Route } from "../../protocol/routes.ts";
@@ -11,7 +14,7 @@ import { t } from "../../schema/t.ts";
 import { tokenIn } from "../builder/auth.ts";
 import { type Circumstances, circumstancesOf, isUnder } from "./circumstances.ts";
 import type { Exchange, Reply } from "./exchange.ts";
-import { demandRights, rightsLacked, type Write, writesOf } from "./replay-rights.ts";
+import { type Attempted, demandRights, rightsLacked, writesOf } from "./replay-rights.ts";
 
 export const KEYS_TYPE = "idempotency-key";
 
@@ -70,7 +73,7 @@ async function idFor({ setup, session }: Exchange, key: string): Promise<string>
   return digest(caller, key.replace(/^"(.*)"$/, "$1"));
 }
 
-async function replay(exchange: Exchange, id: string, writes: readonly Write[], text: string): Promise<Reply> {
+async function replay(exchange: Exchange, id: string, writes: readonly Attempted[], text: string): Promise<Reply> {
   const { format: _format, body, headers, circumstances, lacked, ...reply } = JSON.parse(text) as Answer;
   // A second write could be the same one twice, so the key is refused and not taken as new.
   if (circumstances && !(await isUnder(exchange, circumstances, id)))
@@ -94,7 +97,8 @@ async function sweep(session: Session, keys: Resource): Promise<void> {
   if (Date.now() - (sweptAt.get(keys) ?? 0) < SWEEP_EVERY) return;
   sweptAt.set(keys, Date.now());
   const where = compare(fieldValue(keys.fields.get("expiresAt") as Attribute), "le", new Date());
-  const remove = async ({ store }: Session): Promise<void> => {
+  const remove = async (inner: Session): Promise<void> => {
+    const store = storeOf(inner);
     const rows = await store.find({ resource: keys, fields: [], where, sort: [], limit: SWEEP_ROWS, lock: "update" });
     await store.delete(
       keys,
@@ -102,7 +106,7 @@ async function sweep(session: Session, keys: Resource): Promise<void> {
     );
     if (rows.length === SWEEP_ROWS) sweptAt.delete(keys);
   };
-  await session.transaction(remove).catch((error) => session.runtime.report(error));
+  await transact(session, remove).catch((error) => session.runtime.report(error));
 }
 
 class Taken extends Error {}
@@ -111,7 +115,7 @@ type Serve = (exchange: Exchange) => Promise<Reply>;
 
 /** Carries a write out once for its key. The key is stored in the write's own transaction, so both stand or neither. */
 export const serveOnce = (exchange: Exchange, route: Route | undefined, key: string, serve: Serve): Promise<Reply> =>
-  exchange.session.observed(undefined, "idempotency", () => replayOrServe(exchange, route, key, serve));
+  observed(exchange.session, undefined, "idempotency", () => replayOrServe(exchange, route, key, serve));
 
 async function replayOrServe(exchange: Exchange, route: Route | undefined, key: string, serve: Serve): Promise<Reply> {
   const { setup, session, request } = exchange;
@@ -124,7 +128,7 @@ async function replayOrServe(exchange: Exchange, route: Route | undefined, key: 
 
   /** The reply to the write, or the answer that is stored for it. */
   async function once(inner: Session): Promise<Reply | string> {
-    const { store } = inner;
+    const store = storeOf(inner);
     const [known] = await store.find({
       resource: keys,
       fields: keys.columns,
@@ -158,9 +162,9 @@ async function replayOrServe(exchange: Exchange, route: Route | undefined, key: 
     return reply;
   }
 
-  const outcome = await session
-    .transaction(once)
-    .catch((error) => (error instanceof Taken ? session.transaction(once) : Promise.reject(error)));
+  const outcome = await transact(session, once).catch((error) =>
+    error instanceof Taken ? transact(session, once) : Promise.reject(error),
+  );
   await sweep(session, keys);
   // Outside of the transaction, since the context and the rules may need a connection of their own.
   return typeof outcome === "string" ? replay(exchange, id, writesOf(exchange, route, body), outcome) : outcome;

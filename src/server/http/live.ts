@@ -128,7 +128,7 @@ class Watch {
     const tables = new Set(this.always);
     this.changed.clear();
     this.ranAt = Date.now();
-    const { document = {} } = await this.read({ ...exchange, session: exchange.session.noting(tables) });
+    const { document = {} } = await this.read({ ...exchange, session: { ...exchange.session, tablesRead: tables } });
     const event = `data: ${jsonObject(document).text}\n\n`;
     const digest = Bun.SHA256.hash(event, "base64");
     const isNew = digest !== this.last;

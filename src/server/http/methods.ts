@@ -18,6 +18,7 @@ export function methodsOf(setup: Setup, route: Route): string[] {
       return among({
         GET: has(resource, "list"),
         POST: has(resource, "create"),
+        PATCH: resource.bulkUpdate === true && has(resource, "update"),
         DELETE: resource.bulkDelete && has(resource, "delete"),
       });
     }
@@ -52,7 +53,7 @@ export function demandMethod(method: string, methods: readonly string[]): void {
 }
 
 const operationNames: Readonly<Record<DataRoute["kind"], Readonly<Record<string, string>>>> = {
-  collection: { GET: "list", POST: "create", DELETE: "deleteMany" },
+  collection: { GET: "list", POST: "create", PATCH: "updateMany", DELETE: "deleteMany" },
   item: { GET: "get", PATCH: "update", DELETE: "delete" },
   related: { GET: "related", POST: "createRelated", PATCH: "updateRelated", DELETE: "deleteRelated" },
   relationship: { GET: "linkage", POST: "link", PATCH: "relink", DELETE: "unlink" },

@@ -1,6 +1,8 @@
+import { readId } from "../../engine/context/ids.ts";
 import type { Action } from "../../engine/context/runtime.ts";
-import { readId, type Session } from "../../engine/context/session.ts";
-import { isHandled, isStored } from "../../engine/handlers.ts";
+import type { Session } from "../../engine/context/session.ts";
+import { isHandled, isStored } from "../../engine/context/user-code.ts";
+import { storeOf } from "../../engine/storage/records.ts";
 import { readOperation, readOperations } from "../../protocol/atomic.ts";
 import { LocalIds } from "../../protocol/documents.ts";
 import type { Route } from "../../protocol/routes.ts";
@@ -8,14 +10,14 @@ import { JsonApiError } from "../../query/api-error.ts";
 import { refusal } from "../../query/errors.ts";
 import { ALL, and, type Filter, NONE, or, withIds } from "../../query/filter.ts";
 import type { Resource } from "../../schema/graph.ts";
-import { routeOfHref } from "./atomic.ts";
+import { addressingOf } from "./atomic.ts";
 import type { Exchange } from "./exchange.ts";
 
 // A stored answer is given again only to a caller who still has the rights that it took: to make the write, and to
 // read what the answer shows. A write can itself end a right, as when it hands a record over. So what the caller
 // lacks as it ends is stored with the answer, and is not held against them.
 
-export interface Write {
+export interface Attempted {
   readonly route: Route;
   readonly method: string;
 }
@@ -44,20 +46,16 @@ interface Shown {
 }
 
 /** The writes that a request stands for. It has been served once, so it is well formed. */
-export function writesOf(exchange: Exchange, route: Route | undefined, body: Uint8Array): Write[] {
-  const { setup, session, request } = exchange;
+export function writesOf(exchange: Exchange, route: Route | undefined, body: Uint8Array): Attempted[] {
+  const { session, request } = exchange;
   if (route) return [{ route, method: request.method }];
-  const addressing = {
-    resources: setup.resources,
-    lids: new LocalIds(true),
-    routeOfHref: (href: string) => routeOfHref(exchange, href),
-  };
+  const addressing = addressingOf(exchange, new LocalIds(true));
   const operations = readOperations(JSON.parse(new TextDecoder().decode(body)), session.limits);
   return operations.map((operation) => readOperation(addressing, operation));
 }
 
 /** It throws if the write is refused outright. */
-async function rightsToWrite({ access, runtime }: Session, { route, method }: Write): Promise<Right[]> {
+async function rightsToWrite({ access, runtime }: Session, { route, method }: Attempted): Promise<Right[]> {
   const resource = "link" in route ? route.link.resource : route.resource;
   const operation = method === "POST" ? "create" : method === "PATCH" ? "update" : "delete";
   let own: Pick<Right, "name" | "rule"> | undefined;
@@ -108,11 +106,13 @@ async function lacksOf(session: Session, { resource, ids, name, rule }: Right): 
   if (rule === ALL || ids.length === 0 || (rule !== NONE && !canBeFound)) return [];
   const among = async (some: readonly string[], filter: Filter): Promise<Set<string>> => {
     const where = and(withIds(resource, some), filter);
-    const rows = await session.store.find({ resource, fields: [], where, sort: [] }).catch((error) => {
-      // That is how a `get` handler may say that it has no such record.
-      if (error instanceof JsonApiError && error.status === 404) return [];
-      throw error;
-    });
+    const rows = await storeOf(session)
+      .find({ resource, fields: [], where, sort: [] })
+      .catch((error) => {
+        // That is how a `get` handler may say that it has no such record.
+        if (error instanceof JsonApiError && error.status === 404) return [];
+        throw error;
+      });
     return new Set(rows.map((row) => row.id));
   };
   const passing = rule === NONE ? new Set() : await among(ids, rule);
@@ -121,7 +121,7 @@ async function lacksOf(session: Session, { resource, ids, name, rule }: Right): 
   return failing.map((id) => ({ key: `${name} ${resource.type} ${id}`, name, isGone: !existing.has(id) }));
 }
 
-async function lacksFor(session: Session, writes: readonly Write[], answer: string | undefined): Promise<Lack[]> {
+async function lacksFor(session: Session, writes: readonly Attempted[], answer: string | undefined): Promise<Lack[]> {
   const rights: Right[] = [];
   for (const write of writes) rights.push(...(await rightsToWrite(session, write)));
   rights.push(...(await rightsToRead(session, answer)));
@@ -135,13 +135,16 @@ async function lacksFor(session: Session, writes: readonly Write[], answer: stri
 }
 
 /** The rights that the caller lacks as their write ends. */
-export const rightsLacked = async (session: Session, writes: readonly Write[], answer?: string): Promise<string[]> =>
-  (await lacksFor(session, writes, answer)).map(({ key }) => key);
+export const rightsLacked = async (
+  session: Session,
+  writes: readonly Attempted[],
+  answer?: string,
+): Promise<string[]> => (await lacksFor(session, writes, answer)).map(({ key }) => key);
 
 /** Refuses a replay to a caller who has lost a right since. `lacked` is absent from the answers of the first release. */
 export async function demandRights(
   session: Session,
-  writes: readonly Write[],
+  writes: readonly Attempted[],
   answer: string | undefined,
   lacked: readonly string[] | undefined,
 ): Promise<void> {

@@ -1,5 +1,6 @@
 import { guarded } from "../../engine/access/access.ts";
-import { Session } from "../../engine/context/session.ts";
+import type { Session } from "../../engine/context/session.ts";
+import { forServerCode } from "../../engine/context/session.ts";
 import { database } from "../../engine/database.ts";
 import { entityTag, hashOf, isFresh } from "../../protocol/conditional.ts";
 import { jsonObject, ObjectWriter } from "../../protocol/json-text.ts";
@@ -74,7 +75,7 @@ export class Responder {
           ...headers,
         ]);
       }
-      const session = Session.open(setup, context);
+      const session = setup.sessionFor(context);
       reply = await (custom ? this.runCustom(custom, host, session) : this.route(host, rootSegments, session));
     } catch (error) {
       reply = this.failure(error);
@@ -105,7 +106,7 @@ export class Responder {
         if (!isThrottle(error)) throw error;
       }
     }
-    return Session.open(this.setup, context);
+    return this.setup.sessionFor(context);
   }
 
   private route(host: Host, rootSegments: number, session: Session): Awaitable<Reply | Response> {
@@ -136,7 +137,7 @@ export class Responder {
     { request, params = {} }: Host,
     session: Session,
   ): Promise<Reply | Response> {
-    const db = database(this.setup, () => session.forServerCode());
+    const db = database(this.setup, () => forServerCode(session));
     const result = await handler({ request, params, context: session.context, db });
     if (result instanceof Response) return result;
     return result === undefined ? NO_CONTENT : { status: 200, document: { meta: { ...result } } };

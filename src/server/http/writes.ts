@@ -1,20 +1,22 @@
 import type { Session } from "../../engine/context/session.ts";
+import { transact } from "../../engine/context/transaction.ts";
 import { relatedId } from "../../engine/read/get.ts";
-import { Tally } from "../../engine/read/tally.ts";
-import { create } from "../../engine/write/create.ts";
-import { deleteMany, deleteOne } from "../../engine/write/delete.ts";
-import { update, updateRelationship } from "../../engine/write/update.ts";
-import { isSelfContained, readBack, type Written } from "../../engine/write/write-steps.ts";
+import type { Job, Write, Written } from "../../engine/write/job.ts";
+import { deleteMany, updateMany, updateRelationship } from "../../engine/write/operations.ts";
+import { runJob } from "../../engine/write/pipeline.ts";
+import { upsert } from "../../engine/write/upsert.ts";
 import { readJson } from "../../protocol/body.ts";
 import { conditionsIn } from "../../protocol/conditional.ts";
 import { LocalIds, malformed, readLinkageDocument, readResourceDocument } from "../../protocol/documents.ts";
 import { bodyFormat, MEDIA_TYPE } from "../../protocol/media-types.ts";
-import { checkParameters, selecting } from "../../protocol/parameters.ts";
+import { checkParameters, namesIn, selecting } from "../../protocol/parameters.ts";
 import { QueryReader } from "../../protocol/query-reader.ts";
 import type { DataRoute } from "../../protocol/routes.ts";
+import type { Source } from "../../query/errors.ts";
 import { refusal, repointing } from "../../query/errors.ts";
 import { fieldLabel, type Relationship, type Resource } from "../../schema/graph.ts";
 import { quote } from "../../schema/names.ts";
+import type { WriteKind } from "../../store/batching.ts";
 import { checkCollection, currentAt, type Expectation, preconditionFor } from "./conditions.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply, settled, versionOf } from "./exchange.ts";
 
@@ -30,27 +32,31 @@ async function targetOf(session: Session, link: Relationship, id: string): Promi
   return targetId;
 }
 
-/** Carries out one write. A plain request and an atomic operation both come through here. */
-export async function perform(
+/** A write as a plain request or an atomic operation states it. */
+export interface WriteRequest {
+  readonly route: DataRoute;
+  readonly method: string;
+  readonly document: unknown;
+  readonly expected?: Expectation;
+  readonly upsertOn?: { readonly names: unknown; readonly source: Source };
+}
+
+export const kindOf = (method: string): WriteKind =>
+  method === "POST" ? "create" : method === "PATCH" ? "update" : "delete";
+
+/** Whether a write can be handed to the engine with nothing read ahead of it. */
+export function isDirect({ route, expected }: Pick<WriteRequest, "route" | "expected">): boolean {
+  const tags = expected?.match === "*" ? [] : (expected?.match ?? []);
+  return route.kind !== "related" && !expected?.noneMatch && tags.every(({ hash }) => !hash);
+}
+
+/** The engine's write for a request about one record, and the `lid` of a new one. */
+export async function writeOf(
   session: Session,
-  route: DataRoute,
-  method: string,
-  document: unknown,
+  { route, method, document, expected }: WriteRequest,
   lids: LocalIds,
-  expected: Expectation | undefined,
-): Promise<Written | undefined> {
-  if (route.kind === "relationship") {
-    const { link, id } = route;
-    const linkage = readLinkageDocument(document, link, lids);
-    const mode = method === "POST" ? "add" : method === "DELETE" ? "remove" : "replace";
-    // Here the linkage is the whole document, and the record's other fields are not in it.
-    const own = new RegExp(`^/data/relationships/${link.name}(/data|$)`);
-    const move = (pointer?: string): string | undefined =>
-      pointer && (own.test(pointer) ? pointer.replace(own, "/data") : "/data");
-    const precondition = await preconditionFor(session, link.resource, id, expected);
-    await repointing(move, () => updateRelationship(session, link, id, mode, linkage, precondition));
-    return undefined;
-  }
+): Promise<Write & { lid?: string }> {
+  if (route.kind === "relationship") throw new TypeError("A relationship is not a record.");
   const resource = route.kind === "related" ? route.link.target : route.resource;
   if (route.kind === "collection" || method === "POST") {
     if (expected) await checkCollection(session, route, "create", expected);
@@ -58,57 +64,121 @@ export async function perform(
     const { lid } = input;
     if (lid !== undefined && lids.has(resource.type, lid))
       malformed(`An earlier operation has the lid ${quote(lid)}.`, "/data/lid");
-    const written = await create(session, resource, input, route.kind === "related" ? route : undefined);
-    if (lid !== undefined) lids.set(resource.type, lid, written.id);
-    return written;
+    return { input, lid, parent: route.kind === "related" ? route : undefined };
   }
   const id = route.kind === "related" ? await targetOf(session, route.link, route.id) : route.id;
-  const precondition = await preconditionFor(session, resource, id, expected, route.kind === "item");
-  if (method === "PATCH")
-    return update(session, resource, id, readResourceDocument(document, resource, lids, id), precondition);
-  await deleteOne(session, resource, id, precondition);
-  return undefined;
+  const precondition = expected && (await preconditionFor(session, resource, id, expected, route.kind === "item"));
+  const input = method === "PATCH" ? readResourceDocument(document, resource, lids, id) : undefined;
+  return { id, input, expected: precondition };
+}
+
+async function relink(
+  session: Session,
+  link: Relationship,
+  id: string,
+  request: WriteRequest,
+  lids: LocalIds,
+): Promise<void> {
+  const { method, document, expected } = request;
+  const linkage = readLinkageDocument(document, link, lids);
+  const mode = method === "POST" ? "add" : method === "DELETE" ? "remove" : "replace";
+  // Here the linkage is the whole document, and the record's other fields are not in it.
+  const own = new RegExp(`^/data/relationships/${link.name}(/data|$)`);
+  const move = (pointer?: string): string | undefined =>
+    pointer && (own.test(pointer) ? pointer.replace(own, "/data") : "/data");
+  const precondition = await preconditionFor(session, link.resource, id, expected);
+  await repointing(move, () => updateRelationship(session, link, id, mode, linkage, precondition));
+}
+
+/** Carries out one write. `answer` runs before the commit, and gets no record for a write to a relationship. */
+export async function perform<Answer>(
+  session: Session,
+  request: WriteRequest,
+  lids: LocalIds,
+  { selection, tally }: Pick<Job<Answer>, "selection" | "tally">,
+  answer: (written: Written | undefined, isNew: boolean) => Answer,
+): Promise<Answer> {
+  const { route, method, upsertOn } = request;
+  if (route.kind === "relationship") {
+    await relink(session, route.link, route.id, request, lids);
+    return answer(undefined, false);
+  }
+  const resource = route.kind === "related" ? route.link.target : route.resource;
+  const write = await writeOf(session, request, lids);
+  const noted = (written: Written | undefined, isNew = method === "POST"): Answer => {
+    if (written && write.lid !== undefined) lids.set(resource.type, write.lid, written.id);
+    return answer(written, isNew);
+  };
+  if (upsertOn && write.input) {
+    const { names: on, source } = upsertOn;
+    return upsert(session, { resource, input: write.input, on, source, selection, tally, answer: noted });
+  }
+  return runJob(session, {
+    kind: kindOf(method),
+    resource,
+    writes: [write],
+    selection,
+    tally,
+    answer: ([written]) => noted(written),
+  });
+}
+
+/** Whether a create may be an upsert. Elsewhere `upsertOn` is an application's own name, as in the first release. */
+export function takesUpsert({ runtime }: Session, route: DataRoute, method: string): boolean {
+  if (route.kind !== "collection" || method !== "POST") return false;
+  return route.resource.upsert === true && runtime.behaviour(route.resource).operations.has("update");
+}
+
+async function readBody({ request, session, extensions }: Exchange, hasBody: boolean): Promise<unknown> {
+  if (hasBody || request.headers.get("content-type")?.toLowerCase().startsWith(MEDIA_TYPE))
+    bodyFormat(request.headers, extensions);
+  return hasBody ? readJson(request, session.limits) : undefined;
+}
+
+async function serveBulk(exchange: Exchange, route: Extract<DataRoute, { kind: "collection" }>): Promise<Reply> {
+  const { session, setup, request, parameters } = exchange;
+  const { resource } = route;
+  checkParameters(parameters, ["filter"]);
+  const where = new QueryReader(session, setup.resources, parameters).filter(resource);
+  const conditions = conditionsIn(request.headers);
+  const input =
+    request.method === "PATCH" && readResourceDocument(await readBody(exchange, true), resource, new LocalIds());
+  return transact(session, async (inner) => {
+    const isCurrent = currentAt({ ...exchange, session: inner }, route);
+    await checkCollection(inner, route, kindOf(request.method), { ...conditions, isCurrent });
+    if (input) return { status: 200, document: { meta: { count: await updateMany(inner, resource, where, input) } } };
+    await deleteMany(inner, resource, where);
+    return NO_CONTENT;
+  });
 }
 
 export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<Reply> {
   const { session, setup, request, parameters } = exchange;
   const { method } = request;
-  const isBulk = route.kind === "collection" && method === "DELETE";
-  checkParameters(parameters, isBulk ? ["filter"] : selecting);
-  const reader = new QueryReader(session, setup.resources, parameters);
-  const conditions = conditionsIn(request.headers);
-  const expectedIn = (inner: Session): Expectation | undefined =>
-    conditions && { ...conditions, isCurrent: currentAt({ ...exchange, session: inner }, route) };
-  if (isBulk) {
-    const where = reader.filter(route.resource);
-    await session.transaction(async (inner) => {
-      await checkCollection(inner, route, "delete", expectedIn(inner) ?? {});
-      await deleteMany(inner, route.resource, where);
-    });
-    return NO_CONTENT;
-  }
+  if (route.kind === "collection" && method !== "POST") return serveBulk(exchange, route);
+  checkParameters(parameters, selecting);
+  const expected = conditionsIn(request.headers);
   // A write without a result includes nothing, but a wrong path is refused there too.
-  const selection = reader.selection(
+  const selection = new QueryReader(session, setup.resources, parameters).selection(
     route.kind === "relationship" ? route.link.resource : route.kind === "related" ? route.link.target : route.resource,
   );
-  const hasBody = method !== "DELETE" || route.kind === "relationship";
-  if (hasBody || request.headers.get("content-type")?.toLowerCase().startsWith(MEDIA_TYPE))
-    bodyFormat(request.headers, exchange.extensions);
-  const document = hasBody ? await readJson(request, session.limits) : undefined;
-  // The answer is read and rendered inside the transaction, so a request that fails at any point has changed nothing.
-  return session.transaction(
-    async (inner) => {
-      const written = await perform(inner, route, method, document, new LocalIds(), expectedIn(inner));
-      if (!written) return NO_CONTENT;
-      const item = await readBack(inner, selection, written, new Tally(inner.limits));
-      const location = method === "POST" ? exchange.links.resource(selection.resource, written.id) : undefined;
-      return {
-        status: method === "POST" ? 201 : 200,
-        document: settled(compound(exchange, selection, item)),
-        headers: location ? { location } : undefined,
-        ...versionOf(inner, selection, item),
-      };
-    },
-    !conditions && resultOf(route, method) !== undefined && isSelfContained(selection),
-  );
+  const document = await readBody(exchange, method !== "DELETE" || route.kind === "relationship");
+  const keyed = takesUpsert(session, route, method) ? parameters.filter(({ name }) => name === "upsertOn") : [];
+  const upsertOn = keyed.length > 0 ? { names: namesIn(keyed), source: { parameter: "upsertOn" } } : undefined;
+  const reply = (written: Written | undefined, isNew: boolean): Reply => {
+    if (!written?.item) return NO_CONTENT;
+    const location = isNew ? exchange.links.resource(selection.resource, written.id) : undefined;
+    return {
+      status: isNew ? 201 : 200,
+      document: settled(compound(exchange, selection, written.item)),
+      headers: location ? { location } : undefined,
+      ...versionOf(session, selection, written.item),
+    };
+  };
+  const run = (inner: Session): Promise<Reply> => {
+    const expectation = expected && { ...expected, isCurrent: currentAt({ ...exchange, session: inner }, route) };
+    const stated = { route, method, document, expected: expectation, upsertOn };
+    return perform(inner, stated, new LocalIds(), { selection: resultOf(route, method) && selection }, reply);
+  };
+  return isDirect({ route, expected }) ? run(session) : transact(session, run);
 }

@@ -1,6 +1,6 @@
-import { OPERATIONS } from "../../protocol/atomic.ts";
 import { ATOMIC, MEDIA_TYPE } from "../../protocol/media-types.ts";
 import { selecting } from "../../protocol/parameters.ts";
+import { OPERATIONS } from "../../query/pointers.ts";
 import type { Relationship, Resource } from "../../schema/graph.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";

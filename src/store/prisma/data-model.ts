@@ -1,37 +1,23 @@
 // What a generated Prisma client knows of its own models.
-import { keyFields, type Resource, type StoredField, storedLabel } from "../../schema/graph.ts";
+
+import { type Resource, type StoredField, storedLabel } from "../../schema/graph.ts";
 import { demand } from "../../schema/schema-error.ts";
+import type { PrismaField, PrismaModel } from "./internals.ts";
+import { modelsOf, schemaTextOf } from "./internals.ts";
 import { type Declared, declaredIn, relationsIn } from "./schema-text.ts";
-
-export interface PrismaField {
-  readonly name: string;
-  readonly dbName?: string | null;
-  readonly kind?: string;
-}
-
-export interface PrismaModel {
-  readonly name: string;
-  readonly fields: readonly PrismaField[];
-}
-
-interface Internals {
-  _runtimeDataModel?: { models: Record<string, { dbName: string | null; fields: PrismaField[] }> };
-  _engineConfig?: { inlineSchema?: string };
-}
 
 const REMEDY =
   "Correct the name, or add it to the Prisma schema and run `prisma generate` (for a printed schema, `elysia-jsonapi generate`).";
 
-export const storedFields = (resource: Resource): StoredField[] => [
-  ...new Set([...keyFields(resource), ...resource.columns]),
-];
+export const storedFields = (resource: Resource): readonly StoredField[] =>
+  resource.id.parts ? resource.columns : [resource.id, ...resource.columns];
 
 export function findModels(client: object, { table, model }: Resource): PrismaModel[] {
-  const { models } = (client as Internals)._runtimeDataModel ?? {};
-  demand(models, "prismaStore() needs a client that Prisma 7 generated.");
-  return Object.entries(models)
-    .filter(([name, { dbName }]) => (model ? name === model : (dbName ?? name) === table))
-    .map(([name, { fields }]) => ({ name, fields: fields.filter(({ kind }) => kind !== "object") }));
+  const models = modelsOf(client);
+  demand(models.length > 0, "prismaStore() needs a client that Prisma 7 generated.");
+  return models
+    .filter(({ name, dbName }) => (model ? name === model : (dbName ?? name) === table))
+    .map(({ name, fields }) => ({ name, fields: fields.filter(({ kind }) => kind !== "object") }));
 }
 
 export const findField = ({ fields }: PrismaModel, column: string): PrismaField | undefined =>
@@ -53,8 +39,6 @@ export function modelFaults(client: object, resource: Resource): string[] {
         `The Prisma model ${first.name} has no column "${stored.column}" for ${storedLabel(stored)}. ${REMEDY}`,
     );
 }
-
-const schemaTextOf = (client: object): string => (client as Internals)._engineConfig?.inlineSchema ?? "";
 
 /** Whether the client's schema has `relationMode = "prisma"`, which says that the database has no foreign keys. */
 export const emulatesRelations = (client: object): boolean => relationsIn(schemaTextOf(client)).areEmulated;

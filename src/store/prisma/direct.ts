@@ -5,7 +5,12 @@ import type { RawRow } from "./projection.ts";
 export type Run = (text: string, values: unknown[], timeout?: number) => Promise<RawRow[]>;
 
 /** For statements outside any transaction. */
-export type Driver = Readonly<Record<"read" | "write", Run>>;
+export interface Driver {
+  readonly read: Run;
+  readonly write: Run;
+  /** A number that changes with the database's schema. */
+  schemaVersion?(): unknown;
+}
 
 /** What the adapters of this package offer while Prisma has them connected. */
 export const drivers = new WeakMap<object, Driver>();
@@ -36,30 +41,4 @@ export async function offeredThrough(execute: (text: string) => PromiseLike<unkn
   const run = tickets.get(ticket);
   tickets.delete(ticket);
   return run;
-}
-
-/** What is known of any adapter. Prisma's for `pg`, and ours, have their schema among their options. */
-interface Adapter {
-  readonly adapterName?: string;
-  readonly options?: { readonly schema?: string };
-}
-
-interface Internals {
-  /** The client of a transaction lacks this. */
-  $connect?: unknown;
-  _engineConfig?: { adapter?: Adapter; logQueries?: boolean; sqlCommenters?: readonly unknown[] };
-  _extensions?: { isEmpty?(): boolean };
-}
-
-export const adapterOf = (client: object): Adapter | undefined => (client as Internals)._engineConfig?.adapter;
-
-/**
- * The adapter of a client whose statements can skip Prisma, which converts each value twice on its way. That is not
- * done where it would be noticed: if the client logs its queries, comments on them, has extensions or stands for a
- * transaction, or its internals are not as expected.
- */
-export function plainAdapterOf(client: object): object | undefined {
-  const { $connect, _engineConfig: config, _extensions: extensions } = client as Internals;
-  const isWatched = config?.logQueries || config?.sqlCommenters?.length || extensions?.isEmpty?.() !== true;
-  return isWatched || !$connect ? undefined : config?.adapter;
 }

@@ -1,5 +1,5 @@
 import { giveTurn, isTurnDue } from "../../query/event-loop.ts";
-import { isObserved, observe } from "../../query/events.ts";
+import { isObserved, observe, unobserved } from "../../query/events.ts";
 import { Queue } from "../queue.ts";
 import { Unavailable } from "../store.ts";
 import type { Dialect, Provider } from "./dialects/dialect.ts";
@@ -65,7 +65,7 @@ export class Executor {
     return this.settings.adapter && drivers.get(this.settings.adapter);
   }
 
-  rows({ text, values }: Compiled, kind: keyof Driver = "read"): Promise<RawRow[]> {
+  rows({ text, values }: Compiled, kind: "read" | "write" = "read"): Promise<RawRow[]> {
     const direct = this.depth === 0 ? this.driver?.[kind] : this.progress.direct;
     if (direct && this.depth === 0 && kind === "read")
       return this.run(text, () => direct(text, values, this.settings.statementTimeout));
@@ -73,6 +73,11 @@ export class Executor {
     return this.limited(text, () => this.client.$queryRawUnsafe(text, ...values)).then((rows) =>
       (rows as object[]).map(Object.values),
     );
+  }
+
+  /** A read about the database itself, which belongs to no request. */
+  unobserved(query: Compiled): Promise<RawRow[]> {
+    return unobserved(() => this.rows(query));
   }
 
   execute({ text, values }: Compiled): Promise<unknown> {
@@ -92,7 +97,7 @@ export class Executor {
     this.inUtc ??=
       this.settings.provider !== "postgresql"
         ? Promise.resolve(true)
-        : this.rows({ text: probe, values: [] }).then(
+        : this.unobserved({ text: probe, values: [] }).then(
             (rows) => rows[0]?.[0] === true,
             (error) => {
               this.inUtc = undefined;

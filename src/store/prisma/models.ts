@@ -1,21 +1,16 @@
 import { DbNull } from "@prisma/client/runtime/client";
-import { joinId, splitId } from "../../schema/composite.ts";
+import { joinId } from "../../schema/composite.ts";
 import { keyFields, type Resource, type Row, type StoredField } from "../../schema/graph.ts";
+import { splitId } from "../../schema/scalars.ts";
 import { demand } from "../../schema/schema-error.ts";
 import { toJson } from "../../schema/shape.ts";
 import { isScalar, type ValueType } from "../../schema/value-type.ts";
+import type { WriteKind } from "../batching.ts";
 import type { Values } from "../store.ts";
-import {
-  filledByPrisma,
-  findField,
-  findModels,
-  modelFaults,
-  type PrismaField,
-  type PrismaModel,
-  storedFields,
-} from "./data-model.ts";
+import { emulatesRelations, filledByPrisma, findField, findModels, modelFaults, storedFields } from "./data-model.ts";
 import { decoderFor } from "./decode.ts";
 import { isTime } from "./dialects/dialect.ts";
+import type { PrismaField, PrismaModel } from "./internals.ts";
 
 const tagged = ($type: string, value: string): object => ({ toJSON: () => ({ $type, value }) });
 
@@ -47,10 +42,13 @@ export class Model {
   readonly key: Readonly<Record<string, true>>;
   private readonly fields = new Map<StoredField, PrismaField>();
   private readonly model: PrismaModel;
-  private readonly filled: { create?: PrismaField[]; update?: PrismaField[] } = {};
+  /** The writes that need nothing of Prisma. */
+  readonly compiled: ReadonlySet<WriteKind>;
+  /** The fields that Prisma fills in, with `undefined` for each that is not declared. Absent if the client does not tell. */
+  private readonly filled: Record<"create" | "update", (StoredField | undefined)[] | undefined>;
 
   constructor(
-    private readonly client: object,
+    client: object,
     private readonly resource: Resource,
   ) {
     const faults = modelFaults(client, resource);
@@ -60,6 +58,12 @@ export class Model {
       this.fields.set(stored, findField(this.model, stored.column) as PrismaField);
     this.delegate = this.model.name.charAt(0).toLowerCase() + this.model.name.slice(1);
     this.key = Object.fromEntries(keyFields(resource).map((field) => [this.nameOf(field), true]));
+    const filledFor = (write: "create" | "update") =>
+      filledByPrisma(client, this.model, write)?.map((own) =>
+        this.fields.keys().find((field) => this.fields.get(field) === own),
+      );
+    this.filled = { create: filledFor("create"), update: filledFor("update") };
+    this.compiled = this.chooseWrites(client);
   }
 
   nameOf(field: StoredField): string {
@@ -86,21 +90,37 @@ export class Model {
     return { OR: ids.map((each) => this.data(valuesOf(each))) };
   }
 
-  /** Whether Prisma has a part in this write: a value of its own to add, or one to check or convert. */
-  isNeededFor(write: "create" | "update", values: Values): boolean {
-    this.filled[write] ??= filledByPrisma(this.client, this.model, write);
-    const filled = this.filled[write];
-    if (!filled) return true;
-    let unfilled = filled.length;
-    for (const [field, own] of this.fields) {
-      const value = values[field.name];
-      // What such a key refers to takes a subquery to read, which cannot be trusted to see the write.
-      if (field.kind === "belongsTo" && field.references) return true;
-      if (value === undefined) continue;
-      if (value !== null && !isOrdinary(field, own)) return true;
-      if (filled.includes(own)) unfilled--;
-    }
-    return unfilled > 0;
+  /** Whether some values leave out a field that Prisma would fill in. The engine's never do, where `compiled` says so. */
+  countsOnPrisma(write: "create" | "update", values: Values): boolean {
+    return this.filled[write]?.some((field) => !field || values[field.name] === undefined) ?? true;
+  }
+
+  /** The one choice between our SQL and the model, which is needed where it adds, converts or emulates something. */
+  private chooseWrites(client: object): Set<WriteKind> {
+    const isConverted = ({ value }: StoredField): boolean => Boolean(value.list && value.items?.kind === "bytes");
+    const isOdd = (field: StoredField): boolean =>
+      field.kind === "attribute"
+        ? field.irregular || isConverted(field)
+        : field.kind === "belongsTo" && Boolean(field.references);
+    const isAlwaysCreated = (field?: StoredField): boolean =>
+      field?.kind === "id"
+        ? Boolean(field.generate || field.required)
+        : field?.kind === "attribute"
+          ? !field.generated
+          : field?.declared === true;
+    const isAlwaysUpdated = (field?: StoredField): boolean =>
+      field?.kind === "attribute" && field.timestamp === "updated";
+    const { create, update } = this.filled;
+    const [isPlain, emulates] = [!this.fields.keys().some(isOdd), emulatesRelations(client)];
+    const isReferenced = this.resource.relationships.some(
+      ({ inverse }) => inverse.kind === "belongsTo" && inverse.references,
+    );
+    const choices = {
+      create: isPlain && create?.every(isAlwaysCreated),
+      update: isPlain && update?.every(isAlwaysUpdated) && !(emulates && isReferenced),
+      delete: update !== undefined && !emulates,
+    };
+    return new Set((["create", "update", "delete"] as const).filter((kind) => choices[kind]));
   }
 
   /** Prisma's `select` for the whole row, if each of its values comes through Prisma as it would through our SQL. */

@@ -1,6 +1,9 @@
-import { type Filter, withIds } from "../../query/filter.ts";
-import { fieldLabel, keyFields, type ManyToMany, type Resource, type Row } from "../../schema/graph.ts";
+import type { Filter } from "../../query/filter.ts";
+import { ALL } from "../../query/filter.ts";
+import { fieldLabel, type ManyToMany, type Resource, type Row } from "../../schema/graph.ts";
 import { demand, demandKnown, demandOptions } from "../../schema/schema-error.ts";
+import type { BatchWrite, WriteKind } from "../batching.ts";
+import { batching } from "../batching.ts";
 import {
   type FindQuery,
   type FoundRow,
@@ -10,28 +13,22 @@ import {
   type Values,
   violations,
 } from "../store.ts";
+import { CompiledWrites } from "./compiled-writes.ts";
 import { hasForeignKeys } from "./data-model.ts";
 import { type Dialect, type Provider, providers } from "./dialects/dialect.ts";
 import { mysqlDialect } from "./dialects/mysql.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
-import { adapterOf, plainAdapterOf } from "./direct.ts";
 import { Executor, type PrismaClientLike } from "./executor.ts";
-import { lacksValue, readFailure, writeFailure } from "./failures.ts";
-import { Model } from "./models.ts";
-import {
-  countQuery,
-  findQuery,
-  linkStatement,
-  nextIdQuery,
-  passIdStatement,
-  type Reading,
-  relatedCountQuery,
-  relatedQuery,
-  saveQuery,
-} from "./queries.ts";
+import { writeFailure } from "./failures.ts";
+import { adapterOf, isTransactionClient, plainAdapterOf, providerOf } from "./internals.ts";
+import { ModelWrites } from "./model-writes.ts";
+import { countQuery, findQuery, relatedCountQuery, relatedQuery } from "./queries.ts";
+import type { Shared } from "./shared.ts";
+import { mayBeUnnumbered, modelOf, read } from "./shared.ts";
 import type { Database } from "./sources.ts";
-import { identity } from "./sqlite/conversion.ts";
+import { Inspector } from "./table-facts.ts";
+import { linkStatement } from "./write-statements.ts";
 
 export interface PrismaStoreOptions {
   provider: Provider;
@@ -45,32 +42,32 @@ export interface PrismaStoreOptions {
   foreignKeys?: boolean;
 }
 
-/** What a store shares with the stores of its transactions. */
-interface Shared extends Database {
-  readonly client: PrismaClientLike;
-  readonly foreignKeys: boolean;
-  readonly models: WeakMap<Resource, Model>;
-}
-
 const dialects: Readonly<Record<Provider, Dialect>> = {
   sqlite: sqliteDialect,
   postgresql: postgresDialect,
   mysql: mysqlDialect,
 };
 
-/** Prisma binds at most 999 values in one SQLite statement. */
-const KEYS_PER_WRITE = 500;
+const NO_FIELDS: FindQuery["fields"] = [];
 
+/** Each resource's writes are SQL of our own, or else calls of its Prisma model: `Model.compiled` has the choice. */
 class PrismaStore implements Store {
+  readonly [batching]: CompiledWrites;
+  private readonly models: ModelWrites;
+
   constructor(
     private readonly shared: Shared,
     private readonly executor: Executor,
-  ) {}
+  ) {
+    this[batching] = new CompiledWrites(shared, executor);
+    this.models = new ModelWrites(shared, executor);
+  }
 
   attach(resources: readonly Resource[]): void {
-    const { dialect } = this.shared;
+    const { dialect, inspector } = this.shared;
+    inspector.add(resources);
     for (const resource of resources) {
-      this.model(resource);
+      modelOf(this.shared, resource);
       for (const field of resource.columns) {
         const { precision = 0, list } = field.value;
         demand(
@@ -86,67 +83,50 @@ class PrismaStore implements Store {
   }
 
   find(query: FindQuery): Promise<FoundRow[]> {
-    return this.read(findQuery(this.shared, query));
+    const reading = findQuery(this.shared, query);
+    const rows = read(this.executor, reading);
+    // The first statement locks what it can, and the second tells what is there.
+    return reading.mayHideRows ? rows.then(() => this.find({ ...query, lock: undefined })) : rows;
   }
 
   count(resource: Resource, where: Filter): Promise<number> {
-    return this.read(countQuery(this.shared, resource, where));
+    return read(this.executor, countQuery(this.shared, resource, where));
   }
 
   findRelated(query: RelatedQuery): Promise<FoundRow[]> {
-    return this.read(relatedQuery(this.shared, query));
+    return read(this.executor, relatedQuery(this.shared, query));
   }
 
   countRelated(query: RelatedCountQuery): Promise<Map<string, number>> {
-    return this.read(relatedCountQuery(this.shared, query));
+    return read(this.executor, relatedCountQuery(this.shared, query));
   }
 
   async create(resource: Resource, values: Values): Promise<string> {
-    const model = this.model(resource);
-    const args = { data: model.data(await this.withReferences(resource, values)), select: model.key };
-    const created = await this.write(resource, values, "create", args).catch(async (error) => {
-      if (!this.mayBeUnnumbered(resource) || !lacksValue(error, resource.id)) throw error;
-      const id = await this.read(nextIdQuery(this.shared, resource));
-      return this.write(resource, values, "create", { ...args, data: { ...args.data, ...model.data({ id }) } });
-    });
-    const id = model.idOf(values, created);
-    const pass =
-      values.id !== undefined && resource.id.value.kind === "integerId" && passIdStatement(this.shared, resource, id);
-    if (pass) await this.executor.rows(pass);
-    return id;
+    if (!this.compiles(resource, "create", values)) return this.models.create(resource, values);
+    return (await this.write("create", resource, [undefined], values))?.id as string;
   }
 
   async update(resource: Resource, ids: readonly string[], values: Values): Promise<void> {
-    const data = this.model(resource).data(await this.withReferences(resource, values));
-    for (const where of this.batches(resource, ids)) await this.write(resource, values, "updateMany", { where, data });
-  }
-
-  async save(resource: Resource, values: Values, id?: string): Promise<Row | undefined> {
-    const { dialect, foreignKeys } = this.shared;
-    const model = this.model(resource);
-    const takesId =
-      values.id === undefined ? !id && this.mayBeUnnumbered(resource) : resource.id.value.kind === "integerId";
-    const trusts = foreignKeys || resource.columns.every((field) => field.kind === "attribute");
-    if (!trusts || takesId || !(this.executor.depth > 0 || (await this.executor.isInUtc()))) return undefined;
-    if (this.executor.depth === 0 && !this.autocommitsSafely()) return undefined;
-    const write = id === undefined ? "create" : "update";
-    const isEmpty = Object.values(values).every((value) => value === undefined);
-    if (this.executor.driver && !isEmpty && !model.isNeededFor(write, values)) {
-      const query = saveQuery(this.shared, resource, values, id);
-      const rows = await this.executor
-        .rows(query, "write")
-        .catch((error) => Promise.reject(writeFailure(error, resource, values)));
-      return query.read(rows)[0] ?? Promise.reject(violations.missingTarget(resource));
-    }
-    // Prisma reads a time on SQLite only in its own form.
-    const select = model.selectAll(dialect !== sqliteDialect);
-    if (!select) return undefined;
-    const args = { data: model.data(values), select, where: id === undefined ? undefined : model.data({ id }) };
-    return model.rowOf(await this.write(resource, values, write, args));
+    if (!this.compiles(resource, "update", values)) await this.models.change(resource, ids, values);
+    else if (ids.length > 0) await this.write("update", resource, ids, values);
   }
 
   async delete(resource: Resource, ids: readonly string[]): Promise<void> {
-    for (const where of this.batches(resource, ids)) await this.write(resource, undefined, "deleteMany", { where });
+    if (!this[batching].kindsFor(resource).has("delete")) await this.models.change(resource, ids);
+    else if (ids.length > 0) await this.write("delete", resource, ids, {});
+  }
+
+  async save(resource: Resource, values: Values, id?: string): Promise<Row | undefined> {
+    const { shared, executor } = this;
+    const kind = id === undefined ? "create" : "update";
+    const { autocommits, triggered } = await this[batching].traits(resource);
+    const takesId =
+      values.id === undefined ? !id && mayBeUnnumbered(shared, resource) : resource.id.value.kind === "integerId";
+    const trusts = shared.foreignKeys || resource.columns.every((field) => field.kind === "attribute");
+    if (!trusts || takesId || triggered.has(kind) || !(executor.depth > 0 || autocommits)) return undefined;
+    if (!this.compiles(resource, kind, values)) return this.models.save(resource, values, id);
+    const row = await this.write(kind, resource, [id], values, resource.columns, { where: ALL, targets: [] });
+    return row ?? (kind === "create" ? undefined : Promise.reject(violations.missingTarget(resource)));
   }
 
   link(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void> {
@@ -157,8 +137,11 @@ class PrismaStore implements Store {
     return this.changeLinks("unlink", relationship, id, targetIds);
   }
 
-  transaction<T>(work: (store: Store) => Promise<T>): Promise<T> {
-    return this.executor.transaction((executor) => work(new PrismaStore(this.shared, executor)));
+  async transaction<T>(work: (store: Store) => Promise<T>): Promise<T> {
+    const { shared, executor } = this;
+    // The transaction may hold the only connection.
+    if (executor.depth === 0) await shared.inspector.refresh(executor);
+    return executor.transaction((inner) => work(new PrismaStore(shared, inner)));
   }
 
   async notify(channel: string, payload: string): Promise<void> {
@@ -166,63 +149,30 @@ class PrismaStore implements Store {
     await this.executor.execute({ text: "SELECT pg_notify($1, $2)", values: [channel, payload] });
   }
 
-  private model(resource: Resource): Model {
-    const { models, client } = this.shared;
-    if (!models.has(resource)) models.set(resource, new Model(client, resource));
-    return models.get(resource) as Model;
-  }
-
-  /**
-   * libsql leaves a statement that met a locked file unfinished, and SQLite then commits nothing more on that
-   * connection by itself, without a word. Only a `COMMIT` says whether a write is stored.
-   */
-  private autocommitsSafely(): boolean {
-    return this.shared.dialect !== sqliteDialect || adapterOf(this.shared.client)?.adapterName === identity.adapterName;
-  }
-
-  /** Prisma declares a BigInt id as BIGINT on SQLite, which numbers only an INTEGER key. */
-  private mayBeUnnumbered({ id }: Resource): boolean {
-    return this.shared.dialect === sqliteDialect && id.value.wide === true;
-  }
-
-  private batches(resource: Resource, ids: readonly string[]): object[] {
-    const size = Math.floor(KEYS_PER_WRITE / keyFields(resource).length);
-    return Array.from({ length: Math.ceil(ids.length / size) }, (_, at) =>
-      this.model(resource).where(ids.slice(at * size, (at + 1) * size)),
+  /** A caller of the `Store` contract may leave out what the engine always gives, such as a default or the version. */
+  private compiles(resource: Resource, kind: "create" | "update", values: Values): boolean {
+    const isWhole =
+      kind === "create" ||
+      (resource.version
+        ? values[resource.version.name] !== undefined
+        : Object.values(values).some((value) => value !== undefined));
+    return (
+      isWhole &&
+      this[batching].kindsFor(resource).has(kind) &&
+      !modelOf(this.shared, resource).countsOnPrisma(kind, values)
     );
   }
 
-  /** Where a key refers to another column than the id, this puts that column's value in the id's place. */
-  private async withReferences(resource: Resource, values: Values): Promise<Values> {
-    let result = values;
-    for (const key of resource.columns) {
-      const id = values[key.name];
-      if (key.kind !== "belongsTo" || !key.references || typeof id !== "string") continue;
-      const [row] = await this.find({
-        resource: key.target,
-        fields: [key.references],
-        where: withIds(key.target, [id]),
-        sort: [],
-      });
-      if ((row?.[key.references.name] ?? null) === null) throw violations.missingTarget(resource);
-      result = { ...result, [key.name]: row?.[key.references.name] };
-    }
-    return result;
-  }
-
-  private read<Result>(reading: Reading<Result>): Promise<Result> {
-    return this.executor.rows(reading).then(reading.read, (error) => Promise.reject(readFailure(error)));
-  }
-
-  private write(
+  private async write(
+    kind: WriteKind,
     resource: Resource,
-    values: Values | undefined,
-    method: string,
-    args: object,
-  ): Promise<Record<string, unknown>> {
-    return this.executor
-      .call<Record<string, unknown>>(this.model(resource).delegate, method, args)
-      .catch((error) => Promise.reject(writeFailure(error, resource, values)));
+    ids: readonly (string | undefined)[],
+    values: Values,
+    fields = NO_FIELDS,
+    guard?: BatchWrite["guard"],
+  ): Promise<Row | undefined> {
+    const rows = ids.map((id) => ({ id, values }));
+    return (await this[batching].write({ kind, resource, rows, fields, guard, tests: [] }))?.[0]?.row;
   }
 
   private async changeLinks(
@@ -247,28 +197,32 @@ export function connect(
   demandKnown(options?.provider, providers, `a provider that ${caller} supports`);
   demandOptions(options, ["provider", "schema", "statementTimeout", "transactionTimeout", "foreignKeys"], caller);
   const { provider, statementTimeout = 20_000, transactionTimeout = 20_000 } = options;
-  const { _activeProvider: actual = provider } = client as { _activeProvider?: string };
-  demand(
-    actual.replace(/^postgres$/, "postgresql") === provider,
-    `${caller} was told "${provider}", but the client was generated for "${actual}".`,
-  );
+  const actual = providerOf(client) ?? provider;
+  demand(actual === provider, `${caller} was told "${provider}", but the client was generated for "${actual}".`);
   const dialect = dialects[provider];
   const schema = options.schema ?? (provider === "postgresql" ? adapterOf(client)?.options?.schema : undefined);
   const executor = new Executor(
     { provider, dialect, adapter: plainAdapterOf(client), statementTimeout, transactionTimeout },
     client,
   );
-  return { database: { dialect, schema, projections: new WeakMap() }, executor };
+  return { database: { dialect, schema, facts: new Map(), projections: new WeakMap() }, executor };
 }
 
 /**
- * A store on a Prisma client. It writes records through Prisma's models, and reads with its own SQL, so Prisma's
+ * A store on a Prisma client. It reads with its own SQL, so Prisma's
  * model-level query extensions do not see reads: put access rules in policies.
  */
 export function prismaStore(client: PrismaClientLike, options: PrismaStoreOptions): Store {
   const { database, executor } = connect(client, options, "prismaStore()");
+  const inspector = new Inspector(options.provider, database, !isTransactionClient(client));
   return new PrismaStore(
-    { ...database, client, foreignKeys: options.foreignKeys ?? hasForeignKeys(client), models: new WeakMap() },
+    {
+      ...database,
+      client,
+      foreignKeys: options.foreignKeys ?? hasForeignKeys(client),
+      models: new WeakMap(),
+      inspector,
+    },
     executor,
   );
 }

@@ -1,13 +1,13 @@
-import { type Filter, idsIn, typeOf, withIds } from "../../query/filter.ts";
-import type { ManyToMany, Resource } from "../../schema/graph.ts";
-import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery, Values } from "../store.ts";
-import { storedFields } from "./data-model.ts";
+import { type Filter, idsIn, typeOf } from "../../query/filter.ts";
+import type { Resource } from "../../schema/graph.ts";
+import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
 import { type Extra, project, type RawRow } from "./projection.ts";
 import type { Compiled, Database, Place } from "./sources.ts";
 import { Statement } from "./statement.ts";
 
 export interface Reading<Result> extends Compiled {
   read(rows: RawRow[]): Result;
+  readonly mayHideRows?: boolean;
 }
 
 function stretch(statement: Statement, limit: number | undefined, offset = 0): string {
@@ -21,7 +21,11 @@ const modeOf = (where: Filter): "scanning" | undefined => (idsIn(where) ? undefi
 
 export function findQuery(database: Database, query: FindQuery): Reading<FoundRow[]> {
   const { resource, sort } = query;
-  const statement = new Statement(database, query.lock ? "locking" : query.withKeys ? undefined : modeOf(query.where));
+  const statement = new Statement(
+    database,
+    query.lock ? "locking" : query.withKeys ? undefined : modeOf(query.where),
+    query.willChange,
+  );
   const alias = statement.alias();
   const from = `${statement.table(resource)} ${alias}`;
   const [place, where] = statement.filtered(resource, from, { alias, depth: 0 }, query.where);
@@ -33,8 +37,8 @@ export function findQuery(database: Database, query: FindQuery): Reading<FoundRo
     `SELECT ${projection.sql} FROM ${from}${where}` +
     statement.orderBy(sort, place) +
     stretch(statement, query.limit, query.offset) +
-    (query.lock ? database.dialect.lock(query.lock, place.alias) : "");
-  return { ...statement.finish(text), read: projection.read };
+    (query.lock ? statement.lock([{ table: resource, alias, mode: query.lock }]) : "");
+  return { ...statement.finish(text), read: projection.read, mayHideRows: statement.mayHideRows };
 }
 
 export function countQuery(database: Database, resource: Resource, where: Filter): Reading<number> {
@@ -79,63 +83,4 @@ export function relatedCountQuery(database: Database, query: RelatedCountQuery):
     ...statement.finish(`SELECT ${parent} AS k, COUNT(*) AS n FROM ${from} GROUP BY ${key}`),
     read: (rows) => new Map(rows.map(([id, count]) => [String(id), Number(count)])),
   };
-}
-
-/** Creates a row of scalars or, given an id, updates it, and returns it whole. Not for MySQL, which lacks `RETURNING`. */
-export function saveQuery(database: Database, resource: Resource, values: Values, id?: string): Reading<FoundRow[]> {
-  const { dialect } = database;
-  const statement = new Statement(database);
-  const table = statement.table(resource);
-  // SQLite's RETURNING knows a table by its name alone.
-  const place = { alias: dialect.quote(resource.table), depth: 0 };
-  const fields = storedFields(resource).filter(({ name }) => values[name] !== undefined);
-  const columns = fields.map(({ column }) => dialect.quote(column));
-  const bound = fields.map(({ name, value }) =>
-    values[name] === null ? statement.bind(null) : dialect.value(statement, value, values[name]),
-  );
-  const write =
-    id === undefined
-      ? `INSERT INTO ${table} (${columns}) VALUES (${bound})`
-      : `UPDATE ${table} SET ${columns.map((column, at) => `${column} = ${bound[at]}`)}${statement.where(withIds(resource, [id]), place)}`;
-  const projection = project(statement, resource, resource.columns, place, []);
-  return { ...statement.finish(`${write} RETURNING ${projection.sql}`), read: projection.read };
-}
-
-/** Links are written as SQL: Prisma cannot skip existing pairs on SQLite, and binds each id on its own. */
-export function linkStatement(
-  database: Database,
-  change: "link" | "unlink",
-  link: ManyToMany,
-  id: string,
-  targetIds: readonly string[],
-): Compiled {
-  const { dialect } = database;
-  const statement = new Statement(database);
-  const table = statement.table(link);
-  const [own, other] = [dialect.quote(link.joinColumn), dialect.quote(link.inverse.joinColumn)];
-  const ownId = dialect.value(statement, link.resource.id.value, id);
-  const type = link.target.id.value;
-  return statement.finish(
-    change === "link"
-      ? dialect.insertLinks(statement, table, [own, other], ownId, type, targetIds)
-      : `DELETE FROM ${table} WHERE ${own} = ${ownId} AND ${dialect.oneOf(statement, other, type, targetIds)}`,
-  );
-}
-
-/** The id after a table's highest. Only a database with one writer at a time can rely on it. */
-export function nextIdQuery(database: Database, resource: Resource): Reading<string> {
-  const statement = new Statement(database);
-  const { column, value } = resource.id;
-  const highest = database.dialect.select(`MAX(${database.dialect.quote(column)})`, value);
-  return {
-    ...statement.finish(`SELECT ${highest} AS n FROM ${statement.table(resource)}`),
-    read: (rows) => String(BigInt(String(rows[0]?.[0] ?? 0)) + 1n),
-  };
-}
-
-/** Keeps the database from giving a later row the id that a client chose for this one. */
-export function passIdStatement(database: Database, resource: Resource, id: string): Compiled | undefined {
-  const statement = new Statement(database);
-  const text = database.dialect.passId?.(statement, statement.table(resource), resource.id.column, id);
-  return text === undefined ? undefined : statement.finish(text);
 }

@@ -1,11 +1,14 @@
-import type { Relationship, Resource, StoredField } from "../../schema/graph.ts";
-import type { Binder, Dialect } from "./dialects/dialect.ts";
+import type { ManyToMany, Relationship, Resource, StoredField } from "../../schema/graph.ts";
+import type { Binder, Dialect, Lock } from "./dialects/dialect.ts";
 import type { Projection } from "./projection.ts";
+import type { TableFacts } from "./table-facts.ts";
 
 /** A dialect, and the PostgreSQL schema of the tables that name none. */
 export interface Database {
   readonly dialect: Dialect;
   readonly schema?: string;
+  /** What is known of the tables, once a write has asked. */
+  readonly facts: Map<string, TableFacts>;
   readonly projections: WeakMap<object, Map<string, Projection>>;
 }
 
@@ -24,12 +27,22 @@ export interface Place {
   readonly repeats?: boolean;
 }
 
+export interface Targets {
+  readonly from: string;
+  readonly place: Place;
+  readonly key: string;
+  /** The table that `from` has besides the target's. */
+  readonly second?: { readonly table: Resource | ManyToMany; readonly alias: string };
+}
+
 /** The tables, columns and values of one SQL statement. Values are always bound; identifiers come only from the schema. */
 export class Sources implements Binder {
   readonly dialect: Dialect;
   private readonly commonTables: string[] = [];
   private readonly values: unknown[] = [];
   private aliases = 0;
+  /** A lock on a table under row-level security leaves out the rows that the role may read and not update. */
+  mayHideRows = false;
 
   constructor(readonly database: Database) {
     this.dialect = database.dialect;
@@ -74,7 +87,7 @@ export class Sources implements Binder {
   }
 
   /** A relationship's target rows: their `FROM`, their place, and what they have that equals the parent's key. */
-  targets(link: Relationship, depth: number): { from: string; place: Place; key: string } {
+  targets(link: Relationship, depth: number): Targets {
     const place = { alias: this.alias(), depth };
     const from = `${this.table(link.target)} ${place.alias}`;
     if (link.kind === "belongsTo") return { from, place, key: this.stored(link.references ?? link.target.id, place) };
@@ -91,7 +104,23 @@ export class Sources implements Binder {
             `${at(link.inverse.references?.column as string)} = ${this.stored(link.inverse, place)}`,
             link.resource.id.column,
           ];
-    return { from: `${this.table(table)} ${second.alias} JOIN ${from} ON ${on}`, place, key: at(key) };
+    return {
+      from: `${this.table(table)} ${second.alias} JOIN ${from} ON ${on}`,
+      place,
+      key: at(key),
+      second: { table, alias: second.alias },
+    };
+  }
+
+  /** The clause that locks the rows of some tables. A view that groups, or a table that the role cannot update, has none. */
+  lock(locks: readonly (Lock & { table: Resource | ManyToMany })[]): string {
+    if (this.dialect.singleWriter) return "";
+    const possible = locks.filter(({ table }) => {
+      const facts = this.database.facts.get(this.table(table));
+      if (facts?.isLockable && facts.securesRows) this.mayHideRows = true;
+      return facts?.isLockable !== false;
+    });
+    return possible.length > 0 ? this.dialect.lock(possible) : "";
   }
 
   /** Adds a query to the statement's `WITH`, and returns its name. */

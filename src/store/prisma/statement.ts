@@ -3,6 +3,7 @@ import {
   and,
   type Comparison,
   compare,
+  conjuncts,
   type Filter,
   fieldValue,
   hasCount,
@@ -14,10 +15,12 @@ import {
   typeOf,
 } from "../../query/filter.ts";
 import type { Sql } from "../../query/sql.ts";
-import { splitId } from "../../schema/composite.ts";
 import type { BelongsTo, Relationship, Resource, StoredField } from "../../schema/graph.ts";
+import { splitId } from "../../schema/scalars.ts";
 import type { ValueType } from "../../schema/value-type.ts";
+import type { FindQuery } from "../store.ts";
 import { storedFields } from "./data-model.ts";
+import type { Targets } from "./sources.ts";
 import { type Database, type Place, Sources } from "./sources.ts";
 
 type Count = Extract<Operand, { kind: "count" }>;
@@ -63,6 +66,7 @@ export class Statement extends Sources {
   constructor(
     database: Database,
     private readonly mode?: "locking" | "scanning",
+    private readonly willChange?: FindQuery["willChange"],
   ) {
     super(database);
   }
@@ -92,7 +96,7 @@ export class Statement extends Sources {
     };
     const [simple, fenced, counting] = [[...all], [] as string[], [] as Filter[]];
     const unfiltered = bare.repeats ? placeAmong([...all]) : bare;
-    for (const part of filter.kind === "and" ? filter.filters : [filter]) {
+    for (const part of conjuncts(filter)) {
       if (hasCount(part)) {
         counting.push(part);
         continue;
@@ -136,7 +140,7 @@ export class Statement extends Sources {
     }
   }
 
-  private condition(filter: Filter, place: Place): string {
+  condition(filter: Filter, place: Place): string {
     switch (filter.kind) {
       case "and":
         return filter.filters.map((each) => this.condition(each, place)).join(" AND ") || "1 = 1";
@@ -221,18 +225,20 @@ export class Statement extends Sources {
     const mayJoin = ++this.subqueries <= MAX_JOINS && !repeats;
     const isShared = repeats && link.many && !idsIn(filter);
     const fenced = (test: string): string => `(${test}) IS ${negated ? "NOT " : ""}TRUE`;
-    const lock = this.mode === "locking" ? this.dialect.lock("share", "") : "";
+    const isLocking = this.mode === "locking";
     // A subquery that locks should look at this row's relations alone.
     const isNear = link.many
       ? place.depth === 0 && !isShared && !idsIn(filter)
       : place.depth < (mayJoin ? MAX_NESTING : 1);
-    if ((isNear && !(this.mode === "scanning" && this.dialect.prefersSets)) || (lock && mayJoin)) {
-      const test = `EXISTS (${this.correlated(link, filter, place, () => "1")}${lock})`;
+    if ((isNear && !(this.mode === "scanning" && this.dialect.prefersSets)) || (isLocking && mayJoin)) {
+      const test = `EXISTS (${this.correlated(link, filter, place, () => "1", isLocking)})`;
       return mayJoin ? `${negated ? "NOT " : ""}${test}` : fenced(test);
     }
     // This set is worked out once. Correlated to-many subqueries inside each other would multiply their work,
     // and one that names its few rows by id would still be run for every row outside.
-    const { from, place: target, key } = this.targets(link, 1);
+    const targets = this.targets(link, 1);
+    const { from, place: target, key } = targets;
+    const lock = isLocking ? this.lockTargets(link, targets) : "";
     const ofThese = isShared ? this.reachedFrom(link, place, key) : undefined;
     let keys = `SELECT ${key} AS k FROM ${from}${this.where(filter, target, ofThese)}${lock}`;
     if (this.dialect.hasCommonTables) {
@@ -242,11 +248,23 @@ export class Statement extends Sources {
     return mayJoin && !negated ? test : fenced(test);
   }
 
-  private correlated(link: Relationship, filter: Filter, parent: Place, select: (target: Place) => string): string {
-    const { from, place: bare, key } = this.targets(link, parent.depth + 1);
+  private correlated(
+    link: Relationship,
+    filter: Filter,
+    parent: Place,
+    select: (target: Place) => string,
+    locks = false,
+  ): string {
+    const targets = this.targets(link, parent.depth + 1);
+    const { from, place: bare, key } = targets;
     const rows = parent.rows && (() => `${from} WHERE ${this.reachedFrom(link, parent, key)}`);
     const place = { ...bare, rows, repeats: parent.repeats || link.kind === "belongsTo" };
-    return `SELECT ${select(place)} FROM ${from}${this.where(filter, place, `${key} = ${this.parentKey(link, parent)}`)}`;
+    return `SELECT ${select(place)} FROM ${from}${this.where(filter, place, `${key} = ${this.parentKey(link, parent)}`)}${locks ? this.lockTargets(link, targets) : ""}`;
+  }
+
+  private lockTargets({ target }: Relationship, { place, second }: Targets): string {
+    const own = { table: target, alias: place.alias, mode: this.willChange?.(target) ? "update" : "share" } as const;
+    return this.lock(second ? [own, { ...second, mode: "share" }] : [own]);
   }
 
   /** Where many rows lead to one record, its count is made once, and not for each of them. */

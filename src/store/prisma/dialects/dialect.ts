@@ -3,6 +3,7 @@ import { caseVariants } from "../../../query/pattern.ts";
 import type { SqlValue } from "../../../query/sql.ts";
 import type { Attribute } from "../../../schema/graph.ts";
 import type { ValueType } from "../../../schema/value-type.ts";
+import type { WriteKind } from "../../batching.ts";
 
 /** The databases that the Prisma store works on, by Prisma's names for them. `mysql` covers MariaDB. */
 export type Provider = "sqlite" | "postgresql" | "mysql";
@@ -14,6 +15,12 @@ export interface Binder {
   /** Binds a value for the driver, and returns its placeholder. */
   bind(value: unknown): string;
   alias(): string;
+}
+
+/** A lock for a change of the transaction's own, or only to rely on a row. */
+export interface Lock {
+  readonly mode: "update" | "share";
+  readonly alias: string;
 }
 
 /** All that differs between databases. The `sql` arguments are expressions; a result is safe inside `AND`. */
@@ -58,8 +65,14 @@ export interface Dialect {
     type: ValueType,
     targetIds: readonly string[],
   ): string;
-  /** Ends a `SELECT` that keeps its rows from being changed: for a change of its own, or only to rely on them. */
-  lock(mode: "update" | "share", alias: string): string;
+  /** Ends a `SELECT` that keeps the rows of some of its tables from being changed. */
+  lock(locks: readonly Lock[]): string;
+  /** A value for a column that is not of one of the kinds which `value` takes. Absent without `RETURNING`. */
+  stored?(binder: Binder, type: ValueType, value: unknown): string;
+  /** A condition that a table has no trigger on a kind of write, where a migration could add one unnoticed. */
+  hasNoTrigger?(binder: Binder, table: string, kind: WriteKind): string;
+  /** A query for the number that this connection has last drawn for a column, as text. */
+  lastId?(binder: Binder, table: string, column: string): string;
   /** A query that moves a table's numbering past an id that was given explicitly, where that is needed. */
   passId?(binder: Binder, table: string, column: string, id: string): string;
   /**

@@ -58,7 +58,7 @@ export const mysqlDialect: Dialect = {
   isolationLevel: "ReadCommitted",
   placeholder: () => "?",
   quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
-  lock: (mode) => (mode === "share" ? " LOCK IN SHARE MODE" : " FOR UPDATE"),
+  lock: (locks) => (locks.some(({ mode }) => mode === "update") ? " FOR UPDATE" : " LOCK IN SHARE MODE"),
   value,
   fragmentValue: driverValue,
   // The driver would send a float, which a LIMIT does not take.

@@ -1,6 +1,8 @@
 import { caseVariants } from "../../../query/pattern.ts";
 import { MAX_PRECISION } from "../../../schema/decimal.ts";
+import { toJson } from "../../../schema/shape.ts";
 import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
+import type { WriteKind } from "../../batching.ts";
 import { anyCaseOf, type Binder, type Dialect, isTime, spellPattern, standard } from "./dialect.ts";
 
 /** Other parameters take the type of what they are compared with, so a time fits a column with or without a zone. */
@@ -38,13 +40,25 @@ const milliseconds = (sql: string): string => `floor(extract(epoch FROM ${sql}) 
 /** PostgreSQL keeps 32 regular expressions compiled. With more in one statement, it compiles each for every row. */
 const MOST_EXPRESSIONS = 16;
 
+/** The bits of `pg_trigger.tgtype`. */
+export const TRIGGER_BITS: Readonly<Record<WriteKind, number>> = { create: 4, delete: 8, update: 16 };
+
+/** Foreign keys are triggers too. */
+export const IS_OWN_TRIGGER = "NOT tgisinternal AND tgenabled <> 'D'";
+
 export const postgresDialect: Dialect = {
   ...standard,
   decimalDigits: MAX_PRECISION,
   singleWriter: false,
   placeholder: (position) => `$${position}`,
   // Unlike FOR UPDATE, this lets other transactions go on referring to the row.
-  lock: (mode, alias) => (mode === "share" ? " FOR SHARE" : ` FOR NO KEY UPDATE OF ${alias}`),
+  lock: (locks) =>
+    locks.map(({ mode, alias }) => ` FOR ${mode === "share" ? "SHARE" : "NO KEY UPDATE"} OF ${alias}`).join(""),
+
+  stored(binder, type, value) {
+    if (type.kind === "bytes") return `decode(${binder.bind(value)}, 'base64')`;
+    return type.list ? arrayOf(binder, value as unknown[]) : binder.bind(JSON.stringify(toJson(type.shape, value)));
+  },
 
   // A common table has no index, and a join with it may be planned as a loop. An object is searched by halves.
   lookUp: (table, key) => `((SELECT jsonb_object_agg(k::text, n) FROM ${table}) ->> ${key}::text)::bigint`,
@@ -118,6 +132,15 @@ export const postgresDialect: Dialect = {
 
   insertLinks: (binder, table, columns, id, type, targetIds) =>
     `INSERT INTO ${table} (${columns}) SELECT ${id}, unnest(${typedArrayOf(binder, type, targetIds)}) ON CONFLICT DO NOTHING`,
+
+  hasNoTrigger: (binder, table, kind) =>
+    `NOT EXISTS (SELECT 1 FROM pg_trigger WHERE tgrelid = ${binder.bind(table)}::regclass AND ${IS_OWN_TRIGGER} AND tgtype & ${TRIGGER_BITS[kind]} > 0)`,
+
+  // A sequence that the column does not own is known only by the column's default.
+  lastId: (binder, table, column) => `SELECT currval(coalesce(pg_get_serial_sequence(attrelid::regclass::text, attname),
+    substring(pg_get_expr(adbin, adrelid) FROM '^nextval\\(''(.*)''::regclass\\)$'))::regclass)::text AS id
+    FROM pg_attribute LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
+    WHERE attrelid = ${binder.bind(table)}::regclass AND attname = ${binder.bind(column)}`,
 
   passId(binder, table, column, id) {
     const sequence = `pg_get_serial_sequence(${binder.bind(table)}, ${binder.bind(column)})::regclass`;

@@ -1,5 +1,5 @@
 import { caseVariants } from "../../../query/pattern.ts";
-import { isObject } from "../../../schema/shape.ts";
+import { isObject, toJson } from "../../../schema/shape.ts";
 import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
 import { dateText } from "../sqlite/conversion.ts";
 import { type Binder, type Dialect, isTime, spellPattern, standard } from "./dialect.ts";
@@ -64,6 +64,8 @@ export const sqliteDialect: Dialect = {
   prefersSets: true,
   placeholder: () => "?",
   lock: () => "",
+  stored: (binder, { kind, shape }, value) =>
+    binder.bind(kind === "bytes" ? Buffer.from(value as string, "base64") : JSON.stringify(toJson(shape, value))),
   // SQLite gives the table an index, once.
   lookUp: (table, key) => `(SELECT n FROM ${table} WHERE k = ${key})`,
 

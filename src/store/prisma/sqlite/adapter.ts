@@ -75,6 +75,15 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
 
   readonly write: Run = (text, values) => this.inTurn(() => this.writer.rows(text, values));
 
+  schemaVersion(): unknown {
+    try {
+      return this.writer.rows("PRAGMA schema_version", [])[0]?.[0];
+    } catch {
+      // The file is locked, which the write that follows will wait for.
+      return undefined;
+    }
+  }
+
   async queryRaw(query: SqlQuery): Promise<SqlResultSet> {
     // A database in memory cannot have a second connection, so there a read waits for the transaction.
     if (isSelect(query.sql) && this.address.path !== MEMORY)

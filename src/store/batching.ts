@@ -1,0 +1,58 @@
+import type { Filter } from "../query/filter.ts";
+import type { Resource, Row } from "../schema/graph.ts";
+import type { FindQuery, Values } from "./store.ts";
+
+// What the built-in SQL store can do beyond the `Store` contract. It is not public, so that it can go on changing.
+
+export const batching: unique symbol = Symbol("batching");
+
+export type WriteKind = "create" | "update" | "delete";
+
+/** A version that has reached this goes on with 1, since the next would not fit a 32-bit column. */
+export const MOST_VERSION = 2 ** 31 - 1;
+
+export interface TableTraits {
+  /** The writes that `Batching.write` takes. */
+  readonly compiled: ReadonlySet<WriteKind>;
+  /** The writes that set off code in the database, which may change the rows again, or others. */
+  readonly triggered: ReadonlySet<WriteKind>;
+  /** Row-level security holds somewhere, so a lock can hide a row that a rule has to see. */
+  readonly securesRows: boolean;
+  /** A write is safe outside a transaction. */
+  readonly autocommits: boolean;
+}
+
+/** A row that must exist and pass a filter, and that then stays as it is until the commit. */
+export interface TargetCondition {
+  readonly resource: Resource;
+  readonly id: string;
+  readonly where: Filter;
+}
+
+export interface BatchWrite extends Pick<FindQuery, "willChange"> {
+  readonly kind: WriteKind;
+  readonly resource: Resource;
+  /** An update also advances each row's version. */
+  readonly rows: readonly { readonly id?: string; readonly values: Values }[];
+  /** For one row: what it must pass beforehand, and the targets that it needs. */
+  readonly guard?: { readonly where: Filter; readonly targets: readonly TargetCondition[] };
+  /** The columns to return. */
+  readonly fields: FindQuery["fields"];
+  /** Filters to try on each row as it is written. The related rows that they find are locked. */
+  readonly tests: readonly Filter[];
+}
+
+export interface WrittenRow {
+  readonly row: Row;
+  /** Empty if the statement did not return the row, of which only the id is then known. */
+  readonly passed: readonly boolean[];
+}
+
+export interface Batching {
+  traits(resource: Resource): Promise<TableTraits>;
+  /** Returns each row in order, or else nothing, having changed nothing, if the guard does not hold. */
+  write(write: BatchWrite): Promise<WrittenRow[] | undefined>;
+}
+
+export const batchingOf = (store: object | undefined): Batching | undefined =>
+  (store as { [batching]?: Batching } | undefined)?.[batching];

@@ -1,0 +1,96 @@
+import { withIds } from "../../query/filter.ts";
+import type { Resource, Row } from "../../schema/graph.ts";
+import { keyFields } from "../../schema/graph.ts";
+import type { Values } from "../store.ts";
+import { violations } from "../store.ts";
+import { sqliteDialect } from "./dialects/sqlite.ts";
+import type { Executor } from "./executor.ts";
+import { lacksValue, writeFailure } from "./failures.ts";
+import { assertNewId, assertTouched, idOfDiverted, passChosenId } from "./outcomes.ts";
+import { findQuery } from "./queries.ts";
+import type { Shared } from "./shared.ts";
+import { mayBeUnnumbered, modelOf, read } from "./shared.ts";
+import { nextIdQuery } from "./write-statements.ts";
+
+/** Prisma binds at most 999 values in one SQLite statement. */
+const KEYS_PER_WRITE = 500;
+
+/** Writes rows through Prisma's models. */
+export class ModelWrites {
+  constructor(
+    private readonly shared: Shared,
+    private readonly executor: Executor,
+  ) {}
+
+  async create(resource: Resource, values: Values): Promise<string> {
+    const { shared, executor } = this;
+    const model = modelOf(shared, resource);
+    await assertNewId(shared, executor, resource, values);
+    const args = { data: model.data(await this.withReferences(resource, values)), select: model.key };
+    const create = async (data: object): Promise<string> =>
+      model.idOf(values, await this.call(resource, values, "create", { ...args, data }));
+    const id = await create(args.data).catch(async (error) => {
+      if (returnedNoRow(error)) return idOfDiverted(shared, executor, resource, values);
+      if (!mayBeUnnumbered(shared, resource) || !lacksValue(error, resource.id)) throw error;
+      return create({ ...args.data, ...model.data({ id: await read(executor, nextIdQuery(shared, resource)) }) });
+    });
+    await passChosenId(shared, executor, resource, [values.id]);
+    return id;
+  }
+
+  /** Updates rows or, without values, deletes them. */
+  async change(resource: Resource, ids: readonly string[], values?: Values): Promise<void> {
+    const model = modelOf(this.shared, resource);
+    const data = values && model.data(await this.withReferences(resource, values));
+    const size = Math.floor(KEYS_PER_WRITE / keyFields(resource).length);
+    for (let start = 0; start < ids.length; start += size) {
+      const part = ids.slice(start, start + size);
+      const args = { where: model.where(part), ...(data && { data }) };
+      const { count } = await this.call(resource, values, data ? "updateMany" : "deleteMany", args);
+      // An extension may answer in its own way, as one does that turns a delete into an update.
+      if (typeof count === "number" && (!data || Object.keys(data).length > 0))
+        await assertTouched(this.shared, this.executor, resource, data ? "update" : "delete", part, count);
+    }
+  }
+
+  async save(resource: Resource, values: Values, id: string | undefined): Promise<Row | undefined> {
+    const model = modelOf(this.shared, resource);
+    // Prisma reads a time on SQLite only in its own form.
+    const select = model.selectAll(this.shared.dialect !== sqliteDialect);
+    if (!select) return undefined;
+    const args = { data: model.data(values), select, where: id === undefined ? undefined : model.data({ id }) };
+    return model.rowOf(await this.call(resource, values, id === undefined ? "create" : "update", args));
+  }
+
+  /** Where a key refers to another column than the id, this puts that column's value in the id's place. */
+  private async withReferences(resource: Resource, values: Values): Promise<Values> {
+    let result = values;
+    for (const key of resource.columns) {
+      const id = values[key.name];
+      if (key.kind !== "belongsTo" || !key.references || typeof id !== "string") continue;
+      const query = { resource: key.target, fields: [key.references], where: withIds(key.target, [id]), sort: [] };
+      const [row] = await read(this.executor, findQuery(this.shared, query));
+      if ((row?.[key.references.name] ?? null) === null) throw violations.missingTarget(resource);
+      result = { ...result, [key.name]: row?.[key.references.name] };
+    }
+    return result;
+  }
+
+  private call(
+    resource: Resource,
+    values: Values | undefined,
+    method: string,
+    args: object,
+  ): Promise<Record<string, unknown>> {
+    return this.executor
+      .call<Record<string, unknown>>(modelOf(this.shared, resource).delegate, method, args)
+      .catch((error) =>
+        Promise.reject(method === "create" && returnedNoRow(error) ? error : writeFailure(error, resource, values)),
+      );
+  }
+}
+
+/** What Prisma says when an insert has run and returned nothing. */
+const returnedNoRow = (error: unknown): boolean =>
+  (error as { code?: unknown })?.code === "P2025" ||
+  /required to return data|Expected .* record/i.test(String((error as Error)?.message));
