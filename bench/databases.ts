@@ -10,6 +10,8 @@ export interface Database {
   readonly provider: Provider;
   readonly url: string;
   readonly synchronous: Durability;
+  /** The module of its Prisma client, unless that is the playground's. */
+  readonly client?: string;
 }
 
 export const postgresUrl = process.env.TEST_POSTGRES_URL;
@@ -60,7 +62,7 @@ export async function createDatabase(
   original?: Database,
 ): Promise<Database> {
   const url = await (provider === "sqlite" ? sqliteFile(original) : postgresDatabase(synchronous, original));
-  return { provider, url, synchronous };
+  return { provider, url, synchronous, client: original?.client };
 }
 
 export const copyOf = (original: Database): Promise<Database> =>

@@ -1,9 +1,14 @@
 import { parseArgs } from "node:util";
 import type { Provider } from "elysia-jsonapi/prisma";
-import { type ContenderName, contenderNames } from "./contenders/contender.ts";
 import { type Durability, postgresUrl } from "./databases.ts";
-import { type WorkloadName, workloadNames } from "./workloads.ts";
+import type { Suite } from "./suite.ts";
+import { suites } from "./suites.ts";
 
+const contendersOf = (some: readonly Suite[]): string[] => [
+  ...new Set(some.flatMap(({ entries }) => entries.map(({ name }) => name))),
+];
+
+const workloadNames = suites.flatMap((suite) => suite.workloadNames);
 const modes = ["process", "http"] as const;
 const checks = ["rows", "document", "shapes", "startup"] as const;
 
@@ -11,8 +16,9 @@ export type Mode = (typeof modes)[number];
 
 export interface Options {
   readonly databases: Provider[];
-  readonly workloads: WorkloadName[];
-  readonly contenders: ContenderName[];
+  readonly workloads: string[];
+  /** Only those that have one of the chosen workloads. */
+  readonly contenders: string[];
   readonly modes: Mode[];
   readonly rounds: number;
   readonly milliseconds: number;
@@ -32,7 +38,7 @@ const usage = `Lists are separated by commas, and default to everything.
 
   -d, --databases    sqlite,postgresql (PostgreSQL needs TEST_POSTGRES_URL)
   -w, --workloads    ${workloadNames}
-  -c, --contenders   ${contenderNames}
+  -c, --contenders   ${contendersOf(suites)}
   -m, --modes        ${modes}
   -r, --rounds       Rounds for each figure (15)
   -t, --time         Milliseconds in a round (150). The warm-up takes two rounds' time
@@ -90,10 +96,14 @@ export function readOptions(): Options {
     console.log(usage);
     process.exit(0);
   }
+  const workloads = choose(values.workloads, workloadNames);
+  const able = contendersOf(suites.filter((suite) => suite.workloadNames.some((name) => workloads.includes(name))));
+  const contenders = choose(values.contenders, contendersOf(suites)).filter((name) => able.includes(name));
+  if (contenders.length === 0) refuse(`Only ${able.join(", ")} have these workloads.`);
   return {
     databases: choose<Provider>(values.databases, postgresUrl ? ["sqlite", "postgresql"] : ["sqlite"]),
-    workloads: choose(values.workloads, workloadNames),
-    contenders: choose(values.contenders, contenderNames),
+    workloads,
+    contenders,
     modes: choose(values.modes, modes),
     rounds: count(values.rounds),
     milliseconds: count(values.time),

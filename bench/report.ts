@@ -1,13 +1,13 @@
 // Figures as Markdown.
 import { cpus, release, totalmem, type } from "node:os";
-import { type ContenderName, contenderLabels } from "./contenders/contender.ts";
 import { postgresUrl, runSql } from "./databases.ts";
 import type { Options } from "./options.ts";
 import { medianRate, quantile, type Round } from "./rounds.ts";
+import type { Entry } from "./suite.ts";
 import type { Sizes } from "./verify.ts";
 import type { Workload } from "./workloads.ts";
 
-export type Results = Map<Workload, Map<ContenderName, Round[]>>;
+export type Results = Map<Workload, Map<Entry, Round[]>>;
 
 export const figure = (value: number, digits = 0): string =>
   value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
@@ -25,21 +25,21 @@ export function printTable(title: string, rows: string[][]): void {
 
 function printByContender<Value>(
   title: string,
-  names: ContenderName[],
-  values: Map<Workload, Map<ContenderName, Value>>,
+  entries: Entry[],
+  values: Map<Workload, Map<Entry, Value>>,
   cell: (value: Value) => string,
 ): void {
   printTable(title, [
-    ["Workload", ...names.map((name) => contenderLabels[name])],
-    ...[...values].map(([{ label }, row]) => [label, ...names.map((name) => cell(row.get(name) as Value))]),
+    ["Workload", ...entries.map(({ label }) => label)],
+    ...[...values].map(([{ label }, row]) => [label, ...entries.map((entry) => cell(row.get(entry) as Value))]),
   ]);
 }
 
-export const printSizes = (names: ContenderName[], sizes: Map<Workload, Sizes>): void =>
-  printByContender("Bytes in a response", names, sizes, (bytes) => figure(bytes));
+export const printSizes = (entries: Entry[], sizes: Map<Workload, Sizes>): void =>
+  printByContender("Bytes in a response", entries, sizes, (bytes) => figure(bytes));
 
-export const printLatencies = (names: ContenderName[], results: Results): void =>
-  printByContender("Over HTTP: p99 in milliseconds", names, results, (rounds) =>
+export const printLatencies = (entries: Entry[], results: Results): void =>
+  printByContender("Over HTTP: p99 in milliseconds", entries, results, (rounds) =>
     figure(
       quantile(
         rounds.flatMap((round) => round.latencies ?? []),
@@ -49,9 +49,12 @@ export const printLatencies = (names: ContenderName[], results: Results): void =
     ),
   );
 
-export const printMemory = (names: ContenderName[], results: Results): void =>
-  printByContender("Over HTTP: the server's peak memory, up to and including each workload", names, results, (rounds) =>
-    megabytes(rounds.at(-1)?.peakMemory ?? Number.NaN),
+export const printMemory = (entries: Entry[], results: Results): void =>
+  printByContender(
+    "Over HTTP: the server's peak memory, up to and including each workload",
+    entries,
+    results,
+    (rounds) => megabytes(rounds.at(-1)?.peakMemory ?? Number.NaN),
   );
 
 /** How far the rounds typically are from their median, at worst among the contenders. */
@@ -66,14 +69,15 @@ function noise(contenders: Iterable<Round[]>): string {
   return `±${figure(Math.max(...deviations) * 100)}%`;
 }
 
-export function printRates(place: string, names: ContenderName[], results: Results): void {
-  const others = names.includes("ours") ? names.filter((name) => name !== "ours") : [];
+export function printRates(place: string, entries: Entry[], results: Results): void {
+  const ours = entries.find(({ name }) => name === "ours");
+  const others = ours ? entries.filter((entry) => entry !== ours) : [];
   printTable(`${place}: requests a second`, [
-    ["Workload", ...names.map((name) => contenderLabels[name]), ...others.map((name) => `Ours ÷ ${name}`), "Noise"],
+    ["Workload", ...entries.map(({ label }) => label), ...others.map(({ name }) => `Ours ÷ ${name}`), "Noise"],
     ...[...results].map(([{ label }, row]) => [
       label,
-      ...names.map((name) => figure(medianRate(row.get(name)))),
-      ...others.map((name) => figure(medianRate(row.get("ours")) / medianRate(row.get(name)), 2)),
+      ...entries.map((entry) => figure(medianRate(row.get(entry)))),
+      ...others.map((entry) => figure(medianRate(ours && row.get(ours)) / medianRate(row.get(entry)), 2)),
       noise(row.values()),
     ]),
   ]);

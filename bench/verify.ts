@@ -1,8 +1,9 @@
 // Before anything is timed: do the contenders do the same work?
 import assert from "node:assert/strict";
-import { type Contender, type ContenderName, callFor, openContender } from "./contenders/contender.ts";
-import { copyOf, type Database } from "./databases.ts";
-import { toRequest, type Workload } from "./workloads.ts";
+import { type Contender, openContender } from "./contenders/contender.ts";
+import { copyOf, type Database, runSql } from "./databases.ts";
+import { callFor, type Entry, type Scenario } from "./suite.ts";
+import { type Call, toRequest, type Workload } from "./workloads.ts";
 
 interface Resource {
   type: string;
@@ -18,16 +19,27 @@ interface Document {
 }
 
 /** Mean bytes of a response. */
-export type Sizes = Map<ContenderName, number>;
+export type Sizes = Map<Entry, number>;
+
+interface Opened extends Contender {
+  readonly entry: Entry;
+  readonly database: Database;
+}
 
 const SAMPLES = 6;
 
 const keyOf = ({ type, id }: Resource): string => `${type.toLowerCase().replace(/s$/, "")} ${id}`;
 
-async function ask(name: ContenderName, { app }: Contender, workload: Workload, n: number) {
-  const response = await app.handle(toRequest("http://localhost", callFor(name, workload, n)));
+const send = ({ app, entry }: Opened, workload: Workload, call: Call): Promise<Response> =>
+  app.handle(toRequest("http://localhost", callFor(entry, workload, call)));
+
+async function ask(contender: Opened, workload: Workload, n: number) {
+  const response = await send(contender, workload, workload.call(n));
   const text = await response.text();
-  assert(response.ok, `${name} answered "${workload.name}" with ${response.status}: ${text.slice(0, 1000)}`);
+  assert(
+    response.ok,
+    `${contender.entry.name} answered "${workload.name}" with ${response.status}: ${text.slice(0, 1000)}`,
+  );
   const document: Document = JSON.parse(text);
   document.included?.sort((a, b) => keyOf(a).localeCompare(keyOf(b)));
   return {
@@ -38,48 +50,73 @@ async function ask(name: ContenderName, { app }: Contender, workload: Workload, 
   };
 }
 
-/** What ZenStack's documents have to share with ours: the records, their order and names, and the count. */
-function outline({ data, included, meta, "atomic:results": results }: Document): object {
+/** A document's records, their order and names, and the count. */
+export function outline(document: unknown): object {
+  const { data, included, meta, "atomic:results": results } = document as Document;
   const records = results?.map((result) => result.data) ?? [data ?? []].flat();
   return {
-    // Its transaction answers with plain rows.
+    // ZenStack's transaction answers with plain rows.
     records: records.map((record) => [String(record.id), (record.attributes ?? record).name]),
     included: included?.map(keyOf),
     count: meta?.count ?? meta?.total,
   };
 }
 
-/** Asserts that each contender answers as ours does, on copies of the database. Returns the sizes of the answers. */
-export async function verify(
-  seeded: Database,
-  names: ContenderName[],
-  workloads: Workload[],
-): Promise<Map<Workload, Sizes>> {
-  const opened = new Map<ContenderName, Contender>();
-  const sizes = new Map<Workload, Sizes>();
-  try {
-    for (const name of new Set(["ours", ...names] as const))
-      opened.set(name, await openContender(name, await copyOf(seeded)));
-    for (const workload of workloads) {
-      const means: Sizes = new Map();
-      sizes.set(workload, means);
-      for (let n = 0; n < SAMPLES; n++) {
-        let expected: Omit<Awaited<ReturnType<typeof ask>>, "bytes"> | undefined;
-        for (const [name, contender] of opened) {
-          const { bytes, ...answer } = await ask(name, contender, workload, n);
-          expected ??= answer;
-          means.set(name, (means.get(name) ?? 0) + bytes / SAMPLES);
-          try {
-            if (name === "zenstack") assert.deepEqual(outline(answer.document), outline(expected.document));
-            else assert.deepEqual(answer, expected);
-          } catch (error) {
-            throw new Error(`${name} differs from ours on "${workload.name}": ${(error as Error).message}`);
-          }
-        }
+async function assertSameAnswers(contenders: Opened[], workload: Workload): Promise<Sizes> {
+  const means: Sizes = new Map();
+  for (let n = 0; n < SAMPLES; n++) {
+    let expected: Omit<Awaited<ReturnType<typeof ask>>, "bytes"> | undefined;
+    for (const contender of contenders) {
+      const { entry } = contender;
+      const { bytes, ...answer } = await ask(contender, workload, n);
+      expected ??= answer;
+      means.set(entry, (means.get(entry) ?? 0) + bytes / SAMPLES);
+      try {
+        if (entry.outline) assert.deepEqual(entry.outline(answer.document), entry.outline(expected.document));
+        else assert.deepEqual(answer, expected);
+      } catch (error) {
+        throw new Error(`${entry.name} differs from ours on "${workload.name}": ${(error as Error).message}`);
       }
     }
+  }
+  return means;
+}
+
+async function assertRefusals(contender: Opened, workload: Workload, fingerprint?: string): Promise<void> {
+  const { provider, url } = contender.database;
+  const stored = async () => fingerprint && JSON.stringify(await runSql(provider, url, fingerprint));
+  for (const { of, call, status } of workload.refusals ?? []) {
+    const before = await stored();
+    const response = await send(contender, workload, call);
+    const text = await response.text();
+    const subject = `On "${workload.name}", ${contender.entry.name} answered ${of} with ${response.status}`;
+    assert(response.status === status, `${subject}, not ${status}: ${text.slice(0, 1000)}`);
+    assert((await stored()) === before, `${subject}, but wrote to the database.`);
+  }
+}
+
+/**
+ * Asserts that each contender answers as the first does, and refuses what it has to, on copies of the database.
+ * Returns the sizes of the answers.
+ */
+export async function verify(
+  seeded: Database,
+  entries: Entry[],
+  { workloads, fingerprint }: Scenario,
+): Promise<Map<Workload, Sizes>> {
+  const contenders: Opened[] = [];
+  const sizes = new Map<Workload, Sizes>();
+  try {
+    for (const entry of new Set(entries)) {
+      const database = await copyOf(seeded);
+      contenders.push({ ...(await openContender(entry.server, database)), entry, database });
+    }
+    for (const workload of workloads) sizes.set(workload, await assertSameAnswers(contenders, workload));
+    // Last, because an insert that PostgreSQL rolls back uses up ids, and later documents would differ in theirs.
+    for (const workload of workloads)
+      for (const contender of contenders) await assertRefusals(contender, workload, fingerprint);
     return sizes;
   } finally {
-    for (const contender of opened.values()) await contender.close();
+    for (const contender of contenders) await contender.close();
   }
 }

@@ -7,9 +7,14 @@ import type { Database } from "../databases.ts";
 
 const POOL_SIZE = 10;
 
-export async function connectPrisma({ provider, url, synchronous }: Database): Promise<PrismaClient> {
+export async function connectPrisma<Client = PrismaClient>({
+  provider,
+  url,
+  synchronous,
+  client,
+}: Database): Promise<Client> {
   const { postgres, sqlite } = await import("elysia-jsonapi/prisma");
-  const generated = await import(await generateClient(provider));
+  const generated = await import(client ?? (await generateClient(provider)));
   const adapter = provider === "sqlite" ? sqlite(url, { synchronous }) : postgres(url, { poolSize: POOL_SIZE });
   return new generated.PrismaClient({ adapter });
 }

@@ -1,4 +1,5 @@
-import type { Call, TrackInput, WorkloadName } from "../workloads.ts";
+import type { TrackInput } from "../shop/workloads.ts";
+import type { Call } from "../workloads.ts";
 
 function procedureFor({ data: { id, attributes, relationships = {} } }: { data: TrackInput }): object {
   if (id) return { model: "Track", op: "update", args: { where: { id: Number(id) }, data: attributes } };
@@ -7,7 +8,7 @@ function procedureFor({ data: { id, attributes, relationships = {} } }: { data: 
 }
 
 /** The same request, as ZenStack spells it. */
-export function inZenStackTerms(workload: WorkloadName, call: Call): Call {
+export function inZenStackTerms(workload: string, call: Call): Call {
   switch (workload) {
     case "list":
     case "include":

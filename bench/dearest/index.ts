@@ -1,9 +1,8 @@
 // A seeded search for the requests that cost other callers most, within the default limits.
-import { seededDatabase } from "../compare.ts";
 import { cleanUp, type Database, databaseLabels } from "../databases.ts";
-import { loadDataset } from "../dataset.ts";
 import type { Options } from "../options.ts";
 import { figure, megabytes, printTable } from "../report.ts";
+import { shopSuite } from "../shop/suite.ts";
 import type { Call } from "../workloads.ts";
 import { type Candidate, callOf, Generator } from "./candidates.ts";
 import { type Cost, Target } from "./target.ts";
@@ -70,9 +69,9 @@ function describe({ candidate: { kind, operations }, call: { method = "GET", pat
 }
 
 export async function searchDearest(options: Options): Promise<void> {
-  const dataset = await loadDataset();
+  const shop = await shopSuite.load();
   for (const provider of options.databases) {
-    const database = await seededDatabase(provider, dataset, options);
+    const database = await shop.seed(provider, options.synchronous);
     const tried = await search(database, options);
     const rows: string[][] = [];
     for (const each of dearestOf(tried)) {
@@ -84,7 +83,7 @@ export async function searchDearest(options: Options): Promise<void> {
       }
       rows.push([describe(each), outcome, figure(milliseconds), figure(wait), megabytes(growth), isMet ? "yes" : "NO"]);
     }
-    printTable(`The dearest of ${tried.length} requests on ${databaseLabels[provider]}, ${dataset.name}`, [
+    printTable(`The dearest of ${tried.length} requests on ${databaseLabels[provider]}, ${shop.title}`, [
       ["Request", "Answer", "Its time, ms", "Another's wait, ms", "Memory grows by", "Within bounds"],
       ...rows,
     ]);

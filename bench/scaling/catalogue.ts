@@ -7,10 +7,8 @@ import { shop } from "../../playground/resources.ts";
 import { migrate } from "../../prisma/prepare.ts";
 import { connectPrisma } from "../contenders/connections.ts";
 import { analyze, createDatabase, type Database, runSql } from "../databases.ts";
+import { upTo } from "../tables.ts";
 import { toRequest } from "../workloads.ts";
-
-const upTo = (count: number): string =>
-  `WITH RECURSIVE numbers(n) AS (SELECT CAST(1 AS BIGINT) UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count})`;
 
 /** Albums have ten tracks, and each of two genres half of all tracks. Names are in no relation to ids. */
 export async function createCatalogue(provider: Provider, tracks: number): Promise<Database> {

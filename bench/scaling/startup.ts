@@ -1,13 +1,9 @@
 // How soon does a large API answer?
-import { existsSync } from "node:fs";
-import { type Provider, prismaSchema } from "elysia-jsonapi/prisma";
-import { version } from "../../node_modules/@prisma/client/package.json";
-import { prismaGenerate } from "../../src/cli/prisma-generate.ts";
-import { migrationSql } from "../../src/cli/schema-engine.ts";
-import { createDatabase, runSql } from "../databases.ts";
+import type { Provider } from "elysia-jsonapi/prisma";
 import type { Options } from "../options.ts";
 import { figure } from "../report.ts";
 import { median } from "../rounds.ts";
+import { createTables } from "../tables.ts";
 import { type Finding, probe } from "./finding.ts";
 import { RESOURCES, wideSchema } from "./wide-schema.ts";
 
@@ -15,18 +11,11 @@ import { RESOURCES, wideSchema } from "./wide-schema.ts";
 export type Steps = Record<string, number>;
 
 export async function startupFindings(provider: Provider, { rounds }: Options): Promise<Finding[]> {
-  const text = prismaSchema(wideSchema(), { provider });
-  const folder = `${import.meta.dir}/.generated/${Bun.hash(version + text).toString(36)}`;
-  const client = `${folder}/generated/client.ts`;
-  if (!existsSync(client)) {
-    await Bun.write(`${folder}/schema.prisma`, text);
-    await prismaGenerate(`${folder}/schema.prisma`);
-  }
-  const database = await createDatabase(provider, "normal");
-  await runSql(provider, database.url, `BEGIN; ${await migrationSql(provider, undefined, text)} COMMIT`);
+  const database = await createTables(wideSchema(), provider, "normal");
 
   const starts: Steps[] = [];
-  for (let round = 0; round < rounds; round++) starts.push(await probe<Steps>("start", { database, client }));
+  for (let round = 0; round < rounds; round++)
+    starts.push(await probe<Steps>("start", { database, client: database.client }));
   const total = median(starts.map((steps) => Object.values(steps).reduce((sum, time) => sum + time)));
   return [
     {

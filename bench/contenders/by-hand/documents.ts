@@ -1,4 +1,5 @@
 // The documents of both hand-written servers.
+import { jsonapi, links } from "./protocol.ts";
 
 /** SQLite gives a number, `pg` a string, and Prisma a `Decimal`. */
 type Money = string | { toFixed(digits: number): string };
@@ -50,13 +51,9 @@ export interface Page {
   limit: number;
 }
 
-export const jsonapi = { version: "1.1" };
-
 const money = (value: Money): string => (typeof value === "string" ? value : value.toFixed(2));
 
 const identifier = (type: string, id: number | null) => (id === null ? null : { type, id: String(id) });
-
-const links = (self: string, name: string) => ({ self: `${self}/relationships/${name}`, related: `${self}/${name}` });
 
 export function trackResource(track: Track) {
   const self = `/api/tracks/${track.id}`;

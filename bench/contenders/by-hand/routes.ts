@@ -9,12 +9,12 @@ import {
   genreResource,
   type Invoice,
   invoiceResource,
-  jsonapi,
   type Page,
   pageDocument,
   type Track,
   trackResource,
 } from "./documents.ts";
+import { id, jsonapi, refuse, respond, respondToOperations, toOne } from "./protocol.ts";
 
 export type NewTrack = Omit<Track, "id" | "unitPrice"> & { unitPrice: string };
 
@@ -35,12 +35,7 @@ export interface Queries {
   writeAll(writes: Write[]): Promise<Track[]>;
 }
 
-const MEDIA_TYPE = "application/vnd.api+json";
-const ATOMIC = "https://jsonapi.org/ext/atomic";
-
-const id = t.String({ pattern: "^[1-9]\\d{0,8}$" });
 const natural = t.Number({ minimum: 0, maximum: 2 ** 31 - 1, multipleOf: 1 });
-const toOne = (type: string) => t.Object({ data: t.Object({ type: t.Literal(type), id }) });
 
 const attributes = t.Object({
   name: t.String({ minLength: 1, maxLength: 200 }),
@@ -85,12 +80,6 @@ const creation = ({ attributes, relationships }: Static<typeof newTrack>): Write
 });
 
 const change = ({ id, attributes }: Static<typeof changedTrack>): Write => ({ id: Number(id), values: attributes });
-
-const respond = (document: object, status = 200, headers?: Record<string, string>): Response =>
-  new Response(JSON.stringify(document), { status, headers: { "content-type": MEDIA_TYPE, ...headers } });
-
-const refuse = (status: number, title: string): Response =>
-  respond({ errors: [{ status: String(status), title }], jsonapi }, status);
 
 export const routes = (queries: Queries): AnyElysia =>
   new Elysia({ prefix: "/api" })
@@ -171,9 +160,7 @@ export const routes = (queries: Queries): AnyElysia =>
       async ({ body }) => {
         const writes = body["atomic:operations"].map(({ op, data }) => (op === "add" ? creation(data) : change(data)));
         const results = (await queries.writeAll(writes)).map((track) => ({ data: trackResource(track) }));
-        return respond({ "atomic:results": results, jsonapi: { ...jsonapi, ext: [ATOMIC] } }, 200, {
-          "content-type": `${MEDIA_TYPE}; ext="${ATOMIC}"`,
-        });
+        return respondToOperations(results);
       },
       { parse: "json", body: t.Object({ "atomic:operations": t.Array(operation, { maxItems: 1000 }) }) },
     );

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { readSeedFile, type SeedData } from "../playground/seed/seed.ts";
+import { readSeedFile, type SeedData } from "../../playground/seed/seed.ts";
 
 export interface Dataset {
   readonly name: string;
@@ -55,7 +55,7 @@ function generated(): SeedData {
 }
 
 export async function loadDataset(): Promise<Dataset> {
-  const path = resolve(import.meta.dir, "..", process.env.SHARED_DIR ?? "../shared", "chinook/ChinookData.json");
+  const path = resolve(import.meta.dir, "../..", process.env.SHARED_DIR ?? "../shared", "chinook/ChinookData.json");
   return existsSync(path)
     ? { name: "Chinook", tables: await readSeedFile(path) }
     : { name: "generated data", tables: generated() };
