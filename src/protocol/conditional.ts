@@ -30,12 +30,17 @@ export function entityTag(hash: string, version: unknown, stamp?: string): strin
 
 const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
 
+const idHash = ({ type }: Resource, id: string): string => hashOf(`${type} ${id}`).slice(-6);
+
+export const isStampOfId = (stamp: string, resource: Resource, id: string): boolean =>
+  stamp.split("_")[1] === idHash(resource, id);
+
 /**
- * Tells a record from another that has the same version, and perhaps the same id: `MASK_HASH`. The hash is of its id
- * and of the attributes that the view shows, so it gives nothing away. The mask has a bit for each of those.
+ * Tells a record from another that has the same version, and perhaps the same id: `MASK_ID_VALUES`. These are hashes
+ * of its id and of the attributes that the view shows, so they give nothing away. The mask has a bit for each of those.
  */
 export function stampOf({ resource, fields }: Pick<Selection, "resource" | "fields">, { row }: Loaded): string {
-  const values: unknown[] = [resource.type, row.id];
+  const values: unknown[] = [];
   let mask = 0n;
   for (const [at, field] of resource.columns.entries()) {
     if (field.kind !== "attribute" || field.version || row[field.name] === undefined || !fields.includes(field))
@@ -43,7 +48,7 @@ export function stampOf({ resource, fields }: Pick<Selection, "resource" | "fiel
     mask |= 1n << BigInt(at);
     values.push(row[field.name]);
   }
-  return `${mask.toString(16)}_${hashOf(JSON.stringify(values, bigintAsText))}`;
+  return `${mask.toString(16)}_${idHash(resource, row.id)}_${hashOf(JSON.stringify(values, bigintAsText))}`;
 }
 
 /** The attributes that a stamp claims to cover. A caller can make one up, so it never reaches a write-only one. */

@@ -18,6 +18,8 @@ export interface TableTraits {
   readonly triggered: ReadonlySet<WriteKind>;
   /** Row-level security holds somewhere, so a lock can hide a row that a rule has to see. */
   readonly securesRows: boolean;
+  /** The number of a deleted row is never drawn again. */
+  readonly keepsNumbering: boolean;
   /** A write is safe outside a transaction. */
   readonly autocommits: boolean;
 }

@@ -3,9 +3,17 @@ import type { Session } from "../../engine/context/session.ts";
 import { loadOne, members } from "../../engine/read/get.ts";
 import { plan } from "../../engine/read/plan.ts";
 import { Tally } from "../../engine/read/tally.ts";
-import { storeOf } from "../../engine/storage/records.ts";
+import { homeOf, storeOf } from "../../engine/storage/records.ts";
 import { matchRefusal, type Precondition, type Versions } from "../../engine/write/versions.ts";
-import { type Conditions, hashOf, stampedFields, stampOf, type Tag, type Tags } from "../../protocol/conditional.ts";
+import {
+  type Conditions,
+  hashOf,
+  isStampOfId,
+  stampedFields,
+  stampOf,
+  type Tag,
+  type Tags,
+} from "../../protocol/conditional.ts";
 import { jsonObject } from "../../protocol/json-text.ts";
 import type { DataRoute } from "../../protocol/routes.ts";
 import { JsonApiError } from "../../query/api-error.ts";
@@ -14,6 +22,7 @@ import { and, withIds } from "../../query/filter.ts";
 import type { Loaded } from "../../query/selection.ts";
 import type { Resource } from "../../schema/graph.ts";
 import type { WriteKind } from "../../store/batching.ts";
+import { batchingOf } from "../../store/batching.ts";
 import { closingMembers, type Exchange } from "./exchange.ts";
 import { methodsOf } from "./methods.ts";
 import { serveRead } from "./reads.ts";
@@ -102,6 +111,19 @@ async function lockStamped(
   return loadOne(session, planned, row.id, readable, new Tally(session.limits));
 }
 
+/** Whether conditions on a record that the URL names take a look at it. An id that is never used again says enough. */
+export async function takesLock(
+  session: Session,
+  resource: Resource,
+  conditions: Conditions | undefined,
+): Promise<boolean> {
+  if (conditions?.noneMatch) return true;
+  if (!conditions?.match || conditions.match === "*" || conditions.match.every(({ stamp }) => !stamp)) return false;
+  const { clientGenerated, generate, value } = resource.id;
+  if (clientGenerated || value.kind !== "integerId") return clientGenerated || value.kind !== "uuid" || !generate;
+  return !(await batchingOf(homeOf(session, resource))?.traits(resource))?.keepsNumbering;
+}
+
 /**
  * Works out which versions of one record the conditions stand for. The engine compares them once it has checked
  * access, so a refusal here could give a hidden record away. `isNamed` is false if the URL does not name the record.
@@ -116,7 +138,8 @@ export async function preconditionFor(
   if (!expected) return undefined;
   const { match, noneMatch, isCurrent } = expected;
   const tags = [match, noneMatch].flatMap((each) => (each === undefined || each === "*" ? [] : each));
-  const item = tags.some(({ hash }) => hash) ? await lockStamped(session, resource, id, tags) : undefined;
+  const byIdAlone = isNamed && !(await takesLock(session, resource, expected));
+  const item = !byIdAlone && tags.some(({ hash }) => hash) ? await lockStamped(session, resource, id, tags) : undefined;
 
   async function versionsOf(given: Tags): Promise<Versions> {
     if (given === "*") return given;
@@ -127,6 +150,7 @@ export async function preconditionFor(
 
   async function isOfRecord(tag: Tag): Promise<boolean> {
     const { hash, stamp } = tag;
+    if (stamp && byIdAlone) return isStampOfId(stamp, resource, readId(resource, id) ?? id);
     if (stamp)
       return item !== undefined && stamp === stampOf({ resource, fields: stampedFields(resource, stamp) }, item);
     // Without a stamp, only the URL or the whole document can tell which record a tag is of.

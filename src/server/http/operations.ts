@@ -115,12 +115,14 @@ export class Operations {
       "resource" in other.route &&
       other.route.resource === route.resource &&
       other.method === method &&
-      isDirect(other) &&
       !other.upsertOn;
     try {
       for (let position = this.results.length; position < this.operations.length; position++) {
         const request = writes.length === 0 ? first : this.read(position);
-        const write = joins(request) && (await writeOf(this.exchange.session, request, this.addressing.lids));
+        const write =
+          joins(request) &&
+          (await isDirect(this.exchange.session, request)) &&
+          (await writeOf(this.exchange.session, request, this.addressing.lids));
         if (!write || (write.lid !== undefined && lids.has(write.lid))) break;
         lids.add(write.lid);
         writes.push(write);

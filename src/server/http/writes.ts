@@ -16,8 +16,9 @@ import type { Source } from "../../query/errors.ts";
 import { refusal, repointing } from "../../query/errors.ts";
 import { fieldLabel, type Relationship, type Resource } from "../../schema/graph.ts";
 import { quote } from "../../schema/names.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import type { WriteKind } from "../../store/batching.ts";
-import { checkCollection, currentAt, type Expectation, preconditionFor } from "./conditions.ts";
+import { checkCollection, currentAt, type Expectation, preconditionFor, takesLock } from "./conditions.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply, settled, versionOf } from "./exchange.ts";
 
 /** The type of the record that a write answers with, if it answers with one. */
@@ -45,10 +46,13 @@ export const kindOf = (method: string): WriteKind =>
   method === "POST" ? "create" : method === "PATCH" ? "update" : "delete";
 
 /** Whether a write can be handed to the engine with nothing read ahead of it. */
-export function isDirect({ route, expected }: Pick<WriteRequest, "route" | "expected">): boolean {
-  const tags = expected?.match === "*" ? [] : (expected?.match ?? []);
-  return route.kind !== "related" && !expected?.noneMatch && tags.every(({ hash }) => !hash);
-}
+export const isDirect = (
+  session: Session,
+  { route, expected }: Pick<WriteRequest, "route" | "expected">,
+): Awaitable<boolean> =>
+  route.kind !== "related" &&
+  (!expected ||
+    takesLock(session, "link" in route ? route.link.resource : route.resource, expected).then((locks) => !locks));
 
 /** The engine's write for a request about one record, and the `lid` of a new one. */
 export async function writeOf(
@@ -180,5 +184,5 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
     const stated = { route, method, document, expected: expectation, upsertOn };
     return perform(inner, stated, new LocalIds(), { selection: resultOf(route, method) && selection }, reply);
   };
-  return isDirect({ route, expected }) ? run(session) : transact(session, run);
+  return (await isDirect(session, { route, expected })) ? run(session) : transact(session, run);
 }

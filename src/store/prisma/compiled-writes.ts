@@ -45,6 +45,7 @@ export class CompiledWrites implements Batching {
     return {
       compiled: this.kindsFor(resource),
       triggered: inspector.of(resource).triggered,
+      keepsNumbering: inspector.of(resource).keepsNumbering,
       securesRows: inspector.securesRows,
       autocommits: executor.depth === 0 && commitsByItself(shared) && (await executor.isInUtc()),
     };

@@ -25,6 +25,8 @@ export interface Place {
   readonly rows?: () => string;
   /** True if the statement can come to one of those rows many times. */
   readonly repeats?: boolean;
+  /** The resources that to-many relationships have led to on the way here. */
+  readonly via?: readonly Resource[];
 }
 
 export interface Targets {

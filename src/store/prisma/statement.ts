@@ -37,6 +37,9 @@ const MAX_NESTING = 3;
  */
 const MAX_JOINS = 6;
 
+const viaAfter = ({ via }: Place, link: Relationship): Place["via"] =>
+  link.many ? [...(via ?? []), link.target] : via;
+
 const whereOf = (conditions: readonly string[]): string =>
   conditions.length > 0 ? ` WHERE ${conditions.join(" AND ")}` : "";
 
@@ -140,6 +143,12 @@ export class Statement extends Sources {
     }
   }
 
+  /** A condition that the planner will not join with any other, as one in `RETURNING`. */
+  standalone(filter: Filter, place: Place): string {
+    this.subqueries = 0;
+    return this.condition(filter, place);
+  }
+
   condition(filter: Filter, place: Place): string {
     switch (filter.kind) {
       case "and":
@@ -220,12 +229,14 @@ export class Statement extends Sources {
   private some(link: Relationship, filter: Filter, place: Place, negated: boolean): string {
     const direct = link.kind === "belongsTo" && onKey(link, filter);
     if (direct) return negated ? this.negation(direct, place) : this.condition(direct, place);
+    const isLocking = this.mode === "locking";
     // Rows that repeat mislead the planner into running a join as a loop.
     const repeats = place.depth === 0 && place.repeats;
-    const mayJoin = ++this.subqueries <= MAX_JOINS && !repeats;
+    // So does a path that fans out into one table twice, and the size of that join is the square of the table's.
+    const revisits = link.many && !isLocking && place.via?.includes(link.target);
+    const mayJoin = ++this.subqueries <= MAX_JOINS && !repeats && !revisits;
     const isShared = repeats && link.many && !idsIn(filter);
     const fenced = (test: string): string => `(${test}) IS ${negated ? "NOT " : ""}TRUE`;
-    const isLocking = this.mode === "locking";
     // A subquery that locks should look at this row's relations alone.
     const isNear = link.many
       ? place.depth === 0 && !isShared && !idsIn(filter)
@@ -237,7 +248,8 @@ export class Statement extends Sources {
     // This set is worked out once. Correlated to-many subqueries inside each other would multiply their work,
     // and one that names its few rows by id would still be run for every row outside.
     const targets = this.targets(link, 1);
-    const { from, place: target, key } = targets;
+    const { from, key } = targets;
+    const target = { ...targets.place, via: viaAfter(place, link) };
     const lock = isLocking ? this.lockTargets(link, targets) : "";
     const ofThese = isShared ? this.reachedFrom(link, place, key) : undefined;
     let keys = `SELECT ${key} AS k FROM ${from}${this.where(filter, target, ofThese)}${lock}`;
@@ -258,7 +270,7 @@ export class Statement extends Sources {
     const targets = this.targets(link, parent.depth + 1);
     const { from, place: bare, key } = targets;
     const rows = parent.rows && (() => `${from} WHERE ${this.reachedFrom(link, parent, key)}`);
-    const place = { ...bare, rows, repeats: parent.repeats || link.kind === "belongsTo" };
+    const place = { ...bare, rows, repeats: parent.repeats || link.kind === "belongsTo", via: viaAfter(parent, link) };
     return `SELECT ${select(place)} FROM ${from}${this.where(filter, place, `${key} = ${this.parentKey(link, parent)}`)}${locks ? this.lockTargets(link, targets) : ""}`;
   }
 

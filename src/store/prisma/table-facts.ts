@@ -15,13 +15,15 @@ export interface TableFacts {
   readonly triggered: ReadonlySet<WriteKind>;
   readonly isLockable: boolean;
   readonly securesRows: boolean;
+  /** SQLite draws the number of a deleted row again unless the table has AUTOINCREMENT, and MySQL may after a restart. */
+  readonly keepsNumbering: boolean;
   /** The columns under a unique or an exclusion constraint. Absent if one has an expression, which may read any. */
   readonly constrained?: ReadonlySet<string>;
 }
 
 type Table = Pick<Resource, "table" | "dbSchema">;
 
-/** A row for each table that exists: its position, `isView`, the bits of its triggers, `isLockable`, `securesRows`, and a JSON list of columns. */
+/** A row for each table that exists: its position, `isView`, the bits of its triggers, `isLockable`, `securesRows`, a JSON list of columns, and `keepsNumbering`. */
 const questions: Readonly<Record<Provider, (sql: Sources, tables: readonly Table[]) => string>> = {
   postgresql: (sql, tables) => `
     SELECT t.at::int - 1 AS at, relkind IN ('v', 'm') OR relhasrules AS is_view,
@@ -29,29 +31,37 @@ const questions: Readonly<Record<Provider, (sql: Sources, tables: readonly Table
         SELECT c.oid UNION SELECT relid FROM pg_partition_tree(c.oid) UNION SELECT inhrelid FROM pg_inherits WHERE inhparent = c.oid)) AS bits,
       relkind <> 'm' AND has_any_column_privilege(c.oid, 'UPDATE') AS lockable, row_security_active(c.oid) AS secured,
       (SELECT json_agg(attname)::text FROM pg_index, unnest(indkey || CASE WHEN indpred IS NOT NULL THEN '{0}'::int2[] END) k
-        LEFT JOIN pg_attribute ON attrelid = c.oid AND attnum = k WHERE indrelid = c.oid AND (indisunique OR indisexclusion)) AS keys
+        LEFT JOIN pg_attribute ON attrelid = c.oid AND attnum = k WHERE indrelid = c.oid AND (indisunique OR indisexclusion)) AS keys, 1 AS numbers
     FROM json_array_elements_text(${sql.bind(JSON.stringify(tables.map((table) => sql.table(table))))}::json) WITH ORDINALITY t (name, at)
     JOIN pg_class c ON c.oid = to_regclass(t.name)`,
   // The words of a trigger's body count too, which errs on the safe side.
   sqlite: (sql, tables) => `
-    WITH triggers AS MATERIALIZED (SELECT tbl_name, sql FROM sqlite_schema WHERE type = 'trigger')
+    WITH triggers AS MATERIALIZED (SELECT tbl_name, sql FROM sqlite_schema WHERE type = 'trigger'),
+      numbered AS MATERIALIZED (SELECT name FROM sqlite_schema WHERE type = 'table' AND sql LIKE '%AUTOINCREMENT%')
     SELECT t.key AS at, l.type = 'view' AS is_view,
       (SELECT max(sql LIKE '%INSERT%') * 4 + max(sql LIKE '%DELETE%') * 8 + max(sql LIKE '%UPDATE%') * 16
         FROM triggers WHERE tbl_name = t.value COLLATE NOCASE) AS bits, 1 AS lockable, 0 AS secured,
-      (SELECT json_group_array(CASE WHEN NOT i.partial THEN c.name END) FROM pragma_index_list(t.value) i, pragma_index_info(i.name) c WHERE i."unique") AS keys
+      (SELECT json_group_array(CASE WHEN NOT i.partial THEN c.name END) FROM pragma_index_list(t.value) i, pragma_index_info(i.name) c WHERE i."unique") AS keys,
+      t.value IN (SELECT name FROM numbered) AS numbers
     FROM json_each(${sql.bind(JSON.stringify(tables.map(({ table }) => table)))}) t, pragma_table_list(t.value) l`,
   mysql: (sql, tables) => `
     SELECT FIELD(event_object_table, ${tables.map(({ table }) => sql.bind(table))}) - 1 AS at, 0 AS is_view,
-      BIT_OR(2 << FIELD(event_manipulation, 'INSERT', 'DELETE', 'UPDATE')) AS bits, 1 AS lockable, 0 AS secured, NULL AS columns
+      BIT_OR(2 << FIELD(event_manipulation, 'INSERT', 'DELETE', 'UPDATE')) AS bits, 1 AS lockable, 0 AS secured, NULL AS columns, 0 AS numbers
     FROM information_schema.triggers WHERE event_object_schema = DATABASE() GROUP BY event_object_table`,
 };
 
 const kinds = ["create", "update", "delete"] as const;
 
 /** For a table that the database has said nothing of. */
-const PLAIN: TableFacts = { isView: false, triggered: new Set(), isLockable: true, securesRows: false };
+const PLAIN: TableFacts = {
+  isView: false,
+  triggered: new Set(),
+  isLockable: true,
+  securesRows: false,
+  keepsNumbering: false,
+};
 
-function factsIn([, view, bits, lockable, secured, keys]: RawRow): TableFacts {
+function factsIn([, view, bits, lockable, secured, keys, numbers]: RawRow): TableFacts {
   const columns: (string | null)[] = JSON.parse(String(keys ?? "[]"));
   const isView = Boolean(Number(view));
   return {
@@ -59,6 +69,7 @@ function factsIn([, view, bits, lockable, secured, keys]: RawRow): TableFacts {
     triggered: new Set(kinds.filter((kind) => isView || Number(bits) & TRIGGER_BITS[kind])),
     isLockable: Boolean(Number(lockable)),
     securesRows: Boolean(Number(secured)),
+    keepsNumbering: Boolean(Number(numbers)),
     constrained: columns.includes(null) ? undefined : new Set(columns.map((name) => String(name).toLowerCase())),
   };
 }

@@ -29,7 +29,7 @@ function targetConditions(statement: Statement, { kind, resource, guard, willCha
       where === ALL
         ? ""
         : statement.lock([{ table, alias: place.alias, mode: willChange?.(table) ? "update" : "share" }]);
-    return `EXISTS (SELECT 1 FROM ${statement.table(table)} ${place.alias}${statement.where(and(withIds(table, [id]), where), place)}${lock})`;
+    return `EXISTS (SELECT 1 FROM ${statement.table(table)} ${place.alias} WHERE ${statement.standalone(and(withIds(table, [id]), where), place)}${lock})`;
   });
   const untriggered = statement.dialect.hasNoTrigger?.(statement, statement.table(resource), kind);
   return untriggered ? [...conditions, untriggered] : conditions;
@@ -102,7 +102,7 @@ export function writeStatement(
   }
   const projection = project(statement, resource, write.fields, place, []);
   const tried = tests.filter((test) => test !== ALL);
-  const flags = tried.map((test, at) => `, CASE WHEN ${statement.condition(test, place)} THEN 1 ELSE 0 END AS p${at}`);
+  const flags = tried.map((test, at) => `, CASE WHEN ${statement.standalone(test, place)} THEN 1 ELSE 0 END AS p${at}`);
   const passedBy = (raw: RawRow): readonly boolean[] =>
     tests.map((test) => test === ALL || Number(raw.at(tried.indexOf(test) - tried.length)) === 1);
   return {
