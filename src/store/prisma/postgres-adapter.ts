@@ -1,9 +1,17 @@
-import type { SqlDriverAdapter, SqlDriverAdapterFactory, Transaction } from "@prisma/driver-adapter-utils";
+import type {
+  IsolationLevel,
+  SqlDriverAdapter,
+  SqlDriverAdapterFactory,
+  Transaction,
+} from "@prisma/driver-adapter-utils";
 // biome-ignore lint/suspicious/noTsIgnore: a Git install is compiled from this source, perhaps without this package
 // @ts-ignore
 import type { Pool, PoolClient, PoolConfig } from "pg";
 import { demand, demandOptions } from "../../schema/schema-error.ts";
-import { drivers, offering, type Run, transactionEnded } from "./direct.ts";
+import { drivers, offering, type Run } from "./direct.ts";
+import { Connection, isHarmless } from "./postgres/connection.ts";
+import { Usage } from "./postgres/prepared.ts";
+import { TransactionClient } from "./postgres/transaction.ts";
 import { type PostgresUrl, readPostgresUrl } from "./postgres-url.ts";
 import type { RawRow } from "./projection.ts";
 
@@ -20,28 +28,8 @@ export interface PostgresOptions {
   schema?: string;
 }
 
-/** A connection keeps a prepared statement for as long as it lives, so only this many are named at a time. */
-const PREPARED = 200;
-
 /** Connections are replaced after this long, and with them the statements that are no longer used. */
 const LIFETIME_SECONDS = 1800;
-
-/** Names the first statements that are seen twice. The others are parsed and planned each time. */
-function statementNames(): (text: string) => string | undefined {
-  let names = new Map<string, string | undefined>();
-  let named = 0;
-  let since = Date.now();
-  return (text) => {
-    if (Date.now() - since > LIFETIME_SECONDS * 1000) [names, named, since] = [new Map(), 0, Date.now()];
-    const known = names.get(text);
-    if (known || named >= PREPARED) return known;
-    if (names.size >= PREPARED * 10) names = new Map([...names].filter(([, name]) => name));
-    return names.set(text, names.has(text) ? `s${since}_${named++}` : undefined).get(text);
-  };
-}
-
-/** PostgreSQL's answer when a migration has changed the columns of a prepared statement. */
-const isStale = (error: unknown): boolean => (error as { routine?: string }).routine === "RevalidateCachedQuery";
 
 function configOf(
   { connectionString, options }: PostgresUrl,
@@ -62,35 +50,29 @@ function configOf(
   };
 }
 
-const query = async (on: Pool | PoolClient, text: string, values: unknown[], name?: string): Promise<RawRow[]> =>
-  (await on.query({ name, text, values, rowMode: "array" })).rows;
+/** Runs a statement that is its own transaction. */
+async function autocommit(connection: Connection, text: string, values: unknown[]): Promise<RawRow[]> {
+  let isSound = true;
+  try {
+    return await connection.run(connection.statements.for(text), values, { before: [], recovery: [] });
+  } catch (error) {
+    isSound = isHarmless(error);
+    throw error;
+  } finally {
+    connection.client.release(!isSound);
+  }
+}
 
-/** Offers a transaction's connection to the store, and keeps its statements apart from the connection's next user's. */
-function adopt(transaction: Transaction): Transaction {
-  const { client } = transaction as { client?: PoolClient };
-  if (!client) return transaction;
-  let isOpen = true;
-  const execute = transaction.executeRaw.bind(transaction);
-  transaction.executeRaw = (statement) => {
-    if (!/^(COMMIT|ROLLBACK)$/.test(statement.sql)) return execute(statement);
-    isOpen = false;
-    // Prisma puts a connection back in the pool even if this timed out. The transaction may then still be open, and
-    // the next one would commit its writes.
-    return execute(statement).catch((error) => {
-      void client.end();
-      throw error;
-    });
-  };
-  // These have no names: a prepared statement that a migration has made stale would fail the whole transaction.
-  const direct: Run = (text, values) => (isOpen ? query(client, text, values) : Promise.reject(transactionEnded()));
-  return offering(direct, transaction);
+/** Offers a transaction's connection to the store. Where Prisma keeps it elsewhere, statements go through Prisma. */
+function offerClient(transaction: Transaction): Transaction {
+  const { client } = transaction as { client?: unknown };
+  return client instanceof TransactionClient ? offering(client.run, transaction) : transaction;
 }
 
 /** Prisma's `pg` adapter, set up for a server: time limits, UTC, prepared statements. It needs `@prisma/adapter-pg`. */
 export function postgres(url: string, options: PostgresOptions = {}): SqlDriverAdapterFactory {
   demand(/^postgres(ql)?:\/\//.test(url), 'postgres() needs a URL such as "postgres://user@localhost/app".');
   demandOptions(options, ["poolSize", "connectionTimeout", "statementTimeout", "pooled", "schema"], "postgres()");
-  const nameOf = options.pooled ? () => undefined : statementNames();
   const given = readPostgresUrl(url);
   const schema = options.schema ?? given.schema;
   const factory: SqlDriverAdapterFactory & { options: { schema?: string } } = {
@@ -106,18 +88,20 @@ export function postgres(url: string, options: PostgresOptions = {}): SqlDriverA
         schema: schema ?? given.searchedSchema,
       }).connect();
       const pool: Pool = adapter.underlyingDriver();
-      // Between the pool's listener and Prisma's, an error would end the process. The next query reports it anyway.
-      pool.on("connect", (client: { on(event: "error", listener: () => void): unknown }) =>
-        client.on("error", () => {}),
-      );
-      // A stale statement has not run. The pool drops the connection of a query that fails, and the statement with it.
-      const run = (text: string, values: unknown[]) =>
-        query(pool, text, values, nameOf(text)).catch((error) =>
-          isStale(error) ? query(pool, text, values) : Promise.reject(error),
-        );
+      const usage = new Usage(!options.pooled);
+      const connections = new WeakMap<PoolClient, Connection>();
+      pool.on("connect", (client: PoolClient) => {
+        // Between the pool's listener and Prisma's, an error would end the process. The next query reports it anyway.
+        client.on("error", () => {});
+        connections.set(client, new Connection(client, usage));
+      });
+      const take = async (): Promise<Connection> => connections.get(await pool.connect()) as Connection;
+      const run: Run = async (text, values) => autocommit(await take(), text, values);
       drivers.set(factory, { read: run, write: run });
-      const start: SqlDriverAdapter["startTransaction"] = adapter.startTransaction.bind(adapter);
-      adapter.startTransaction = (...args: Parameters<typeof start>) => start(...args).then(adopt);
+      // A second adapter starts the transactions. To it, the same pool hands out clients of ours.
+      const lender = Object.create(pool, { connect: { value: async () => new TransactionClient(await take()) } });
+      const starter: SqlDriverAdapter = await new PrismaPg(lender).connect();
+      adapter.startTransaction = (level?: IsolationLevel) => starter.startTransaction(level).then(offerClient);
       const dispose = adapter.dispose.bind(adapter);
       adapter.dispose = () => {
         drivers.delete(factory);
