@@ -63,6 +63,19 @@ export function problem(code: ErrorCode, detail: string, source?: Source): Error
 export const refusal = (code: ErrorCode, detail: string, source?: Source): JsonApiError =>
   new JsonApiError([problem(code, detail, source)]);
 
+/** A refusal whose cause is for the operator's log and not for the caller, as a database's own text is. */
+export class LoggedRefusal extends JsonApiError {
+  constructor(cause: unknown, code: ErrorCode, detail: string, source?: Source) {
+    super([problem(code, detail, source)], { cause });
+  }
+}
+
+/** What the log is to have of an error that is answered, even if it has since been wrapped in other answers. */
+export function causeToLog(error: JsonApiError): unknown {
+  if (error instanceof LoggedRefusal || error.status >= 500) return error.cause;
+  return error.cause instanceof JsonApiError && error.cause.status < 500 ? causeToLog(error.cause) : undefined;
+}
+
 /** Where a field stands in a request document. */
 export const sourceOf = (field: Field, path = ""): Source => ({
   pointer: `/data/${isRelationship(field) ? "relationships" : "attributes"}/${field.name}${path}`,

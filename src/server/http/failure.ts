@@ -1,5 +1,5 @@
 import { JsonApiError } from "../../query/api-error.ts";
-import { problem } from "../../query/errors.ts";
+import { causeToLog, problem } from "../../query/errors.ts";
 import type { Setup } from "../builder/setup.ts";
 import type { Reply } from "./exchange.ts";
 
@@ -17,8 +17,9 @@ export function failureOf(setup: Setup, error: unknown): Reply {
       },
     };
   }
-  // What made a service unavailable is for the operator, not the caller.
-  if (error.status >= 500 && error.cause) setup.report(error.cause);
+  // What made a service unavailable, or a database refuse, is for the operator and not the caller.
+  const cause = causeToLog(error);
+  if (cause) setup.report(cause);
   const challenge = error.status === 401 && setup.options.auth ? setup.denial({}, "").headers : undefined;
   return { status: error.status, headers: { ...challenge, ...error.headers }, document: { errors: error.errors } };
 }

@@ -109,8 +109,10 @@ export function adapterError(error: unknown): unknown {
     new DriverAdapterError({ originalCode: code, originalMessage: message, ...cause });
   if (/_(UNIQUE|PRIMARYKEY)$/.test(code)) return failure({ kind: "UniqueConstraintViolation", constraint: { fields } });
   if (code.endsWith("_NOTNULL")) return failure({ kind: "NullConstraintViolation", constraint: { fields } });
-  if (message.startsWith("FOREIGN KEY"))
+  if (message === "FOREIGN KEY constraint failed")
     return failure({ kind: "ForeignKeyConstraintViolation", constraint: { foreignKey: {} } });
+  // A trigger's text may be anything.
+  if (code === "SQLITE_CONSTRAINT_TRIGGER") return failure({ kind: "sqlite", extendedCode: errno, message });
   if (code.startsWith("SQLITE_BUSY")) return failure({ kind: "SocketTimeout" });
   if (message.startsWith("no such table")) return failure({ kind: "TableDoesNotExist", table: subject });
   if (message.startsWith("no such column")) return failure({ kind: "ColumnNotFound", column: subject });
