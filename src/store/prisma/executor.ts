@@ -4,7 +4,7 @@ import { Queue } from "../queue.ts";
 import { Unavailable } from "../store.ts";
 import type { Dialect, Provider } from "./dialects/dialect.ts";
 import { type Driver, drivers, offeredThrough, type Run } from "./direct.ts";
-import { failure } from "./failures.ts";
+import { commitFailure, failure } from "./failures.ts";
 import type { RawRow } from "./projection.ts";
 import type { Compiled } from "./sources.ts";
 import { timeLimitPassed, within } from "./time-limits.ts";
@@ -141,7 +141,7 @@ export class Executor {
     const run = (): Promise<T> =>
       (this.client as unknown as Transactional)
         .$transaction(inside, options)
-        .catch((error) => Promise.reject(thrown ?? failure(error)));
+        .catch((error) => Promise.reject(thrown ?? commitFailure(error)));
     // Waiting here and not in the adapter keeps a burst of writes from running into `maxWait`.
     return Promise.race([dialect.singleWriter ? this.writers.run(run) : run(), abandoned.promise]);
   }
