@@ -8,7 +8,7 @@ import { http } from "../support/http.ts";
 const text = () => t.Nullable(t.String());
 
 /** Each test gives these tables the constraints, triggers and privileges that it is about. */
-export const cabinet = schema(
+const cabinet = schema(
   resource("folder", { table: "folders" })
     .attr("owner", t.String(), { default: "ada" })
     .attr("counter", t.Integer(), { default: 0 })
@@ -27,7 +27,7 @@ export const cabinet = schema(
     .belongsTo("folder", "folder", { column: "folder" }),
 );
 
-export const serial = {
+const serial = {
   sqlite: "INTEGER PRIMARY KEY",
   postgresql: "SERIAL PRIMARY KEY",
   mysql: "INTEGER AUTO_INCREMENT PRIMARY KEY",

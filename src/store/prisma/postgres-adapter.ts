@@ -90,11 +90,7 @@ export function postgres(url: string, options: PostgresOptions = {}): SqlDriverA
       const pool: Pool = adapter.underlyingDriver();
       const usage = new Usage(!options.pooled);
       const connections = new WeakMap<PoolClient, Connection>();
-      pool.on("connect", (client: PoolClient) => {
-        // Between the pool's listener and Prisma's, an error would end the process. The next query reports it anyway.
-        client.on("error", () => {});
-        connections.set(client, new Connection(client, usage));
-      });
+      pool.on("connect", (client: PoolClient) => connections.set(client, new Connection(client, usage)));
       const take = async (): Promise<Connection> => connections.get(await pool.connect()) as Connection;
       const run: Run = async (text, values) => autocommit(await take(), text, values);
       drivers.set(factory, { read: run, write: run });

@@ -25,12 +25,17 @@ const mayBeStale = (error: unknown): boolean => /^(?!08|25|40|5[357])./.test(sta
 /** A connection of the pool, with its prepared statements. */
 export class Connection {
   readonly statements: PreparedStatements;
+  isLost = false;
 
   constructor(
     readonly client: PoolClient,
     usage: Usage,
   ) {
     this.statements = new PreparedStatements(usage);
+    // Between the pool's listener and Prisma's, an error would end the process. The next query reports it anyway.
+    client.on("error", () => {
+      this.isLost = true;
+    });
   }
 
   /**

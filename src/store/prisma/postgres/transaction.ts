@@ -42,7 +42,8 @@ export class TransactionClient {
     return this.turns.run(async () => {
       if (this.isReleased) throw transactionEnded();
       if (ends) return this.end(text);
-      if (!this.hasBegun && OPENING.test(text)) {
+      // On a connection that is known to be lost, it is better to fail before any hook has run.
+      if (!this.hasBegun && !this.connection.isLost && OPENING.test(text)) {
         this.waiting.push(text);
         return nothing;
       }
