@@ -5,6 +5,7 @@ import { Unavailable } from "../store.ts";
 import type { Dialect, Provider } from "./dialects/dialect.ts";
 import { type Driver, drivers, offeredThrough, type Run } from "./direct.ts";
 import { commitFailure, failure } from "./failures.ts";
+import { adapterOf } from "./internals.ts";
 import type { RawRow } from "./projection.ts";
 import type { Compiled } from "./sources.ts";
 import { timeLimitPassed, within } from "./time-limits.ts";
@@ -114,6 +115,7 @@ export class Executor {
     const inUtc = await this.isInUtc();
     const abandoned = Promise.withResolvers<never>();
     let thrown: unknown;
+    let committed: { result: T } | undefined;
     const inside = async (client: PrismaClientLike): Promise<T> => {
       const executor = new Executor(settings, client, 1);
       const { progress } = executor;
@@ -125,6 +127,12 @@ export class Executor {
         executor.checkDeadline();
         // A hook may have caught the failure, and PostgreSQL would answer the COMMIT by silently rolling back.
         if (progress.spoiltBy) throw progress.spoiltBy;
+        // libsql keeps a transaction open, and the file locked, if its own commit fails on a deferred key.
+        if (adapterOf(this.client)?.adapterName === "@prisma/adapter-libsql") {
+          await client.$executeRawUnsafe("COMMIT").then(undefined, (error) => Promise.reject(commitFailure(error)));
+          // Prisma's own commit then fails, for want of a transaction.
+          committed = { result };
+        }
         return result;
       } catch (error) {
         thrown = error;
@@ -141,7 +149,7 @@ export class Executor {
     const run = (): Promise<T> =>
       (this.client as unknown as Transactional)
         .$transaction(inside, options)
-        .catch((error) => Promise.reject(thrown ?? commitFailure(error)));
+        .catch((error) => (committed ? committed.result : Promise.reject(thrown ?? commitFailure(error))));
     // Waiting here and not in the adapter keeps a burst of writes from running into `maxWait`.
     return Promise.race([dialect.singleWriter ? this.writers.run(run) : run(), abandoned.promise]);
   }
@@ -158,7 +166,11 @@ export class Executor {
       // After a deadlock or a lost connection there may be no savepoint left, and the whole transaction has to fail.
       if (this.progress.spoiltBy instanceof Unavailable || this.progress.isOver) throw error;
       this.progress.spoiltBy = undefined;
-      await execute(`ROLLBACK TO ${name}`);
+      // SQLite's RAISE(ROLLBACK) and ON CONFLICT ROLLBACK end the whole transaction, and leave no savepoint.
+      await execute(`ROLLBACK TO ${name}`).catch((failed) => {
+        this.progress.spoiltBy = this.settings.provider === "sqlite" ? error : failed;
+        throw this.progress.spoiltBy;
+      });
       await execute(`RELEASE ${name}`);
       throw error;
     }

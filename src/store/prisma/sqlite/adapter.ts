@@ -73,7 +73,7 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
   readonly read: Run = (text, values, timeout) =>
     patiently(this.busyTimeout, () => this.committed(text, this.forReading(), (on) => on.rows(text, values), timeout));
 
-  readonly write: Run = (text, values) => this.inTurn(() => this.writer.rows(text, values));
+  readonly write: Run = (text, values) => this.atomically(() => this.writer.rows(text, values));
 
   schemaVersion(): unknown {
     try {
@@ -89,7 +89,8 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
     if (isSelect(query.sql) && this.address.path !== MEMORY)
       return patiently(this.busyTimeout, () => this.committed(query.sql, this.forReading(), (on) => on.query(query)));
     this.noteState(query.sql);
-    return this.inTurn(() => this.writer.query(query));
+    const work = (): SqlResultSet => this.writer.query(query);
+    return /^(INSERT INTO|UPDATE `|DELETE FROM)/.test(query.sql) ? this.atomically(work) : this.inTurn(work);
   }
 
   executeRaw(query: SqlQuery): Promise<number> {
@@ -151,6 +152,18 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
     if (!this.writer.inTransaction) return this.writer;
     this.reader ??= new Connection(this.address.path, "PRAGMA query_only = ON");
     return this.reader;
+  }
+
+  /** On its own, a statement that meets `RAISE(FAIL)` or `ON CONFLICT FAIL` commits what it has done until then. */
+  private atomically<T>(work: () => T): Promise<T> {
+    const { writer } = this;
+    return this.inTurn(() => {
+      if (writer.inTransaction) writer.run("ROLLBACK");
+      writer.run("BEGIN IMMEDIATE");
+      const result = work();
+      writer.run("COMMIT");
+      return result;
+    });
   }
 
   private inTurn<T>(work: () => T, timeout = this.busyTimeout): Promise<T> {
