@@ -19,7 +19,10 @@ describe.each(sqlKinds)("on %s", (provider) => {
         $transaction: (work, options) => client.$transaction((inner) => work(publicPart(inner)), options),
       });
       const writes: string[] = [];
-      const { memo }: any = jsonapi(memos, { store: prismaStore(publicPart(prisma), { provider }), defaultAccess: "allow" })
+      const { memo }: any = jsonapi(memos, {
+        store: prismaStore(publicPart(prisma), { provider }),
+        defaultAccess: "allow",
+      })
         .onEvent(({ text = "" }: any) => /^(prisma|INSERT|UPDATE|DELETE)/.test(text) && writes.push(text))
         .caller();
       const [first, second] = await memo.createMany([{ text: "a" }, { text: "b" }]);

@@ -6,7 +6,7 @@ import { violations } from "../store.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import type { Executor } from "./executor.ts";
 import { lacksValue, writeFailure } from "./failures.ts";
-import { assertNewId, assertTouched, idOfDiverted, passChosenId } from "./outcomes.ts";
+import { assertNewId, assertTouched, idOfDiverted, idOfNewest, passChosenId } from "./outcomes.ts";
 import { findQuery } from "./queries.ts";
 import type { Shared } from "./shared.ts";
 import { mayBeUnnumbered, modelOf, read } from "./shared.ts";
@@ -27,10 +27,20 @@ export class ModelWrites {
     const model = modelOf(shared, resource);
     await assertNewId(shared, executor, resource, values);
     const args = { data: model.data(await this.withReferences(resource, values)), select: model.key };
-    const create = async (data: object): Promise<string> =>
-      model.idOf(values, await this.call(resource, values, "create", { ...args, data }));
+    // A view's trigger cannot tell SQLite which number it has drawn, but there is one writer at a time.
+    const isHidden =
+      shared.dialect === sqliteDialect &&
+      shared.inspector.of(resource).isView &&
+      values.id === undefined &&
+      resource.id.value.kind === "integerId";
+    const next = isHidden ? await read(executor, nextIdQuery(shared, resource)) : undefined;
+    const create = async (data: object): Promise<string> => {
+      const created = await this.call(resource, values, "create", { ...args, data });
+      return created ? model.idOf(values, created) : idOfDiverted(shared, executor, resource, values);
+    };
     const id = await create(args.data).catch(async (error) => {
-      if (returnedNoRow(error)) return idOfDiverted(shared, executor, resource, values);
+      if (returnedNoRow(error))
+        return next ? idOfNewest(shared, executor, resource, next) : idOfDiverted(shared, executor, resource, values);
       if (!mayBeUnnumbered(shared, resource) || !lacksValue(error, resource.id)) throw error;
       return create({ ...args.data, ...model.data({ id: await read(executor, nextIdQuery(shared, resource)) }) });
     });
@@ -90,7 +100,5 @@ export class ModelWrites {
   }
 }
 
-/** What Prisma says when an insert has run and returned nothing. */
-const returnedNoRow = (error: unknown): boolean =>
-  (error as { code?: unknown })?.code === "P2025" ||
-  /required to return data|Expected .* record/i.test(String((error as Error)?.message));
+/** What Prisma says when an insert has run, and has returned no row or one without an id. */
+const returnedNoRow = (error: unknown): boolean => /^P20(25|32)$/.test(String((error as { code?: unknown })?.code));

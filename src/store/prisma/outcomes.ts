@@ -1,7 +1,7 @@
 import { refusal } from "../../query/errors.ts";
-import { withIds } from "../../query/filter.ts";
+import { and, relatedTo, withIds } from "../../query/filter.ts";
 import { joinId } from "../../schema/composite.ts";
-import type { Resource } from "../../schema/graph.ts";
+import type { ManyToMany, Resource } from "../../schema/graph.ts";
 import type { WriteKind } from "../batching.ts";
 import type { Values } from "../store.ts";
 import { violations } from "../store.ts";
@@ -10,7 +10,7 @@ import type { Executor } from "./executor.ts";
 import { countQuery } from "./queries.ts";
 import type { Shared } from "./shared.ts";
 import { read } from "./shared.ts";
-import { lastIdQuery, passIdStatement } from "./write-statements.ts";
+import { lastIdQuery, nextIdQuery, passIdStatement } from "./write-statements.ts";
 
 // A database can carry a statement out and yet leave a row alone, by row-level security or by a trigger.
 
@@ -54,6 +54,34 @@ export async function idOfDiverted(
   if (drawn) id = await read(executor, drawn);
   if (id !== undefined && (await countAmong(shared, executor, resource, [id])) > 0) return id;
   throw untouched(resource, "create");
+}
+
+/** The highest id of a table, which has to be `least` or more. */
+export async function idOfNewest(
+  shared: Shared,
+  executor: Executor,
+  resource: Resource,
+  least: string,
+): Promise<string> {
+  const highest = BigInt(await read(executor, nextIdQuery(shared, resource))) - 1n;
+  if (highest < BigInt(least)) throw untouched(resource, "create");
+  return String(highest);
+}
+
+/** Refuses a change of links that the database has made only in part. */
+export async function assertLinked(
+  shared: Shared,
+  executor: Executor,
+  link: ManyToMany,
+  id: string,
+  targetIds: readonly string[],
+  areLinked: boolean,
+): Promise<void> {
+  const { securesRows, triggered } = shared.inspector.of(link);
+  if (!securesRows && !triggered.has(areLinked ? "create" : "delete")) return;
+  const where = and(withIds(link.target, targetIds), relatedTo(link, id));
+  const count = await read(executor, countQuery(shared, link.target, where));
+  if (count !== (areLinked ? new Set(targetIds).size : 0)) throw untouched(link.resource, "update");
 }
 
 /** A trigger that skips a duplicate would look like one that has stored the row elsewhere. */

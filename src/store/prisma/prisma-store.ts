@@ -23,6 +23,7 @@ import { Executor, type PrismaClientLike } from "./executor.ts";
 import { writeFailure } from "./failures.ts";
 import { adapterOf, isTransactionClient, plainAdapterOf, providerOf } from "./internals.ts";
 import { ModelWrites } from "./model-writes.ts";
+import { assertLinked } from "./outcomes.ts";
 import { countQuery, findQuery, relatedCountQuery, relatedQuery } from "./queries.ts";
 import type { Shared } from "./shared.ts";
 import { mayBeUnnumbered, modelOf, read } from "./shared.ts";
@@ -185,6 +186,7 @@ class PrismaStore implements Store {
     await this.executor
       .execute(linkStatement(this.shared, change, link, id, targetIds))
       .catch((error) => Promise.reject(writeFailure(error, link.resource, {})));
+    await assertLinked(this.shared, this.executor, link, id, targetIds, change === "link");
   }
 }
 
