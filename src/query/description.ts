@@ -28,6 +28,8 @@ export interface RelationshipDescription {
   inverse?: string;
   /** For a `belongsTo`. */
   onDelete?: "restrict" | "cascade" | "setNull";
+  /** Set for `onDelete: "destroy"`, which is described as a cascade that obeys the record's rules and runs its hooks. */
+  destroys?: true;
   required: boolean;
   readOnly: boolean;
   description?: string;
@@ -53,7 +55,7 @@ export interface TypeDescription {
   id: { kind: "integer" | "uuid" | "string"; clientGenerated: boolean };
   attributes: Record<string, AttributeDescription>;
   relationships: Record<string, RelationshipDescription>;
-  operations: (Operation | "bulkDelete")[];
+  operations: (Operation | "bulkDelete" | "bulkUpdate" | "upsert")[];
   actions: Record<string, ActionDescription>;
   defaultSort: readonly string[];
   /** The named filters and sorts. */

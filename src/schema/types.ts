@@ -88,6 +88,8 @@ type FlagOf<Name, Setting> = Name extends "default"
             | "immutable"
             | "external"
             | "bulkDelete"
+            | "bulkUpdate"
+            | "upsert"
             | "clientGenerated"
         ? Setting extends true
           ? Name

@@ -26,13 +26,13 @@ export type Written<M extends Model, Field> = Field extends { relation: unknown 
   ? Linked<Field, Reference<M, TargetOf<Field>>>
   : ValueOf<Field>;
 
-/** A sentence in place of the value of a field that this code may not send. */
-type Sendable<M extends Model, Label extends string, Field, Frozen> =
+/** A sentence in place of the value of a field that this code may not send. `Also` is what it takes besides a value. */
+type Sendable<M extends Model, Label extends string, Field, Frozen, Also = never> =
   Flagged<Field, Knows<M, "server"> extends true ? "computed" : "computed" | "readOnly"> extends true
     ? { readonly [K in `${Label} is read-only`]: never }
     : Flagged<Field, Frozen> extends true
       ? { readonly [K in `${Label} cannot be changed once it is set`]: never }
-      : Written<M, Field>;
+      : Written<M, Field> | Also;
 
 type HasDefault<M extends Model, T extends string, K extends FieldName<M, T>> = true extends
   | IsNullable<FieldsOf<M, T>[K]>
@@ -79,6 +79,28 @@ export type CreateInput<M extends Model, T extends string> =
 export type UpdateInput<M extends Model, T extends string, Frozen = "immutable"> =
   IsOpen<M> extends true ? OpenData : Partial<Members<M, T, FieldsOf<M, T>, Frozen>>;
 
+/** An amount to add, in the attribute's own type. */
+type Increment<Field> = Field extends { kind: "integer" | "number" | "decimal" | "bigint"; value: infer Value }
+  ? { readonly increment: NonNullable<Value> }
+  : never;
+
+/** `Refused` names the kinds of relationship that the write cannot set. */
+type Changes<M extends Model, T extends string, Fields, Refused> = {
+  [K in keyof Fields & string]?: Fields[K] extends { flags: never; value: infer Value }
+    ? Value | Increment<Fields[K]>
+    : Fields[K] extends { relation: Refused }
+      ? { readonly [Fault in `${T}.${K} cannot be set by updateMany, which takes attributes and belongsTo`]: never }
+      : Sendable<M, `${T}.${K}`, Fields[K], "immutable", Increment<Fields[K]>>;
+};
+
+/** What `update` takes. `UpdateInput` has no increments, since programs also read values of that type. */
+export type ChangeInput<M extends Model, T extends string> =
+  IsOpen<M> extends true ? OpenData : Changes<M, T, FieldsOf<M, T>, never>;
+
+/** What `updateMany` takes. */
+export type BulkChangeInput<M extends Model, T extends string> =
+  IsOpen<M> extends true ? OpenData : Changes<M, T, FieldsOf<M, T>, ToMany | "hasOne">;
+
 // What hooks see: checked values, with a plain id for each related record.
 
 type Checked<Field> = Field extends { relation: unknown } ? Linked<Field, string> : ValueOf<Field>;
@@ -90,6 +112,9 @@ type WritableName<M extends Model, T extends string> = {
 type ColumnName<M extends Model, T extends string> = {
   [K in WritableName<M, T>]: FieldsOf<M, T>[K] extends { relation: ToMany | "hasOne" } ? never : K;
 }[WritableName<M, T>];
+
+/** The fields that can be part of a unique key. Whether some of them make one is checked at run time. */
+export type KeyName<M extends Model, T extends string> = IsOpen<M> extends true ? string : ColumnName<M, T> | "id";
 
 /** The columns that have a value before any hook runs: all but the read-only ones without a default. */
 type FilledName<M extends Model, T extends string> = {

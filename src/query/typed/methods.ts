@@ -1,6 +1,6 @@
 import type { Operation } from "../../schema/graph.ts";
 import type { None } from "../../schema/types.ts";
-import type { CreateInput, Reference, UpdateInput, Written } from "./input.ts";
+import type { BulkChangeInput, ChangeInput, CreateInput, KeyName, Reference, Written } from "./input.ts";
 import type {
   ActionExtra,
   At,
@@ -57,6 +57,17 @@ export type ListQuery<M extends Model, T extends string, Extra, Given = never> =
   "is not an option of a list"
 >;
 
+interface UpsertKey<in out M extends Model, in out T extends string> {
+  /** The fields of one unique key. The record that has the same values in them is the one to update. */
+  readonly on: readonly KeyName<M, T>[];
+}
+
+export type UpsertQuery<M extends Model, T extends string, Extra, Given> = UpsertKey<M, T> &
+  RecordQuery<M, T, UpsertKey<M, T> & Extra, Given>;
+
+/** The options of a write that has no one record whose version could be matched. */
+type Unconditional<Extra> = Omit<Extra, keyof Conditional>;
+
 export interface ListResult<Item> {
   data: Item[];
   /** `count` and `totalPages` come with numbered and offset pages, unless the API does not count. */
@@ -106,12 +117,27 @@ export interface Methods<in out M extends Model, in out T extends string, in out
     data: CreateInput<M, T>,
     query?: Q,
   ): Call<ResultOf<M, T, Q>, FieldName<M, T>>;
-  /** Changes the fields that `data` has, and keeps the others. */
+  /** Creates all of the records or none, and returns them in the same order. */
+  createMany<const Q extends RecordQuery<M, T, Unconditional<Extra>, Q> = never>(
+    list: readonly CreateInput<M, T>[],
+    query?: Q,
+  ): Call<ResultOf<M, T, Q>[], FieldName<M, T>>;
+  /** Updates the record that has the same values in the unique key `on`, or creates it if there is none. */
+  upsert<const Q extends UpsertQuery<M, T, Unconditional<Extra>, Q>>(
+    data: CreateInput<M, T>,
+    query: Q,
+  ): Call<ResultOf<M, T, Q>, FieldName<M, T>>;
+  /** Changes the fields that `data` has, and keeps the others. `{ increment: n }` adds to a number. */
   update<const Q extends RecordQuery<M, T, Extra, Q> = never>(
     id: Reference<M, T>,
-    data: UpdateInput<M, T>,
+    data: ChangeInput<M, T>,
     query?: Q,
   ): Call<ResultOf<M, T, Q>, FieldName<M, T>>;
+  /** Changes every record that passes `where`, or none, and counts them. */
+  updateMany<const W extends Where<M, T, W>>(
+    query: { where: W } & Partial<Unconditional<Extra>>,
+    data: BulkChangeInput<M, T>,
+  ): Call<{ count: number }, FieldName<M, T>>;
   delete(id: Reference<M, T>, options?: Partial<Extra>): Promise<void>;
   /** Deletes every record that passes `where`, or none. */
   deleteMany<const W extends Where<M, T, W>>(query: { where: W } & Partial<Extra>): Promise<void>;
@@ -159,28 +185,40 @@ export type Relink<M extends Model, T extends string, Names extends FieldName<M,
 interface MethodsByOperation {
   list: "list" | "pages" | "all";
   get: "get" | "related" | "createRelated";
-  create: "create";
+  create: "create" | "createMany";
   update: "update" | "link" | "unlink" | "relink";
   delete: "delete";
   bulkDelete: "deleteMany";
+  bulkUpdate: "updateMany";
+  upsert: "upsert";
 }
+
+/** The operations that each of a resource's opt-ins is made of. */
+interface OptIns {
+  bulkDelete: "delete";
+  bulkUpdate: "update";
+  upsert: "create" | "update";
+}
+
+/** `boolean` if only some of the operations have a handler. */
+type IsHandled<M extends Model, T extends string, Op> = Op extends string
+  ? Knows<M, `stored:${T}` | `handled:${T}.${Op}`>
+  : never;
 
 /** An external resource without a store has only the operations that it has handlers for. */
 type IsServed<M extends Model, T extends string, Op> =
-  "external" extends TraitsIn<M, T>
-    ? Knows<M, `stored:${T}` | `handled:${T}.${Op extends "bulkDelete" ? "delete" : Op & string}`>
-    : true;
+  "external" extends TraitsIn<M, T> ? IsHandled<M, T, Op extends keyof OptIns ? OptIns[Op] : Op> : true;
 
 /** The methods that a type has. Server code also has those of disabled operations. */
 export type MethodName<M extends Model, T extends string> = {
-  [Op in Operation | "bulkDelete"]: true extends Knows<M, "server"> | IsOpen<M>
+  [Op in Operation | keyof OptIns]: true extends Knows<M, "server"> | IsOpen<M>
     ? MethodsByOperation[Op]
     : Op extends TraitsIn<M, T>
       ? IsServed<M, T, Op> extends true
         ? MethodsByOperation[Op]
         : never
       : never;
-}[Operation | "bulkDelete"];
+}[Operation | keyof OptIns];
 
 /** What an action returns: a value, nothing, or records of a type. Only a type that it declares can be selected from. */
 export interface Records<Type = string, Form = unknown, Selectable = boolean> {
@@ -208,6 +246,12 @@ export type ActionArguments<M extends Model, A extends ActionExtra, Q> = [
 
 export type ActionsOf<M extends Model, T extends string> = Extract<M["extras"], ActionExtra<T>>;
 
+/** The methods that no action has taken the name of. The names of the others are reserved. */
+export type FreeMethodName<M extends Model, T extends string> = Exclude<
+  MethodName<M, T>,
+  ActionsOf<M, T>["action"] & ("createMany" | "updateMany" | "upsert")
+>;
+
 type Actions<M extends Model, T extends string, Extra> = {
   [A in ActionsOf<M, T> as A["action"]]: <const Q extends ActionQuery<M, A["result"], Extra, Q> = never>(
     ...args: ActionArguments<M, A, Q>
@@ -215,7 +259,7 @@ type Actions<M extends Model, T extends string, Extra> = {
 };
 
 /** The operations and actions of one type. */
-export type Endpoint<M extends Model, T extends string, Extra> = Pick<Methods<M, T, Extra>, MethodName<M, T>> &
+export type Endpoint<M extends Model, T extends string, Extra> = Pick<Methods<M, T, Extra>, FreeMethodName<M, T>> &
   Actions<M, T, Extra>;
 
 export interface Conditional {

@@ -96,6 +96,34 @@ function checkStorage(setup: Setup, resource: Resource): void {
   }
 }
 
+/** Whether rows of a type can go for good: by its own delete, or by a cascade from a type whose rows can. */
+function losesRows(setup: Setup, resource: Resource): boolean {
+  const reached = new Set([resource]);
+  for (const each of reached) {
+    if (setup.behaviour(each).deletionMarks.length === 0) return true;
+    for (const key of each.relationships)
+      if (key.kind === "belongsTo" && key.onDelete === "cascade") reached.add(key.target);
+  }
+  return false;
+}
+
+/** A softly deleted row keeps its key, which would stop every delete of the row that it points at. */
+function checkDestroyingKeys(setup: Setup, resource: Resource): void {
+  if (setup.behaviour(resource).deletionMarks.length === 0) return;
+  for (const key of resource.relationships) {
+    if (key.kind !== "belongsTo" || !key.destroys) continue;
+    const { type } = key.target;
+    const remedy =
+      setup.behaviour(key.target).deletionMarks.length === 0
+        ? `Use softDelete("${type}") too`
+        : `Delete softly what cascades to ${type} too`;
+    demand(
+      !losesRows(setup, key.target),
+      `${fieldLabel(key)} has onDelete "destroy", but a softly deleted ${resource.type} would still point at a ${type} that is really deleted. ${remedy}, or onDelete "cascade".`,
+    );
+  }
+}
+
 /** A rule that is a plain filter can be read now, and need not fail on the first request. */
 function checkRules(setup: Setup, resource: Resource): void {
   const { rules, fieldRules, actions } = setup.behaviour(resource);
@@ -160,7 +188,8 @@ function checkNames(setup: Setup, resource: Resource): void {
 
 export function checkSetup(setup: Setup): void {
   for (const resource of setup.resources.values()) {
-    for (const check of [checkStorage, checkQueries, checkRules, checkNames]) check(setup, resource);
+    for (const check of [checkStorage, checkDestroyingKeys, checkQueries, checkRules, checkNames])
+      check(setup, resource);
   }
   const { idempotency, auth, live, store } = setup.options;
   if (idempotency) {

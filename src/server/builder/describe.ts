@@ -51,12 +51,13 @@ function describeAttribute(setup: Setup, field: Attribute | Computed): Attribute
 
 function describeRelationship(setup: Setup, link: Relationship): RelationshipDescription {
   const { kind, target, many, inverse, readOnly, description } = link;
-  const onDelete = kind === "belongsTo" ? link.onDelete : undefined;
+  const key = kind === "belongsTo" ? link : undefined;
   return {
     kind,
     type: target.type,
     many,
-    onDelete,
+    onDelete: key?.onDelete,
+    ...(key?.destroys && { onDelete: "cascade", destroys: true }),
     inverse: inverse.declared ? inverse.name : undefined,
     required: mustSend(setup, link),
     readOnly,
@@ -77,8 +78,19 @@ function describeAction({ on, method, input, output, files, returns, description
   };
 }
 
+/** The operations that clients have, with those that the resource opts in to. */
+export function operationsOf(setup: Setup, resource: Resource): TypeDescription["operations"] {
+  const { operations } = setup.behaviour(resource);
+  const optIns = [
+    ["bulkDelete", operations.has("delete")],
+    ["bulkUpdate", operations.has("update")],
+    ["upsert", operations.has("create") && operations.has("update")],
+  ] as const;
+  return [...operations, ...optIns.flatMap(([name, isServed]) => (resource[name] && isServed ? [name] : []))];
+}
+
 function describeType(setup: Setup, resource: Resource): TypeDescription {
-  const { operations, actions } = setup.behaviour(resource);
+  const { actions } = setup.behaviour(resource);
   const { value, clientGenerated, parts } = resource.id;
   const fields = [...resource.fields.values()];
   return {
@@ -93,7 +105,7 @@ function describeType(setup: Setup, resource: Resource): TypeDescription {
       (field) => describeAttribute(setup, field),
     ),
     relationships: byName(fields.filter(isRelationship), (link) => describeRelationship(setup, link)),
-    operations: [...operations, ...(resource.bulkDelete && operations.has("delete") ? (["bulkDelete"] as const) : [])],
+    operations: operationsOf(setup, resource),
     actions: byName(actions.values(), describeAction),
     defaultSort: resource.defaultSort,
     filters: namesFor(resource, setup.vocabulary.filters),
