@@ -9,10 +9,10 @@ import {
   type QueryParameters,
   queryString,
   resourceDocument,
+  upsertKey,
 } from "./encode.ts";
-import type { Query } from "./endpoint.ts";
 import { byName } from "./proxy.ts";
-import type { Send } from "./transport.ts";
+import type { Query, Send } from "./transport.ts";
 
 const ATOMIC = '; ext="https://jsonapi.org/ext/atomic"';
 
@@ -33,7 +33,7 @@ export async function runAtomic(
       const made = { ...identity };
       if (identity) addQuery(parameters, types, type, query);
       steps.set(made, [operations.length, query]);
-      operations.push({ op, ...members, meta: query.ifMatch === undefined ? undefined : { ifMatch: query.ifMatch } });
+      operations.push({ op, meta: query.ifMatch === undefined ? undefined : { ifMatch: query.ifMatch }, ...members });
       return made;
     }
     const relink = (op: string) => (id: unknown, relationship: string, value: unknown, query?: Query) =>
@@ -43,10 +43,14 @@ export async function runAtomic(
         undefined,
         query,
       );
-    const write = (op: string, identity: object, input: Fields, query?: Query): object =>
-      step(op, resourceDocument(types, type, input, identity), identity, query);
+    const write = (op: string, identity: object, input: Fields, query?: Query, members?: object): object =>
+      step(op, { ...resourceDocument(types, type, input, identity), ...members }, identity, query);
+    const add = (input: Fields, query?: Query, members?: object): object =>
+      write("add", { type, lid: `step-${operations.length}` }, input, query, members);
     return {
-      create: (input: Fields, query?: Query) => write("add", { type, lid: `step-${operations.length}` }, input, query),
+      create: (input: Fields, query?: Query) => add(input, query),
+      upsert: (input: Fields, query?: Query) =>
+        add(input, query, { meta: { upsertOn: upsertKey(types, type, query) } }),
       update: (id: unknown, input: Fields, query?: Query) =>
         write("update", { id: undefined, ...identifier(type, id) }, input, query),
       delete: (id: unknown, query?: Query) => step("remove", { ref: identifier(type, id) }, undefined, query),

@@ -5,9 +5,9 @@ import type { Modelled } from "../query/typed/model.ts";
 import { walks } from "../query/walks.ts";
 import { runAtomic } from "./atomic.ts";
 import { mistake } from "./encode.ts";
-import { type Query, runMethod } from "./endpoint.ts";
+import { runMethod } from "./endpoint.ts";
 import { byName } from "./proxy.ts";
-import { abortable, type TransportOptions, transport } from "./transport.ts";
+import { abortable, type Query, type TransportOptions, transport } from "./transport.ts";
 import type { Client } from "./types.ts";
 
 export interface ClientOptions extends TransportOptions {
@@ -37,7 +37,7 @@ export function createClient<A extends Modelled>(url: string, options: ClientOpt
   const method =
     (type: string, name: string) =>
     async (...args: unknown[]): Promise<unknown> =>
-      runMethod(send, (await describe(optionsIn(name, args))).types, type, name, args);
+      runMethod(send, await describe(optionsIn(name, args)), type, name, args);
 
   const tools = {
     $url: root,
@@ -65,11 +65,16 @@ const positions: Record<string, number> = {
 /**
  * A call's options, before the description can tell where an action has them. They are third if the action is on an
  * item, and second if not. Only `({ id }, second)` fits both, and then `second` is trusted only for a real signal.
+ * `updateMany` and `upsert` may be actions too, so those methods are known by their `where` and their `on`.
  */
 function optionsIn(name: string, args: unknown[]): Query | undefined {
-  const [first, second] = args as [{ id?: string }?, Query?];
+  const [first, second] = args as [(Query & { id?: string })?, Query?];
+  if (name === "updateMany" && first?.where) return first;
   const position = positions[name] ?? (typeof first === "string" || first?.id ? 2 : 1);
-  return (args[position] ?? (second?.signal instanceof AbortSignal ? second : undefined)) as Query | undefined;
+  return (args[position] ??
+    ((name === "upsert" && second?.on) || second?.signal instanceof AbortSignal ? second : undefined)) as
+    | Query
+    | undefined;
 }
 
 /** The outcome of a call: its value, or its error. */

@@ -78,6 +78,10 @@ export function queryString(parameters: QueryParameters): string {
   return entries.length ? `?${new URLSearchParams(entries)}`.replaceAll("%2C", ",") : "";
 }
 
+/** The key of an upsert. The server would take one for a create if the type has not opted in, or no key is sent. */
+export const upsertKey = (types: Types, type: string, query?: { on?: readonly string[] }): readonly string[] =>
+  typeIn(types, type).operations.includes("upsert") ? (query?.on ?? []) : mistake(`${type} has no method "upsert".`);
+
 /** The identifier for an id, a record, or a step of an atomic request. */
 export function identifier(type: string, reference: unknown): { type: string; id?: string; lid?: unknown } {
   const { id, lid }: Fields = isObject(reference) ? reference : { id: reference };

@@ -1,5 +1,6 @@
-import type { TypedQuery } from "../query/typed-query.ts";
+import type { Description } from "../query/description.ts";
 import { fromJson, toJson } from "../schema/shape.ts";
+import { runAtomic } from "./atomic.ts";
 import { type Document, decode } from "./decode.ts";
 import {
   addQuery,
@@ -14,15 +15,22 @@ import {
   queryString,
   resourceDocument,
   stringify,
-  type Types,
   typeIn,
+  upsertKey,
 } from "./encode.ts";
-import type { CallOptions, Send } from "./transport.ts";
+import type { Query, Send } from "./transport.ts";
 
-export type Query = TypedQuery & Partial<CallOptions>;
+type Creating = Record<string, { create(input: Fields, query?: Query): object }>;
 
 /** Runs a method or an action of a type. */
-export function runMethod(send: Send, types: Types, type: string, name: string, args: unknown[]): Promise<unknown> {
+export function runMethod(
+  send: Send,
+  description: Description,
+  type: string,
+  name: string,
+  args: unknown[],
+): Promise<unknown> {
+  const { types } = description;
   const { path, actions } = typeIn(types, type);
   const parameters: QueryParameters = new Map();
   const item = (id: unknown): string => `${path}/${encodeURIComponent(identifier(type, id).id as string)}`;
@@ -70,6 +78,17 @@ export function runMethod(send: Send, types: Types, type: string, name: string, 
     list: (query?: Query) => many(path, query, type),
     get: (id: unknown, query?: Query) => one("GET", item(id), query, type),
     create: (input: Fields, query?: Query) => create(path, input, query, type),
+    createMany: (inputs: Fields[], query?: Query) =>
+      runAtomic(send, description, (tx) => inputs.map((input) => (tx as Creating)[type]?.create(input, query)), query),
+    upsert(input: Fields, query?: Query) {
+      addValue(parameters, "upsertOn", upsertKey(types, type, query));
+      return create(path, input, query, type);
+    },
+    async updateMany(query: Query, input: Fields) {
+      addSearch(parameters, types, type, query);
+      const { meta } = await request("PATCH", path, query, undefined, resourceDocument(types, type, input));
+      return { count: meta?.count };
+    },
     update: (id: unknown, input: Fields, query?: Query) =>
       one("PATCH", item(id), query, type, resourceDocument(types, type, input, identifier(type, id))),
     delete: (id: unknown, query?: Query) => one("DELETE", item(id), query),
@@ -88,5 +107,6 @@ export function runMethod(send: Send, types: Types, type: string, name: string, 
     unlink: relink("DELETE"),
     relink: relink("PATCH"),
   };
-  return (methods[name] ?? action)(...(args as never[]));
+  // An action may have the name of a method that is not reserved, and then it wins.
+  return ((!actions[name] && methods[name]) || action)(...(args as never[]));
 }

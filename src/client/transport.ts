@@ -1,5 +1,6 @@
 import { type ErrorObject, JsonApiError } from "../query/api-error.ts";
 import type { Conditional } from "../query/typed/methods.ts";
+import type { TypedQuery } from "../query/typed-query.ts";
 import type { Document } from "./decode.ts";
 import { stringify } from "./encode.ts";
 
@@ -20,6 +21,9 @@ export interface RequestOptions {
 export interface CallOptions extends RequestOptions, Conditional {
   signal: AbortSignal;
 }
+
+/** All that a call can be told beside its data. */
+export type Query = TypedQuery & Partial<CallOptions> & { on?: readonly string[] };
 
 export interface TransportOptions extends Partial<RequestOptions> {
   fetch?: (url: string, init: RequestInit) => Response | Promise<Response>;

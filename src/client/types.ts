@@ -1,7 +1,7 @@
 import type { JsonApiError } from "../query/api-error.ts";
 import type { Description } from "../query/description.ts";
 import type * as Input from "../query/typed/input.ts";
-import type { Conditional, Endpoint, MethodName, RecordQuery, Relink } from "../query/typed/methods.ts";
+import type { Conditional, Endpoint, MethodName, RecordQuery, Relink, UpsertQuery } from "../query/typed/methods.ts";
 import type { FieldName, Model, Modelled, RelationshipName, ToMany, TypeName } from "../query/typed/model.ts";
 import type * as Selecting from "../query/typed/select.ts";
 import type * as Sorting from "../query/typed/sort.ts";
@@ -26,9 +26,13 @@ interface Steps<M extends Model, T extends string> {
     data: Input.CreateInput<M, T>,
     query?: Q,
   ): RecordStep<T, Selecting.ResultOf<M, T, Q>>;
+  upsert<const Q extends UpsertQuery<M, T, None, Q>>(
+    data: Input.CreateInput<M, T>,
+    query: Q,
+  ): RecordStep<T, Selecting.ResultOf<M, T, Q>>;
   update<const Q extends RecordQuery<M, T, Conditional, Q> = never>(
     id: Input.Reference<M, T>,
-    data: Input.UpdateInput<M, T>,
+    data: Input.ChangeInput<M, T>,
     query?: Q,
   ): RecordStep<T, Selecting.ResultOf<M, T, Q>>;
   delete(id: Input.Reference<M, T>, options?: Partial<Conditional>): Step<undefined>;
@@ -89,6 +93,7 @@ export type RecordOf<A extends Modelled, T extends TypeOf<A>, Selection = undefi
 
 export type CreateInput<A extends Modelled, T extends TypeOf<A>> = Input.CreateInput<A["~model"], T>;
 
+/** The values of an update. `update` also takes `{ increment }` in place of a number. */
 export type UpdateInput<A extends Modelled, T extends TypeOf<A>> = Input.UpdateInput<A["~model"], T>;
 
 /** An error whose `fields` are those of a type. */

@@ -1,5 +1,6 @@
 import type { QueryClient, QueryKey } from "@tanstack/query-core";
 import { JsonApiError } from "../../query/api-error.ts";
+import type { ActionDescription } from "../../query/description.ts";
 import type { ListResult } from "../../query/typed/methods.ts";
 import type { Model } from "../../query/typed/model.ts";
 import type { TypedQuery } from "../../query/typed-query.ts";
@@ -49,15 +50,17 @@ function dependenciesOf(types: Types, [, , type, method, args]: QueryKey): Touch
 /** The arguments of a client's method, from a mutation's variables. */
 function argumentsFor(
   method: string,
-  onItem: boolean,
+  action: ActionDescription | undefined,
   variables: unknown,
   relationship: unknown[],
   options: Options,
 ): unknown[] {
   if (method === "deleteMany") return [{ ...options, where: variables }];
   if (method === "delete") return [variables, { ...options, ifMatch: (variables as Options).ifMatch }];
-  if (method === "create" || !onItem) return [variables, options];
-  const { id, data, ifMatch } = variables as { id: unknown; data: unknown; ifMatch?: number };
+  if (action ? action.on === "collection" : ["create", "createMany", "upsert"].includes(method))
+    return [variables, options];
+  const { id, where, data, ifMatch } = variables as { id: unknown; where: unknown; data: unknown; ifMatch?: number };
+  if (method === "updateMany" && !action) return [{ ...options, where }, data];
   return [id, ...relationship, data, { ...options, ifMatch }];
 }
 
@@ -152,7 +155,7 @@ export function queryHelpers<M extends Model>(client: ClientTools<M>, queryClien
           mutationKey: [...prefix, type, method, ...relationship],
           async mutationFn(variables: unknown) {
             const action = typeIn((await client.$describe()).types, type).actions[method];
-            const args = argumentsFor(method, action?.on !== "collection", variables, relationship, options);
+            const args = argumentsFor(method, action, variables, relationship, options);
             return mutate(() => call(type, method, args), [[type, method, args]], options);
           },
         };

@@ -70,6 +70,10 @@ export function changedBy(
   if (actions[method]) return actions[method].method === "GET" ? touched : touched.add(ANY);
   if (method === "createRelated")
     return changedBy(types, relationships[args[1] as string]?.type ?? type, "create", [args[2]], touched);
+  if (method === "createMany") {
+    for (const input of args[0] as unknown[]) changedBy(types, type, "create", [input], touched);
+    return touched;
+  }
   touched.add(type);
   if (method.startsWith("delete")) {
     const deleted = new Set([type]);
@@ -84,7 +88,7 @@ export function changedBy(
     }
     return touched;
   }
-  const input = (args[method === "create" ? 0 : 1] ?? {}) as Fields;
+  const input = (args[method === "create" || method === "upsert" ? 0 : 1] ?? {}) as Fields;
   const names = method.endsWith("link")
     ? [args[1] as string]
     : Object.keys(input).filter((name) => input[name] !== undefined);

@@ -1,23 +1,32 @@
 import type { DataTag, InfiniteData, QueryKey } from "@tanstack/query-core";
 import type { JsonApiError } from "../../query/api-error.ts";
-import type { CreateInput, Reference, UpdateInput, Written } from "../../query/typed/input.ts";
+import type {
+  BulkChangeInput,
+  ChangeInput,
+  CreateInput,
+  Reference,
+  UpdateInput,
+  Written,
+} from "../../query/typed/input.ts";
 import type {
   ActionArguments,
   ActionQuery,
   ActionResult,
   ActionsOf,
+  FreeMethodName,
   ListQuery,
   ListResult,
-  MethodName,
   RecordQuery,
   RelatedInput,
   RelatedQuery,
   RelatedResult,
+  UpsertQuery,
 } from "../../query/typed/methods.ts";
 import type {
   ActionExtra,
   FieldName,
   FieldsOf,
+  KeysOf,
   Model,
   RelationshipName,
   TargetOf,
@@ -57,6 +66,14 @@ interface Invalidating<M extends Model> extends RequestOptions {
   /** Types that the server changes too, in a hook for instance. For an action: the types that it changes. */
   invalidates: readonly TypeName<M>[];
 }
+
+interface Updating<M extends Model> extends Invalidating<M> {
+  /** Lets `data` have `{ increment }`. Without it, callbacks can count on plain values in the variables. */
+  increments: true;
+}
+
+type UpdateData<M extends Model, T extends string, Q> =
+  "increments" extends KeysOf<Q> ? ChangeInput<M, T> : UpdateInput<M, T>;
 
 interface Change<M extends Model, T extends string, Data> {
   id: Reference<M, T>;
@@ -101,10 +118,25 @@ interface Helpers<M extends Model, T extends string> {
       query?: Q,
     ): MutationOptions<CreateInput<M, T>, ResultOf<M, T, Q>>;
   };
-  update: {
+  createMany: {
     mutationOptions<const Q extends RecordQuery<M, T, Invalidating<M>, Q> = never>(
       query?: Q,
-    ): MutationOptions<Change<M, T, UpdateInput<M, T>>, ResultOf<M, T, Q>>;
+    ): MutationOptions<readonly CreateInput<M, T>[], ResultOf<M, T, Q>[]>;
+  };
+  upsert: {
+    mutationOptions<const Q extends UpsertQuery<M, T, Invalidating<M>, Q>>(
+      query: Q,
+    ): MutationOptions<CreateInput<M, T>, ResultOf<M, T, Q>>;
+  };
+  update: {
+    mutationOptions<const Q extends RecordQuery<M, T, Updating<M>, Q> = never>(
+      query?: Q,
+    ): MutationOptions<Change<M, T, UpdateData<M, T, Q>>, ResultOf<M, T, Q>>;
+  };
+  updateMany: {
+    mutationOptions(
+      options?: Partial<Invalidating<M>>,
+    ): MutationOptions<{ where: Where<M, T>; data: BulkChangeInput<M, T> }, { count: number }>;
   };
   createRelated: {
     mutationOptions<
@@ -146,7 +178,7 @@ interface ActionHelpers<M extends Model, A extends ActionExtra> {
 
 /** TanStack Query's options for each operation of an API. */
 export type QueryHelpers<M extends Model> = {
-  readonly [T in TypeName<M>]: Pick<Helpers<M, T>, MethodName<M, T> & keyof Helpers<M, T>> & {
+  readonly [T in TypeName<M>]: Pick<Helpers<M, T>, FreeMethodName<M, T> & keyof Helpers<M, T>> & {
     [A in ActionsOf<M, T> as A["action"]]: ActionHelpers<M, A>;
   };
 } & {
