@@ -25,7 +25,8 @@ function routesOf(type: string, { types }: Description): Route[] {
   return [
     ...at(`/${path}`, {
       GET: operations.includes("list") && `list ${type}`,
-      POST: operations.includes("create") && `create ${type}`,
+      POST: operations.includes("create") && `create ${operations.includes("upsert") ? "or upsert " : ""}${type}`,
+      PATCH: operations.includes("bulkUpdate") && `update ${type} by filter`,
       DELETE: operations.includes("bulkDelete") && `delete ${type} by filter`,
     }),
     ...at(item, {

@@ -11,6 +11,7 @@ import { relationshipsOf, writtenObject } from "./resources.ts";
 import { answer, documentOf, included, NOTHING } from "./responses.ts";
 import { sampleIdentifier } from "./samples.ts";
 import type { JsonSchema } from "./types.ts";
+import { upsertKey } from "./upserts.ts";
 import { idSchema } from "./values.ts";
 
 const ATOMIC_MEDIA_TYPE = `${MEDIA_TYPE}; ext="${ATOMIC}"`;
@@ -37,7 +38,9 @@ function operationsOn(draft: Draft, resource: Resource): JsonSchema[] {
   const { operations } = draft.setup.behaviour(resource);
   const data = (creates: boolean): JsonSchema => resourceInput(draft, { resource, creates, atomic: true });
   const forms: JsonSchema[] = [];
-  if (operations.has("create")) forms.push(objectOf({ op: constant("add"), data: data(true) }, ["op", "data"]));
+  const upsertOn = upsertKey(draft, resource);
+  const meta = upsertOn && objectOf({ upsertOn });
+  if (operations.has("create")) forms.push(objectOf({ op: constant("add"), data: data(true), meta }, ["op", "data"]));
   if (operations.has("update")) {
     forms.push(
       objectOf({ op: constant("update"), ref: localIdentifier(draft, resource), data: data(false) }, ["op", "data"]),

@@ -4,11 +4,13 @@ import type { Relationship, Resource } from "../../schema/graph.ts";
 import { methodsOf, operationOf } from "../http/methods.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
+import { objectOf } from "./json-schema.ts";
 import { queryParameters } from "./parameters.ts";
 import { isWritable, linkageBody, resourceBody, type Write } from "./requests.ts";
 import { relationshipsOf } from "./resources.ts";
 import {
   answer,
+  documentOf,
   itemDocument,
   linkageDocument,
   listDocument,
@@ -18,6 +20,7 @@ import {
 } from "./responses.ts";
 import { sampleId } from "./samples.ts";
 import type { OpenApiOperation, Reference } from "./types.ts";
+import { upsertParameter } from "./upserts.ts";
 import { idSchema } from "./values.ts";
 
 export const idParameter = (draft: Draft, resource: Resource, name = "id"): Reference =>
@@ -45,6 +48,24 @@ function writing(draft: Draft, summary: string, write: Write): OpenApiOperation 
   };
 }
 
+function creating(draft: Draft, resource: Resource): OpenApiOperation {
+  const plain = writing(draft, `Create one ${resource.type}`, { resource, creates: true });
+  const upsertOn = upsertParameter(draft, resource);
+  if (!upsertOn) return plain;
+  const updated = answer(`With \`upsertOn\`: the updated ${resource.type}.`, writtenDocument(draft, resource));
+  return {
+    ...plain,
+    parameters: [...(plain.parameters ?? []), upsertOn],
+    responses: { ...plain.responses, 200: updated },
+  };
+}
+
+const countDocument = (draft: Draft): Reference =>
+  draft.schema("JsonApi.CountDocument", () => {
+    const meta = objectOf({ count: { type: "integer" } }, ["count"], { additionalProperties: true });
+    return documentOf(draft, { meta }, ["meta"]);
+  });
+
 const removing = (summary: string): OpenApiOperation => ({ summary, responses: { 204: NOTHING } });
 
 const relinking = (draft: Draft, link: Relationship, summary: string): OpenApiOperation => ({
@@ -63,8 +84,15 @@ const onResource: Readonly<Record<string, (draft: Draft, resource: Resource) => 
     parameters: queryParameters(draft, selecting, { resource }),
     responses: { 200: answer(`The ${resource.type}.`, itemDocument(draft, resource)) },
   }),
-  create: (draft, resource) => writing(draft, `Create one ${resource.type}`, { resource, creates: true }),
+  create: creating,
   update: (draft, resource) => writing(draft, `Update one ${resource.type}`, { resource, creates: false }),
+  updateMany: (draft, resource) => ({
+    summary: `Update every ${resource.type} that matches a filter`,
+    description: "All in one transaction. A request without a filter is refused.",
+    parameters: queryParameters(draft, ["filter"], { resource }),
+    requestBody: resourceBody(draft, { resource, creates: false, bulk: true }),
+    responses: { 200: answer("The number of records that matched.", countDocument(draft)) },
+  }),
   delete: (_, { type }) => removing(`Delete one ${type}`),
   deleteMany: (draft, resource) => ({
     ...removing(`Delete every ${resource.type} that matches a filter`),

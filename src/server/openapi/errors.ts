@@ -25,7 +25,7 @@ const occurs: Readonly<Record<(typeof catalogue)[ErrorCode][0], Condition>> = {
   401: (_, setup) => setup.options.auth !== undefined,
   403: (endpoint, setup) => touchesRecords(endpoint, setup) || endpoint.method === "POST",
   404: (endpoint, setup) =>
-    touchesRecords(endpoint, setup) && (endpoint.kind !== "collection" || endpoint.method === "POST"),
+    touchesRecords(endpoint, setup) && (endpoint.kind !== "collection" || hasBody(endpoint, setup)),
   405: ({ kind }) => kind === "atomic",
   406: negotiates,
   409: writes,

@@ -8,7 +8,7 @@ import { byName, closed, constant, listOf, objectOf, orNull, sentences, text } f
 import { identifier } from "./resources.ts";
 import { sampleId, sampleIdentifier, sampleOf } from "./samples.ts";
 import type { JsonSchema, OpenApiOperation } from "./types.ts";
-import { idSchema, valueSchema } from "./values.ts";
+import { idSchema, incrementSchema, valueSchema } from "./values.ts";
 
 type Body = OpenApiOperation["requestBody"];
 
@@ -20,6 +20,8 @@ export interface Write {
   readonly implied?: Relationship;
   /** In an atomic operation, a `lid` can stand for an id. */
   readonly atomic?: boolean;
+  /** An update by filter has no id, and sets only the record's own columns. */
+  readonly bulk?: boolean;
 }
 
 /** Whether a client can set a field. Setting a `hasOne` or a `hasMany` is an update of the key on its other side. */
@@ -32,15 +34,15 @@ export function isWritable(draft: Draft, field: Field, creates: boolean): boolea
 
 function writableFields(
   draft: Draft,
-  { resource, creates, implied }: Write,
+  { resource, creates, implied, bulk }: Write,
 ): { attributes: Attribute[]; links: Relationship[] } {
   const fields = [...resource.fields.values()].filter(
-    (field) => isWritable(draft, field, creates) && (field !== implied || implied.many),
+    (field) => isWritable(draft, field, creates) && (field !== implied || implied.many) && (!bulk || "column" in field),
   );
   return { attributes: fields.filter((field) => field.kind === "attribute"), links: fields.filter(isRelationship) };
 }
 
-const needsId = ({ resource: { id }, creates }: Write): boolean => !creates || id.required;
+const needsId = ({ resource: { id }, creates, bulk }: Write): boolean => (creates ? id.required : !bulk);
 
 export const LID = text("Names a record that an earlier operation added with the same `lid`.");
 
@@ -65,15 +67,18 @@ function attributeInput(draft: Draft, field: Attribute, creates: boolean): JsonS
     field.unique && "Unique.",
     field.immutable && "It cannot be changed later.",
   );
-  return { ...valueSchema(draft, field.value, description), writeOnly: field.writeOnly || undefined };
+  const value = valueSchema(draft, field.value, description);
+  // The sum would tell of the stored value, so a client cannot add to one that it may not read.
+  const increment = creates || field.writeOnly ? undefined : incrementSchema(draft, field.value);
+  return increment ? { anyOf: [value, increment], description } : { ...value, writeOnly: field.writeOnly || undefined };
 }
 
 /** The resource object of a write. */
 export function resourceInput(draft: Draft, write: Write): JsonSchema {
-  const { resource, creates, implied, atomic } = write;
+  const { resource, creates, implied, atomic, bulk } = write;
   const verb = creates ? "Create" : "Update";
   const parts = [
-    atomic ? `Atomic${verb}` : verb,
+    atomic ? `Atomic${verb}` : bulk ? `${verb}Many` : verb,
     ...(implied?.declared && !implied.many ? [`In${pascalCase(implied.name)}`] : []),
   ];
   return draft.schema(draft.title(resource, ...parts), () => {
@@ -84,7 +89,7 @@ export function resourceInput(draft: Draft, write: Write): JsonSchema {
       objectOf({ data: linkageInput(draft, link, atomic) }, ["data"], { description: link.description });
     const members = {
       type: constant(resource.type),
-      id: !creates || resource.id.clientGenerated ? idSchema(draft, resource) : undefined,
+      id: (creates ? resource.id.clientGenerated : !bulk) ? idSchema(draft, resource) : undefined,
       lid: atomic ? (creates ? text("A name by which later operations refer to the new record.") : LID) : undefined,
       attributes: draft.schema(draft.title(resource, `${verb}Attributes`), () =>
         objectOf(

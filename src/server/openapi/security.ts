@@ -20,6 +20,7 @@ const onResource: Readonly<Record<string, readonly Operation[]>> = {
   updateRelated: ["get", "update"],
   delete: ["get", "delete"],
   deleteRelated: ["get", "delete"],
+  updateMany: ["list", "update"],
   deleteMany: ["list", "delete"],
 };
 

@@ -4,7 +4,7 @@ import { INT32 } from "../../schema/scalars.ts";
 import { toJson } from "../../schema/shape.ts";
 import { type ValueKind, type ValueType, valueType } from "../../schema/value-type.ts";
 import type { Draft } from "./draft.ts";
-import { orNull, sentences } from "./json-schema.ts";
+import { closed, objectOf, orNull, sentences } from "./json-schema.ts";
 import { sampleOf } from "./samples.ts";
 import type { JsonSchema } from "./types.ts";
 
@@ -73,6 +73,23 @@ export function valueSchema(draft: Draft, type: ValueType, description = type.sc
   const described = { ...(type.nullable ? orNull(schema) : schema), description: sentences(description, note) };
   // For a pattern, Swagger would make up a string of a hundred random characters.
   return "pattern" in schema && !type.schema.examples ? { ...described, examples: examplesOf(type) } : described;
+}
+
+const amounts: { [Name in ValueKind]?: JsonSchema } = {
+  integer: { type: "integer" },
+  number: { type: "number" },
+  bigint: { type: "string", pattern: "^-?\\d+$", examples: ["1"] },
+  decimal: { type: "string", pattern: "^-?\\d+(\\.\\d+)?$", examples: ["1"] },
+};
+
+/** What an update may send in place of a number. The attribute's bounds hold for the sum, and not for the amount. */
+export function incrementSchema(draft: Draft, { kind }: ValueType): JsonSchema | undefined {
+  const increment = amounts[kind];
+  const description = "Adds to the stored value. The amount may be negative.";
+  return (
+    increment &&
+    draft.schema(`JsonApi.Increment.${kind}`, () => objectOf({ increment }, ["increment"], { ...closed, description }))
+  );
 }
 
 function examplesOf(type: ValueType): unknown[] | undefined {
