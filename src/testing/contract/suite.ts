@@ -2,6 +2,7 @@ import { demandOptions } from "../../schema/schema-error.ts";
 import type { Awaitable } from "../../schema/types.ts";
 import { jsonapi } from "../../server/builder/jsonapi.ts";
 import type { Store } from "../../store/store.ts";
+import { batches } from "./batches.ts";
 import { contractSchema } from "./fixture.ts";
 import { reading } from "./reading.ts";
 import { writing } from "./writing.ts";
@@ -19,7 +20,7 @@ export interface StoreContractOptions {
 
 /** Defines the tests that every store has to pass. */
 export function testStoreContract({ test, open, skip = {} }: StoreContractOptions): void {
-  const requirements = { ...reading, ...writing };
+  const requirements = { ...reading, ...writing, ...batches };
   demandOptions(skip, Object.keys(requirements), "the store contract's `skip`");
   for (const [name, requirement] of Object.entries(requirements)) {
     const run = async (): Promise<void> => {
