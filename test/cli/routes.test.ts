@@ -6,7 +6,7 @@ const newProject = projects();
 
 const source = `import { jsonapi, memoryStore, resource, schema } from "elysia-jsonapi";
   const user = resource("user", { operations: ["list", "get", "update"] }).hasMany("posts", "post");
-  const post = resource("post", { bulkDelete: true }).belongsTo("author", "user").manyToMany("tags", "tag");
+  const post = resource("post", { bulkUpdate: true, bulkDelete: true }).belongsTo("author", "user").manyToMany("tags", "tag");
   const tag = resource("tag", { operations: ["list"] });
   export const api = jsonapi(schema(user, post, tag), { store: memoryStore(), defaultAccess: "allow" })
     .action("post", "publish", { on: "item" }, () => {})

@@ -9,7 +9,7 @@ export const teams = schema(
     .attr("deletedAt", ...deletedAt)
     .hasMany("projects", "project")
     .manyToMany("sponsored", "project", { inverse: "sponsors" }),
-  resource("project", { bulkDelete: true })
+  resource("project", { bulkDelete: true, bulkUpdate: true })
     .attr("name", t.String(), { default: "" })
     .attr("rank", t.Integer(), { default: 1 })
     .attr("deletedAt", ...deletedAt)

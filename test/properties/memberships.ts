@@ -60,7 +60,7 @@ export async function fillTeams(store, projects, hasPast: boolean) {
 
 const id = pick(...ids);
 const identifier = (type: string, id: string) => ({ type, id });
-const changed = (id: string, attributes) => ({ data: { type: "project", id, attributes } });
+const changed = (id: string | undefined, attributes) => ({ data: { type: "project", id, attributes } });
 const hasAda = json({ name: "members", op: "any", val: { name: "user", op: "eq", val: "ada" } });
 
 const lists = pick(
@@ -92,6 +92,9 @@ export const requests = fc.oneof(
       pick(
         ["PATCH", `/projects/${id}`, changed(id, { name: `N${rank}` })],
         ["PATCH", `/projects/${id}`, changed(id, { rank })],
+        ["PATCH", `/projects/${id}`, changed(id, { rank: { increment: rank } })],
+        ["PATCH", `/projects?filter[id][ge]=${id}`, changed(undefined, { name: `M${rank}` })],
+        ["PATCH", `/projects?filter[rank]=${rank}`, changed(undefined, { rank: { increment: 1 } })],
         ["POST", `/projects/${id}/ping`],
         ["POST", `/projects/${id}/members`, { data: { type: "member", attributes: { user: "cy" } } }],
         ["PATCH", `/projects/${id}/relationships/sponsors`, { data: [identifier("org", "1")] }],

@@ -23,6 +23,8 @@ export const tried = () => attempt(client.post.create({ title: "", price: "1.00"
 export const listOptions = q.post.list.queryOptions({ select: { title: true } });
 export const pageOptions = q.post.list.infiniteQueryOptions({ sort: "newest" });
 export const createOptions = q.post.create.mutationOptions();
+export const createManyOptions = q.post.createMany.mutationOptions();
+export const several = () => client.post.createMany([{ title: "A", price: "1.00" }]);
 
 // @ts-expect-error Types that had decayed to `any` would let this through.
 export const wrong = () => client.user.list({ select: { nmae: true } });
