@@ -55,7 +55,7 @@ export const tracker = schema(
 /** The last has only the members that the first release's `Store` had. */
 export const stores = [...storeKinds, "a third party's store"];
 
-export const ways = ["the client", "caller", "db"];
+const ways = ["the client", "caller", "db"];
 
 export const everywhere = stores.flatMap((kind) => ways.map((way) => [kind, way]));
 
