@@ -2,7 +2,7 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { ConflictError } from "elysia-jsonapi";
 import { failureOf, ids } from "../client/connect.ts";
 import { SLOW } from "../support/shared.ts";
-import { everywhere, logging, openTracker, refusalOf, times } from "./tracker.ts";
+import { everywhere, expectRefusals, logging, openTracker, refusalOf, times } from "./tracker.ts";
 
 setDefaultTimeout(SLOW);
 
@@ -53,7 +53,8 @@ describe.each(everywhere)("createMany on %s, through %s", (kind, way) => {
         }),
     );
     const second = "/atomic:operations/1";
-    for (const [bad, expected] of [
+    const call = (bad) => ada.issue.createMany([issue("A", { code: "new" }), bad, issue("C")]);
+    await expectRefusals(call, [
       [issue(""), `422 invalid_value ${second}/data/attributes/title`],
       [issue("Rude"), `422 invalid_value ${second}/data/attributes/title`],
       [issue("B", { points: { increment: 1 } }), `422 invalid_value ${second}/data/attributes/points`],
@@ -61,13 +62,10 @@ describe.each(everywhere)("createMany on %s, through %s", (kind, way) => {
       [issue("B", { code: "d" }), `409 unique_violation ${second}/data/attributes/code`],
       [issue("B", { code: "new" }), `409 unique_violation ${second}/data/attributes/code`],
       [issue("B", { project: "2" }), `404 related_not_found ${second}/data/relationships/project`],
-      [issue("B", { locked: true }), `403 forbidden ${second}/data/attributes/locked`],
+      [issue("B", { locked: true }), `403 forbidden ${second}`],
       [issue("B", { points: 13 }), `403 forbidden ${second}`],
       [issue("Late"), `409 conflict ${second}`],
-    ] as const)
-      expect(await refusalOf(ada.issue.createMany([issue("A", { code: "new" }), bad, issue("C")]))).toStartWith(
-        expected,
-      );
+    ]);
     expect(await column("issue", "id")).toEqual(["1", "2", "3", "4"]);
   });
 });

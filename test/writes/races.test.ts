@@ -1,6 +1,6 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { SLOW } from "../support/shared.ts";
-import { everywhere, logging, openTracker, stores, times } from "./tracker.ts";
+import { everywhere, logging, openTracker, stores, times, together } from "./tracker.ts";
 
 setDefaultTimeout(SLOW);
 
@@ -15,16 +15,14 @@ const numbering = (api) =>
 describe.each(everywhere)("writes at once on %s, through %s", (kind, way) => {
   test("50 creates that a hook numbers from their parent's counter get the numbers 1 to 50", async () => {
     const { ada, column } = await openTracker(kind, way, numbering);
-    const made = await Promise.all(times(50, () => ada.issue.create({ title: "X", project: "1" })));
+    const made = await together(times(50, () => ada.issue.create({ title: "X", project: "1" })));
     expect(ascending(made.map(({ number }) => number))).toEqual(times(50, (at) => at + 1));
     expect(await column("project", "lastNumber")).toEqual([50, 0]);
   });
 
   test("lists of creates are numbered without a gap, each in its order", async () => {
     const { ada } = await openTracker(kind, way, numbering);
-    const lists = await Promise.all(
-      times(5, () => ada.issue.createMany(times(4, () => ({ title: "X", project: "1" })))),
-    );
+    const lists = await together(times(5, () => ada.issue.createMany(times(4, () => ({ title: "X", project: "1" })))));
     const numbers = lists.map((list) => list.map(({ number }) => number));
     expect(numbers).toEqual(numbers.map(ascending));
     expect(ascending(numbers.flat())).toEqual(times(20, (at) => at + 1));
@@ -38,7 +36,7 @@ describe.each(everywhere)("writes at once on %s, through %s", (kind, way) => {
       hooks === "with" ? logging(log, "issue", () => "") : undefined,
     );
     const data = { code: "new", title: "X", project: "1" };
-    const results = await Promise.all(times(50, () => ada.issue.upsert(data, { on: ["code"] })));
+    const results = await together(times(50, () => ada.issue.upsert(data, { on: ["code"] })));
     expect(new Set(results.map(({ id }) => id)).size).toBe(1);
     expect(await column("issue", "code")).toEqual(["a", "b", "c", "d", "new"]);
     expect(ascending(results.map(({ version }) => version))).toEqual(times(50, (at) => at + 1));
@@ -53,7 +51,7 @@ describe.each(everywhere)("writes at once on %s, through %s", (kind, way) => {
     );
     await stored.issue.createMany(times(30, (at) => ({ title: "X", code: `z${99 - at}`, project: "1" })));
     const filters = [{ title: "X" }, { code: { gt: "z" } }];
-    const counts = await Promise.all(
+    const counts = await together(
       filters.map((where) => ada.issue.updateMany({ where }, { points: { increment: 1 } })),
     );
     expect(counts).toEqual([{ count: 30 }, { count: 30 }]);
@@ -73,7 +71,7 @@ describe.each(everywhere)("writes at once on %s, through %s", (kind, way) => {
 
 test.each(stores)("of 50 upserts of one key at once on %s, one is answered with 201", async (kind) => {
   const { web } = await openTracker(kind);
-  const answers = await Promise.all(
+  const answers = await together(
     times(50, () => web.post("/labels?upsertOn=id", { data: { type: "label", id: "new" } })),
   );
   expect(answers.map(({ status }) => status).sort()).toEqual([...times(49, () => 200), 201]);

@@ -1,3 +1,4 @@
+import { expect } from "bun:test";
 import { jsonapi, resource, schema, t } from "elysia-jsonapi";
 import { createTestClient } from "elysia-jsonapi/testing";
 import { failureOf } from "../client/connect.ts";
@@ -140,6 +141,19 @@ export async function refusalOf(call) {
   if (!error.errors) throw error;
   return [error.status, error.code, error.errors[0].source?.pointer].filter(Boolean).join(" ");
 }
+
+/** Makes a call for each row in turn, and checks that its refusal starts with the row's last member. */
+export async function expectRefusals(call: (...args: any[]) => Promise<unknown>, rows: any[][]) {
+  const wrong: string[] = [];
+  for (const row of rows) {
+    const outcome = await refusalOf(call(...row)).catch(String);
+    if (!outcome.startsWith(row.at(-1))) wrong.push(`${Bun.inspect(row, { compact: true })}, but got ${outcome}`);
+  }
+  expect(wrong).toEqual([]);
+}
+
+/** Like `Promise.all`, but a failure leaves no call running into the next test. */
+export const together = (calls: Promise<any>[]) => Promise.allSettled(calls).then(() => Promise.all(calls));
 
 /** Adds hooks that write what they are given into `log`. */
 export const logging = (log: string[], type, describe) => (api) =>

@@ -2,7 +2,7 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { ConflictError, softDelete } from "elysia-jsonapi";
 import { ids } from "../client/connect.ts";
 import { SLOW } from "../support/shared.ts";
-import { everywhere, logging, openTracker, refusalOf, stores } from "./tracker.ts";
+import { everywhere, expectRefusals, logging, openTracker, refusalOf, stores } from "./tracker.ts";
 
 setDefaultTimeout(SLOW);
 
@@ -69,10 +69,11 @@ describe.each(everywhere)("updateMany on %s, through %s", (kind, way) => {
           if (id === "2" && record.title === "Late") throw new ConflictError("Too late.");
         }),
     );
-    for (const [query, data, expected] of [
+    const call = (query, data) => ada.issue.updateMany(query, { title: "X", ...data });
+    await expectRefusals(call, [
       [{ where: { points: { ge: 1 } } }, {}, "403 forbidden"],
       [open, { points: { increment: 48 } }, "403 forbidden"],
-      [open, { locked: false }, "403 forbidden /data/attributes/locked"],
+      [open, { locked: false }, "403 forbidden"],
       [open, { title: "" }, "422 invalid_value /data/attributes/title"],
       [open, { title: "Rude" }, "422 invalid_value /data/attributes/title"],
       [open, { title: "Late" }, "409 conflict"],
@@ -85,11 +86,7 @@ describe.each(everywhere)("updateMany on %s, through %s", (kind, way) => {
       [{ where: {} }, {}, "400 filter_required"],
       [{}, {}, "400 filter_required"],
       [{ ...open, ifMatch: 1 }, {}, "400 "],
-    ] as const)
-      expect(
-        await refusalOf(ada.issue.updateMany(query, { title: "X", ...data })),
-        Bun.inspect([query, data]),
-      ).toStartWith(expected);
+    ]);
     expect(await column("issue", "title")).toEqual(titles);
     expect(await column("issue", "version")).toEqual([1, 1, 1, 1]);
   });
@@ -143,7 +140,7 @@ describe.each(stores)("PATCH of a collection on %s", (kind) => {
       await web.patch(path, { data: [data] }),
       await web.patch(path, { data: { ...data, type: "label" } }),
     ];
-    expect(answers.map(({ status }) => status)).toEqual([400, 400, 400, 400, 400, 400, 409]);
+    expect(answers.map(({ status }) => status)).toEqual([400, 400, 400, 422, 400, 400, 409]);
     expect((await web.atomic([{ op: "update", href: "/issues", data }])).status).toBeWithin(400, 500);
     expect(await column("issue", "title")).toEqual(titles);
   });

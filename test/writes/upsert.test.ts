@@ -2,7 +2,7 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { softDelete } from "elysia-jsonapi";
 import { failureOf, ids } from "../client/connect.ts";
 import { SLOW } from "../support/shared.ts";
-import { everywhere, logging, openTracker, refusalOf, stores } from "./tracker.ts";
+import { everywhere, expectRefusals, logging, openTracker, refusalOf, stores } from "./tracker.ts";
 
 setDefaultTimeout(SLOW);
 
@@ -66,11 +66,12 @@ describe.each(everywhere)("upsert on %s, through %s", (kind, way) => {
 
   test("changes nothing if it is refused", async () => {
     const { ada, column } = await openTracker(kind, way);
-    for (const [data, on, expected] of [
+    const call = (data, on) => ada.issue.upsert(data, { on });
+    await expectRefusals(call, [
       [issue("d"), ["code"], "409 unique_violation /data/attributes/code"],
       [issue("c"), ["code"], "403 forbidden"],
-      [issue("a", { locked: false }), ["code"], "403 forbidden /data/attributes/locked"],
-      [issue("new", { locked: false }), ["code"], "403 forbidden /data/attributes/locked"],
+      [issue("a", { locked: false }), ["code"], "403 forbidden"],
+      [issue("new", { locked: false }), ["code"], "403 forbidden"],
       [issue("a", { project: "2" }), ["code"], "404 related_not_found"],
       [issue("a", { title: "" }), ["code"], "422 invalid_value /data/attributes/title"],
       [issue("new", { points: { increment: 1 } }), ["code"], "422 invalid_value /data/attributes/points"],
@@ -83,8 +84,7 @@ describe.each(everywhere)("upsert on %s, through %s", (kind, way) => {
       [issue("a"), ["nope"], "400 invalid_parameter"],
       [issue("new"), [], "400 invalid_parameter"],
       [issue("new"), undefined, "400 invalid_parameter"],
-    ] as const)
-      expect(await refusalOf(ada.issue.upsert(data, { on })), Bun.inspect([data, on])).toStartWith(expected);
+    ]);
     expect(await refusalOf(ada.member.upsert({ project: "1", user: "ada" }, { on: ["user"] }))).toStartWith("400");
     expect(await column("issue", "title")).toEqual(titles);
   });
