@@ -40,6 +40,14 @@ function listResult(
 const expectedBy = ({ ifMatch }: TypedQuery = {}): Precondition | undefined =>
   ifMatch === undefined ? undefined : [String(ifMatch)];
 
+/** A condition that is ignored would let a caller believe in a guarantee that they do not have. */
+function refuseVersion({ ifMatch }: TypedQuery): void {
+  if (ifMatch !== undefined)
+    throw refusal("bad_request", "A version can be matched only by a write to one record that exists.", {
+      header: "If-Match",
+    });
+}
+
 function readReference(reference: unknown): string {
   const id = idOf(reference);
   if (id === undefined) throw new TypeError(`An id must be a string, not ${String(reference)}.`);
@@ -114,6 +122,7 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
     },
     async upsert(data: unknown, query: TypedQuery & { on?: unknown } = {}) {
       const selection = begin("create", resource, resource.upsert === true).selection(resource, query);
+      refuseVersion(query);
       const answer = ({ item }: Written): AnyRecord => toRecord(selection, item as Loaded);
       const input = splitInput(resource, data);
       return upsert(session, { resource, input, on: query.on, source: { parameter: "upsertOn" }, selection, answer });
@@ -124,6 +133,7 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
       return (await records({ kind: "update", writes: [write] }, selection))[0];
     },
     async updateMany(query: TypedQuery = {}, data?: unknown) {
+      refuseVersion(query);
       const where = begin("update", resource, resource.bulkUpdate === true).where(resource, query);
       return { count: await undoable((inner) => updateMany(inner, resource, where, splitInput(resource, data))) };
     },

@@ -52,6 +52,8 @@ export interface WrittenRow {
 
 export interface Batching {
   traits(resource: Resource): Promise<TableTraits>;
+  /** Runs work that may create the row with some key, where two that do so at once could deadlock over it. */
+  withKey<T>(key: string, work: () => Promise<T>): Promise<T>;
   /** Returns each row in order, or else nothing, having changed nothing, if the guard does not hold. */
   write(write: BatchWrite): Promise<WrittenRow[] | undefined>;
 }

@@ -46,6 +46,7 @@ async function childrenOf(
   key: BelongsTo,
   ids: readonly string[],
   { doomed, tally }: Descent,
+  isRemoved: boolean,
 ): Promise<Row[]> {
   const { resource } = key;
   const { limits, runtime } = session;
@@ -61,6 +62,9 @@ async function childrenOf(
   });
   const fresh = rows.filter((row) => !known.has(row.id));
   tally.addDestroyed(fresh.length);
+  // A cycle ends at a row that is deleted later, and whose key would restrict this delete.
+  const closing = isRemoved && key.destroys && key.value.nullable ? rows.filter((row) => known.has(row.id)) : [];
+  if (closing.length > 0) await storeOf(session).update(resource, idsOf(closing), { [key.name]: null });
   return fresh;
 }
 
@@ -75,11 +79,11 @@ export async function destroyDependants(
   descent.doomed.set(resource, new Set(ids).union(descent.doomed.get(resource) ?? new Set()));
   const below = { ...descent, depth: descent.depth + 1 };
   // A row that is only marked as deleted sets off no cascade.
-  const isRemoved = session.runtime.behaviour(resource).deletionMarks.length === 0 || descent.isCascade;
+  const isRemoved = session.runtime.behaviour(resource).deletionMarks.length === 0 || descent.isCascade === true;
   for (const { inverse: key, target } of resource.relationships) {
     if (key.kind !== "belongsTo" || !(key.destroys || (isRemoved && key.onDelete === "cascade" && destroysAny(target))))
       continue;
-    const rows = await childrenOf(session, key, ids, descent);
+    const rows = await childrenOf(session, key, ids, descent, isRemoved);
     if (rows.length === 0) continue;
     enforce(session.limits, "destroyDepth", below.depth);
     if (!key.destroys) {

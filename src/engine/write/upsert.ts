@@ -2,18 +2,19 @@ import { JsonApiError } from "../../query/api-error.ts";
 import type { Source } from "../../query/errors.ts";
 import { refusal, sourceOf } from "../../query/errors.ts";
 import type { Filter } from "../../query/filter.ts";
-import { and, compare, fieldValue, NONE } from "../../query/filter.ts";
+import { and, compare, conjuncts, fieldValue, NONE } from "../../query/filter.ts";
 import type { Input } from "../../query/records.ts";
 import type { Row, StoredField } from "../../schema/graph.ts";
 import { isReadable, keyFields } from "../../schema/graph.ts";
 import { quote } from "../../schema/names.ts";
+import { batchingOf } from "../../store/batching.ts";
 import { violations } from "../../store/store.ts";
 import { secureFilter } from "../access/secure.ts";
 import { readId } from "../context/ids.ts";
 import type { Session } from "../context/session.ts";
 import { transact } from "../context/transaction.ts";
 import { findByIds } from "../read/locate.ts";
-import { storeOf } from "../storage/records.ts";
+import { homeOf, storeOf } from "../storage/records.ts";
 import { withDefaults } from "./defaults.ts";
 import type { Data } from "./input.ts";
 import { readInput, throwFaults } from "./input.ts";
@@ -104,13 +105,21 @@ export async function upsert<Answer>(outer: Session, request: Upsert<Answer>): P
     return runJob(session, { ...job, kind: "update", writes: [{ id: row.id, input: withoutKey(input, key) }] });
   }
 
+  const run = (): Promise<Answer> =>
+    transact(outer, (session) => {
+      const values = conjuncts(where).map((test) => ("value" in test ? String(test.value) : ""));
+      const store = batchingOf(homeOf(session, resource));
+      return store
+        ? store.withKey(JSON.stringify([resource.table, ...values]), () => attempt(session))
+        : attempt(session);
+    });
   try {
-    return await transact(outer, attempt);
+    return await run();
   } catch (error) {
     // Another transaction has created the row since this one looked.
     const hasLost =
       foundNone && error instanceof JsonApiError && error.code === "unique_violation" && (await holder(outer));
-    if (hasLost) return transact(outer, attempt);
+    if (hasLost) return run();
     throw error;
   }
 }

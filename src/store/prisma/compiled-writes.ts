@@ -3,6 +3,7 @@ import type { Resource, StoredField } from "../../schema/graph.ts";
 import type { Batching, BatchWrite, TableTraits, WriteKind, WrittenRow } from "../batching.ts";
 import type { Values } from "../store.ts";
 import { storedFields } from "./data-model.ts";
+import { mysqlDialect } from "./dialects/mysql.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import type { Executor } from "./executor.ts";
 import { writeFailure } from "./failures.ts";
@@ -49,6 +50,13 @@ export class CompiledWrites implements Batching {
       securesRows: inspector.securesRows,
       autocommits: executor.depth === 0 && commitsByItself(shared) && (await executor.isInUtc()),
     };
+  }
+
+  withKey<T>(key: string, work: () => Promise<T>): Promise<T> {
+    // On MySQL, each insert that meets a duplicate keeps a share of that row, and none can then update it.
+    return this.shared.dialect === mysqlDialect
+      ? this.executor.withNamedLock(`jsonapi_${Bun.hash(key)}`, work)
+      : work();
   }
 
   async write(write: BatchWrite): Promise<WrittenRow[] | undefined> {

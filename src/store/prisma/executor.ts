@@ -91,6 +91,17 @@ export class Executor {
     return this.limited(`prisma.${model}.${method}`, () => delegate?.[method]?.(args) as PromiseLike<Result>);
   }
 
+  /** MySQL's named lock belongs to the connection, so it is given back even if the transaction has failed. */
+  async withNamedLock<T>(name: string, work: () => Promise<T>): Promise<T> {
+    const seconds = Math.ceil(this.settings.statementTimeout / 1000);
+    try {
+      await this.rows({ text: `SELECT GET_LOCK(?, ${seconds}) AS had`, values: [name] });
+      return await work();
+    } finally {
+      await this.client.$queryRawUnsafe("SELECT RELEASE_LOCK(?) AS had", name).then(undefined, () => {});
+    }
+  }
+
   /** Whether Prisma's models get times with a zone right. Its `pg` adapter does only in a session that is in UTC. */
   isInUtc(): Promise<boolean> {
     const probe =
