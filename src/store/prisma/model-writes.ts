@@ -36,6 +36,7 @@ export class ModelWrites {
     const next = isHidden ? await read(executor, nextIdQuery(shared, resource)) : undefined;
     const create = async (data: object): Promise<string> => {
       const created = await this.call(resource, values, "create", { ...args, data });
+      if (next) return idOfNewest(shared, executor, resource, next);
       return created ? model.idOf(values, created) : idOfDiverted(shared, executor, resource, values);
     };
     const id = await create(args.data).catch(async (error) => {
