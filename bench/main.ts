@@ -11,8 +11,11 @@ const options = readOptions();
 // `pg` reads a time without a zone as local.
 process.env.TZ = "UTC";
 
-// Only the ZenStack contender needs the benchmark's own packages, and it is imported after this.
-if (options.contenders.includes("zenstack") && !options.scaling && !options.dearest)
+// PostGraphile would otherwise follow `NODE_ENV`, and run its slow checks for development.
+process.env.GRAPHILE_ENV = "production";
+
+// The contenders that need the benchmark's own packages are imported after this.
+if (options.packages.length > 0)
   await Bun.$`${process.execPath} install --frozen-lockfile --ignore-scripts`.cwd(import.meta.dir).quiet();
 
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => cleanUp().finally(() => process.exit(1)));

@@ -1,13 +1,12 @@
 import { parseArgs } from "node:util";
 import type { Provider } from "elysia-jsonapi/prisma";
 import { type Durability, postgresUrl } from "./databases.ts";
-import type { Suite } from "./suite.ts";
+import { type Entry, runsOn } from "./suite.ts";
 import { suites } from "./suites.ts";
 
-const contendersOf = (some: readonly Suite[]): string[] => [
-  ...new Set(some.flatMap(({ entries }) => entries.map(({ name }) => name))),
-];
+const namesOf = (entries: readonly Entry[]): string[] => [...new Set(entries.map(({ name }) => name))];
 
+const contenderNames = namesOf(suites.flatMap((suite) => suite.entries));
 const workloadNames = suites.flatMap((suite) => suite.workloadNames);
 const modes = ["process", "http"] as const;
 const checks = ["rows", "document", "shapes", "startup"] as const;
@@ -17,8 +16,10 @@ export type Mode = (typeof modes)[number];
 export interface Options {
   readonly databases: Provider[];
   readonly workloads: string[];
-  /** Only those that have one of the chosen workloads. */
+  /** Only those that have one of the chosen workloads, on one of the chosen databases. */
   readonly contenders: string[];
+  /** Those of the benchmark's own packages that this run needs. */
+  readonly packages: string[];
   readonly modes: Mode[];
   readonly rounds: number;
   readonly milliseconds: number;
@@ -38,7 +39,7 @@ const usage = `Lists are separated by commas, and default to everything.
 
   -d, --databases    sqlite,postgresql (PostgreSQL needs TEST_POSTGRES_URL)
   -w, --workloads    ${workloadNames}
-  -c, --contenders   ${contendersOf(suites)}
+  -c, --contenders   ${contenderNames}
   -m, --modes        ${modes}
   -r, --rounds       Rounds for each figure (15)
   -t, --time         Milliseconds in a round (150). The warm-up takes two rounds' time
@@ -97,13 +98,19 @@ export function readOptions(): Options {
     process.exit(0);
   }
   const workloads = choose(values.workloads, workloadNames);
-  const able = contendersOf(suites.filter((suite) => suite.workloadNames.some((name) => workloads.includes(name))));
-  const contenders = choose(values.contenders, contendersOf(suites)).filter((name) => able.includes(name));
-  if (contenders.length === 0) refuse(`Only ${able.join(", ")} have these workloads.`);
+  const databases = choose<Provider>(values.databases, postgresUrl ? ["sqlite", "postgresql"] : ["sqlite"]);
+  const able = suites
+    .filter((suite) => suite.workloadNames.some((name) => workloads.includes(name)))
+    .flatMap((suite) => suite.entries)
+    .filter((entry) => databases.some((provider) => runsOn(entry, provider)));
+  const wanted = choose(values.contenders, contenderNames);
+  const entries = able.filter(({ name }) => wanted.includes(name));
+  if (entries.length === 0) refuse(`Only ${namesOf(able).join(", ")} have these workloads on these databases.`);
   return {
-    databases: choose<Provider>(values.databases, postgresUrl ? ["sqlite", "postgresql"] : ["sqlite"]),
+    databases,
     workloads,
-    contenders,
+    contenders: namesOf(entries),
+    packages: values.scaling || values.dearest ? [] : entries.flatMap((entry) => entry.package ?? []),
     modes: choose(values.modes, modes),
     rounds: count(values.rounds),
     milliseconds: count(values.time),

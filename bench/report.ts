@@ -90,8 +90,7 @@ async function versionOf(name: string, folder = ".."): Promise<string> {
 
 export async function printEnvironment(options: Options): Promise<void> {
   const versions = [`Bun ${Bun.version}`, await versionOf("elysia"), await versionOf("@prisma/client")];
-  if (options.contenders.includes("zenstack") && !options.scaling && !options.dearest)
-    versions.push(await versionOf("@zenstackhq/server", "."));
+  for (const name of options.packages) versions.push(await versionOf(name, "."));
   for (const provider of options.databases) {
     const [row] = await (provider === "sqlite"
       ? runSql<{ name: string }>(provider, ":memory:", "SELECT 'SQLite ' || sqlite_version() AS name")

@@ -7,21 +7,33 @@ import { prismaGenerate } from "../src/cli/prisma-generate.ts";
 import { migrationSql } from "../src/cli/schema-engine.ts";
 import { createDatabase, type Database, type Durability, runSql } from "./databases.ts";
 
-/** A new database with the schema's empty tables. Its Prisma client is kept between runs. */
-export async function createTables(
-  schema: Schema<unknown>,
-  provider: Provider,
-  synchronous: Durability,
-): Promise<Database> {
-  const text = prismaSchema(schema, { provider });
+/** The module of the client for a Prisma schema. It is kept between runs. */
+export async function clientFor(text: string): Promise<string> {
   const folder = `${import.meta.dir}/.generated/${Bun.hash(version + text).toString(36)}`;
   const client = `${folder}/generated/client.ts`;
   if (!existsSync(client)) {
     await Bun.write(`${folder}/schema.prisma`, text);
     await prismaGenerate(`${folder}/schema.prisma`);
   }
+  return client;
+}
+
+/**
+ * A new database with the schema's tables. The script `fill` runs before their indexes and PostgreSQL's foreign keys
+ * are made, which is the faster order for many rows.
+ */
+export async function createTables(
+  schema: Schema<unknown>,
+  provider: Provider,
+  synchronous: Durability,
+  fill = "",
+): Promise<Database> {
+  const text = prismaSchema(schema, { provider });
+  const client = await clientFor(text);
   const database = await createDatabase(provider, synchronous);
-  await runSql(provider, database.url, `BEGIN; ${await migrationSql(provider, undefined, text)} COMMIT`);
+  const migration = await migrationSql(provider, undefined, text);
+  const [tables, ...indexes] = migration.split(/^(?=CREATE (?:UNIQUE )?INDEX)/m);
+  await runSql(provider, database.url, `BEGIN; ${tables} ${fill} ${indexes.join("")} COMMIT`);
   return { ...database, client };
 }
 

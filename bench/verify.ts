@@ -1,8 +1,8 @@
 // Before anything is timed: do the contenders do the same work?
 import assert from "node:assert/strict";
 import { type Contender, openContender } from "./contenders/contender.ts";
-import { copyOf, type Database, runSql } from "./databases.ts";
-import { callFor, type Entry, type Scenario } from "./suite.ts";
+import { type Database, runSql } from "./databases.ts";
+import { callFor, databaseFor, type Entry, type Scenario } from "./suite.ts";
 import { type Call, toRequest, type Workload } from "./workloads.ts";
 
 interface Resource {
@@ -95,20 +95,14 @@ async function assertRefusals(contender: Opened, workload: Workload, fingerprint
   }
 }
 
-/**
- * Asserts that each contender answers as the first does, and refuses what it has to, on copies of the database.
- * Returns the sizes of the answers.
- */
-export async function verify(
-  seeded: Database,
-  entries: Entry[],
-  { workloads, fingerprint }: Scenario,
-): Promise<Map<Workload, Sizes>> {
+/** Asserts that each contender answers as the first does, and refuses what it has to. Returns the answers' sizes. */
+export async function verify(seeded: Database, entries: Entry[], scenario: Scenario): Promise<Map<Workload, Sizes>> {
+  const { workloads, fingerprint } = scenario;
   const contenders: Opened[] = [];
   const sizes = new Map<Workload, Sizes>();
   try {
     for (const entry of new Set(entries)) {
-      const database = await copyOf(seeded);
+      const database = await databaseFor(scenario, seeded);
       contenders.push({ ...(await openContender(entry.server, database)), entry, database });
     }
     for (const workload of workloads) sizes.set(workload, await assertSameAnswers(contenders, workload));

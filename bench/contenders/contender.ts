@@ -15,6 +15,11 @@ const modules = {
   driver: () => import("./by-hand/driver.ts"),
   ruledOurs: () => import("./ruled/ours.ts"),
   ruledPrisma: () => import("./ruled/prisma.ts"),
+  forumOurs: () => import("./forum/ours.ts"),
+  forumDrizzle: () => import("./forum/drizzle/index.ts"),
+  forumPostgraphile: () => import("./forum/postgraphile.ts"),
+  forumPrisma: () => import("./forum/prisma.ts"),
+  forumDriver: () => import("./forum/driver.ts"),
   linear: () => import("./linear.ts"),
 };
 

@@ -28,6 +28,7 @@ export const shopSuite: Suite = {
       name: "zenstack",
       label: "ZenStack",
       server: "zenstack",
+      package: "@zenstackhq/server",
       translate: inZenStackTerms,
       outline,
       notes: {
