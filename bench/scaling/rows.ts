@@ -1,10 +1,13 @@
 // Does a request cost more when the table is larger?
 import assert from "node:assert/strict";
+import type { Provider } from "elysia-jsonapi/prisma";
 import type { Store } from "elysia-jsonapi/store";
-import type { Database } from "../databases.ts";
+import { type Database, runSql } from "../databases.ts";
+import { createForum } from "../forum/dataset.ts";
 import type { Options } from "../options.ts";
 import { figure } from "../report.ts";
-import { drain, inProcess, interleave, type Load, medianRate } from "../rounds.ts";
+import { drain, inProcess, interleave, type Load, medianRate, type Reader } from "../rounds.ts";
+import { openStage, type Stage } from "../stages.ts";
 import { scatter } from "../workloads.ts";
 import { type Catalogue, createCatalogue, openCatalogue, requestTo } from "./catalogue.ts";
 import type { Finding } from "./finding.ts";
@@ -30,8 +33,6 @@ const constantCost: Record<string, Paths> = {
   "Cursor page from the middle, by name": cursorPages("name", () => "filter[name][gt]=Track%2055"),
 };
 
-const fiveChildren = (n: number): string => `/genres/${1 + (n % 2)}?include=tracks&includeLimit[tracks]=5`;
-
 async function childrenLoaded(database: Database): Promise<number> {
   let loaded = 0;
   const { get, close } = await openCatalogue(database, (store) => {
@@ -44,41 +45,37 @@ async function childrenLoaded(database: Database): Promise<number> {
       get: (_, name) => (name === "findRelated" ? findRelated : Reflect.get(store, name)?.bind?.(store)),
     });
   });
-  await get(fiveChildren(0)).then(drain).finally(close);
+  await get("/genres/1?include=tracks&includeLimit[tracks]=5").then(drain).finally(close);
   return loaded;
 }
 
-export async function rowFindings(small: Database, options: Options): Promise<Finding[]> {
+/** Compares the time of a request on a small table with that on a large one. */
+async function growth(subject: string, loads: Load[], options: Options): Promise<Finding> {
+  const rounds = await interleave(new Map(loads.entries()), options);
+  const [few = 0, many = 0] = [...rounds.values()].map((each) => 1000 / medianRate(each));
+  return {
+    subject,
+    measured: `${figure(few, 3)} → ${figure(many, 3)} ms, ${figure(many / few, 2)}×`,
+    target: "at most 2×",
+    met: many / few <= 2,
+  };
+}
+
+async function catalogueFindings(small: Database, options: Options): Promise<Finding[]> {
   const large = await createCatalogue(small.provider, options.tracks);
   const catalogues = [
     [await openCatalogue(small), SMALL],
     [await openCatalogue(large), options.tracks],
   ] as const;
-
-  async function growth(subject: string, paths: Paths) {
-    const loads = new Map<Catalogue, Load>();
-    for (const [catalogue, tracks] of catalogues) {
-      const path = await paths(catalogue, tracks);
-      loads.set(
-        catalogue,
-        inProcess(catalogue.app, (n) => requestTo(path(n))),
-      );
-    }
-    const [few = 0, many = 0] = [...(await interleave(loads, options)).values()].map(
-      (rounds) => 1000 / medianRate(rounds),
-    );
-    return {
-      subject: `${subject}: ${figure(SMALL)} → ${figure(options.tracks)} tracks`,
-      measured: `${figure(few, 3)} → ${figure(many, 3)} ms, ${figure(many / few, 2)}×`,
-      ratio: many / few,
-    };
-  }
-
   try {
     const findings: Finding[] = [];
     for (const [subject, paths] of Object.entries(constantCost)) {
-      const found = await growth(subject, paths);
-      findings.push({ ...found, target: "at most 2×", met: found.ratio <= 2 });
+      const loads: Load[] = [];
+      for (const [catalogue, tracks] of catalogues) {
+        const path = await paths(catalogue, tracks);
+        loads.push(inProcess(catalogue.app, (n) => requestTo(path(n))));
+      }
+      findings.push(await growth(`${subject}: ${figure(SMALL)} → ${figure(options.tracks)} tracks`, loads, options));
     }
     const loaded = await childrenLoaded(large);
     return [
@@ -89,9 +86,36 @@ export async function rowFindings(small: Database, options: Options): Promise<Fi
         target: "5 rows",
         met: loaded === 5,
       },
-      await growth("The same, its time", async () => fiveChildren),
     ];
   } finally {
     for (const [catalogue] of catalogues) await catalogue.close();
   }
 }
+
+const expectFive: Reader = async (response) => assert.equal((await response.json()).included?.length, 5);
+
+const childOrders = { "in the default order": "", "latest first": "&includeSort[posts]=-createdAt" };
+
+/** On the forum, whose children have a time. Each of two channels has half of all posts, and each order an index. */
+async function limitedIncludeFindings(provider: Provider, options: Options): Promise<Finding[]> {
+  await using opened = new AsyncDisposableStack();
+  const stages: Stage[] = [];
+  for (const posts of [SMALL, options.tracks]) {
+    const database = await createForum(provider, "normal", { channels: 2, posts });
+    await runSql(provider, database.url, 'CREATE INDEX "Post_first" ON "Post" ("channelId", id); ANALYZE');
+    stages.push(opened.use(await openStage("process", "forumOurs", database, options)));
+  }
+  const children = `${figure(SMALL / 2)} → ${figure(options.tracks / 2)} children`;
+  const findings: Finding[] = [];
+  for (const [order, sort] of Object.entries(childOrders)) {
+    const call = (n: number) => ({ path: `/channels/${1 + (n % 2)}?include=posts&includeLimit[posts]=5${sort}` });
+    const loads = stages.map((stage) => stage.load(call, expectFive));
+    findings.push(await growth(`\`includeLimit\` of 5, ${order}: ${children}`, loads, options));
+  }
+  return findings;
+}
+
+export const rowFindings = async (small: Database, options: Options): Promise<Finding[]> => [
+  ...(await catalogueFindings(small, options)),
+  ...(await limitedIncludeFindings(small.provider, options)),
+];
