@@ -2,10 +2,6 @@ import type { Filter } from "../query/filter.ts";
 import type { Resource, Row } from "../schema/graph.ts";
 import type { FindQuery, Values } from "./store.ts";
 
-// What the built-in SQL store can do beyond the `Store` contract. It is not public, so that it can go on changing.
-
-export const batching: unique symbol = Symbol("batching");
-
 export type WriteKind = "create" | "update" | "delete";
 
 /** A version that has reached this goes on with 1, since the next would not fit a 32-bit column. */
@@ -57,6 +53,3 @@ export interface Batching {
   /** Returns each row in order, or else nothing, having changed nothing, if the guard does not hold. */
   write(write: BatchWrite): Promise<WrittenRow[] | undefined>;
 }
-
-export const batchingOf = (store: object | undefined): Batching | undefined =>
-  (store as { [batching]?: Batching } | undefined)?.[batching];

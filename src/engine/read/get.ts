@@ -9,6 +9,7 @@ import { transact } from "../context/transaction.ts";
 import { hasHooks, isHandled, runHandlers, runHooks } from "../context/user-code.ts";
 import { rowOf } from "../storage/handled-rows.ts";
 import { storeOf } from "../storage/records.ts";
+import { findAhead } from "./ahead.ts";
 import { type Listed, list } from "./list.ts";
 import { Loader } from "./load.ts";
 import { assertAllowed, locate } from "./locate.ts";
@@ -26,10 +27,11 @@ export async function loadOne(
   returned?: Row,
 ): Promise<Loaded | undefined> {
   const { resource, columns: fields } = planned;
-  const rows = returned
-    ? await reread(session, resource, [returned], fields, where)
-    : await storeOf(session).find({ resource, fields, where: and(withIds(resource, [id]), where), sort: [] });
-  return (await new Loader(session, tally, returned && [returned]).load(planned, rows))[0];
+  const query = { resource, fields, where: and(withIds(resource, [id]), where), sort: [] };
+  const { rows, ahead } = returned
+    ? { rows: await reread(session, resource, [returned], fields, where), ahead: undefined }
+    : await findAhead(storeOf(session), planned, query);
+  return (await new Loader(session, tally, returned && [returned], ahead).load(planned, rows))[0];
 }
 
 async function fromHandlers(session: Session, planned: Plan, id: string, rule: Filter): Promise<Loaded | undefined> {

@@ -2,6 +2,7 @@ import { FilterReader } from "../../query/conditions.ts";
 import { Cursors } from "../../query/cursor.ts";
 import { ALL, and, type Filter, type SortTerm, withIds } from "../../query/filter.ts";
 import { choosePaging, type Page, type Paging, pageParameters, type Range } from "../../query/paging.ts";
+import { builtInPagings } from "../../query/pagings.ts";
 import { toRecords } from "../../query/records.ts";
 import { trustedScope } from "../../query/scope.ts";
 import type { ListQuery, Loaded } from "../../query/selection.ts";
@@ -17,6 +18,7 @@ import { rowOf } from "../storage/handled-rows.ts";
 import { ListedRows } from "../storage/listed-rows.ts";
 import type { Records } from "../storage/records.ts";
 import { federationOf, storeOf } from "../storage/records.ts";
+import { findAhead } from "./ahead.ts";
 import { Loader } from "./load.ts";
 import { orderFor, type Plan, plan } from "./plan.ts";
 import { overlay, reread } from "./returned.ts";
@@ -61,6 +63,10 @@ class Listing {
       if (!cursors) throw new Error("A paging strategy that uses cursors must set `keyset: true`.");
       return cursors;
     };
+    // A strategy of the application's may read several times, and need not count.
+    const readsOnce = !returned && (!search.page || builtInPagings.some(([, each]) => each === paging));
+    const counts = session.runtime.paging.count;
+    let found: Awaited<ReturnType<typeof findAhead>> | undefined;
     const find = async ({
       offset,
       limit = Number.POSITIVE_INFINITY,
@@ -68,7 +74,7 @@ class Listing {
       before,
       fromEnd,
     }: Range): Promise<FoundRow[]> => {
-      const rows = await source.find({
+      const query = {
         resource,
         fields,
         where: and(
@@ -80,7 +86,9 @@ class Listing {
         offset,
         limit: Math.min(limit, tally.mostRows),
         withKeys: cursors !== undefined,
-      });
+      };
+      if (readsOnce) found = await findAhead(source, planned, query, counts && !cursors && search.page !== undefined);
+      const rows = found?.rows ?? (await source.find(query));
       return fromEnd ? rows.reverse() : rows;
     };
     const cursor = (row: FoundRow): string => keyset().write(row.$keys ?? []);
@@ -90,12 +98,12 @@ class Listing {
             ...pageParameters(search.page, session.runtime.paging, session.limits),
             find,
             cursor,
-            count: async () => (session.runtime.paging.count ? source.count(resource, where) : undefined),
+            count: async () => (counts ? (found?.total ?? source.count(resource, where)) : undefined),
           })
         : { items: await find({}), links: {} };
     const given = returned && new Map(returned.map((row) => [row.id, row]));
     for (const row of given ? page.items : []) overlay(row, given?.get(row.id), fields);
-    const items = await new Loader(session, tally, returned).load(planned, page.items);
+    const items = await new Loader(session, tally, returned, found?.ahead).load(planned, page.items);
     for (const item of cursors ? items : []) item.cursor = cursor(item.row);
     return { items, links: page.links, meta: page.meta, profile: paging?.profile };
   }

@@ -5,6 +5,7 @@ import type { BelongsTo, Computed, Field, Has, ManyToMany, Row } from "../../sch
 import type { Session } from "../context/session.ts";
 import { isStored } from "../context/user-code.ts";
 import { storeOf } from "../storage/records.ts";
+import type { Ahead } from "./ahead.ts";
 import type { Edge, Plan } from "./plan.ts";
 import { listed } from "./returned.ts";
 import type { Tally } from "./tally.ts";
@@ -29,6 +30,7 @@ export class Loader {
     private readonly tally: Tally,
     /** What a handler returned, for a resource that has no store to ask again. */
     private readonly returned?: readonly Row[],
+    private readonly ahead?: Ahead,
   ) {}
 
   async load(plan: Plan, rows: readonly Row[]): Promise<Loaded[]> {
@@ -73,15 +75,17 @@ export class Loader {
     }
   }
 
-  private async loadOwners({ plan, where }: Edge, link: BelongsTo, items: readonly Loaded[]): Promise<void> {
+  private async loadOwners(edge: Edge, link: BelongsTo, items: readonly Loaded[]): Promise<void> {
+    const { plan, where } = edge;
     if (!plan) return;
     const keys = new Set(items.map((item) => item.row[link.name] as string | null));
     keys.delete(null);
-    const filter = and(withIds(link.target, [...keys] as string[]), where);
-    const rows =
-      keys.size === 0
-        ? []
-        : await storeOf(this.session).find({ resource: link.target, fields: plan.columns, where: filter, sort: [] });
+    const find = (): Promise<Row[]> => {
+      const filter = and(withIds(link.target, [...keys] as string[]), where);
+      return storeOf(this.session).find({ resource: link.target, fields: plan.columns, where: filter, sort: [] });
+    };
+    // A page is read with one row more than it shows.
+    const rows = keys.size === 0 ? [] : (this.ahead?.(edge)?.filter(({ id }) => keys.has(id)) ?? (await find()));
     const owners = new Map<unknown, Loaded>();
     for (const owner of await this.load(plan, rows)) owners.set(owner.row.id, owner);
     for (const item of items) relate(item, link.name, owners.get(item.row[link.name]) ?? null);

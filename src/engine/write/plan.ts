@@ -3,7 +3,7 @@ import type { Filter } from "../../query/filter.ts";
 import { ALL, and } from "../../query/filter.ts";
 import type { Attribute, BelongsTo, Resource } from "../../schema/graph.ts";
 import type { TableTraits, WriteKind } from "../../store/batching.ts";
-import { batchingOf } from "../../store/batching.ts";
+import { abilitiesOf } from "../../store/built-in.ts";
 import { Foresight, foresightOf } from "../context/foresight.ts";
 import type { Session } from "../context/session.ts";
 import { hasHooks, isHandled } from "../context/user-code.ts";
@@ -68,7 +68,7 @@ export async function planJob(
   const isSet = isRowSet(writes);
   const isAnswered = selection && (selection.fields.length + selection.includes.length > 0 || resource.version);
   const answer = isAnswered ? await plan(session, selection) : undefined;
-  const traits = await batchingOf(homeOf(session, resource))?.traits(resource);
+  const traits = await abilitiesOf(homeOf(session, resource))?.batching?.traits(resource);
   const compiles = traits?.compiled.has(kind) === true && !isHandled(session, resource, kind);
   return {
     kind,

@@ -2,7 +2,7 @@ import { JsonApiError } from "../../query/api-error.ts";
 import type { Filter } from "../../query/filter.ts";
 import { ALL, remainder } from "../../query/filter.ts";
 import type { Row } from "../../schema/graph.ts";
-import { batchingOf } from "../../store/batching.ts";
+import { abilitiesOf } from "../../store/built-in.ts";
 import type { Values } from "../../store/store.ts";
 import { lockToChange } from "../context/foresight.ts";
 import type { Session } from "../context/session.ts";
@@ -58,7 +58,7 @@ async function inOneStatement(
   const busy = drafts.filter((_, at) => !isIdle(rows[at]?.values as Values));
   if (busy.length === 0) return !guard;
   const { rule, readable } = testsFor(session, plan, drafts[0] as Draft, guard);
-  const written = await batchingOf(homeOf(session, resource))?.write({
+  const written = await abilitiesOf(homeOf(session, resource))?.batching?.write({
     kind,
     resource,
     rows: rows.filter(({ values }) => !isIdle(values)),

@@ -7,7 +7,7 @@ import type { Input } from "../../query/records.ts";
 import type { Row, StoredField } from "../../schema/graph.ts";
 import { isReadable, keyFields } from "../../schema/graph.ts";
 import { quote } from "../../schema/names.ts";
-import { batchingOf } from "../../store/batching.ts";
+import { abilitiesOf } from "../../store/built-in.ts";
 import { violations } from "../../store/store.ts";
 import { secureFilter } from "../access/secure.ts";
 import { readId } from "../context/ids.ts";
@@ -108,7 +108,7 @@ export async function upsert<Answer>(outer: Session, request: Upsert<Answer>): P
   const run = (): Promise<Answer> =>
     transact(outer, (session) => {
       const values = conjuncts(where).map((test) => ("value" in test ? String(test.value) : ""));
-      const store = batchingOf(homeOf(session, resource));
+      const store = abilitiesOf(homeOf(session, resource))?.batching;
       return store
         ? store.withKey(JSON.stringify([resource.table, ...values]), () => attempt(session))
         : attempt(session);

@@ -22,7 +22,7 @@ import { and, withIds } from "../../query/filter.ts";
 import type { Loaded } from "../../query/selection.ts";
 import type { Resource } from "../../schema/graph.ts";
 import type { WriteKind } from "../../store/batching.ts";
-import { batchingOf } from "../../store/batching.ts";
+import { abilitiesOf } from "../../store/built-in.ts";
 import { closingMembers, type Exchange } from "./exchange.ts";
 import { methodsOf } from "./methods.ts";
 import { serveRead } from "./reads.ts";
@@ -121,7 +121,7 @@ export async function takesLock(
   if (!conditions?.match || conditions.match === "*" || conditions.match.every(({ stamp }) => !stamp)) return false;
   const { clientGenerated, generate, value } = resource.id;
   if (clientGenerated || value.kind !== "integerId") return clientGenerated || value.kind !== "uuid" || !generate;
-  return !(await batchingOf(homeOf(session, resource))?.traits(resource))?.keepsNumbering;
+  return !(await abilitiesOf(homeOf(session, resource))?.batching?.traits(resource))?.keepsNumbering;
 }
 
 /**

@@ -3,7 +3,7 @@ import { ALL } from "../../query/filter.ts";
 import { fieldLabel, type ManyToMany, type Resource, type Row } from "../../schema/graph.ts";
 import { demand, demandKnown, demandOptions } from "../../schema/schema-error.ts";
 import type { BatchWrite, WriteKind } from "../batching.ts";
-import { batching } from "../batching.ts";
+import { grant } from "../built-in.ts";
 import {
   type FindQuery,
   type FoundRow,
@@ -21,7 +21,10 @@ import { postgresDialect } from "./dialects/postgres.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import { Executor, type PrismaClientLike } from "./executor.ts";
 import { writeFailure } from "./failures.ts";
+import { firstChildrenQuery } from "./first-children.ts";
+import { Indexes } from "./indexes.ts";
 import { adapterOf, isTransactionClient, plainAdapterOf, providerOf } from "./internals.ts";
+import { JoinedReads } from "./joined-reads.ts";
 import { ModelWrites } from "./model-writes.ts";
 import { assertLinked } from "./outcomes.ts";
 import { countQuery, findQuery, relatedCountQuery, relatedQuery } from "./queries.ts";
@@ -53,15 +56,16 @@ const NO_FIELDS: FindQuery["fields"] = [];
 
 /** Each resource's writes are SQL of our own, or else calls of its Prisma model: `Model.compiled` has the choice. */
 class PrismaStore implements Store {
-  readonly [batching]: CompiledWrites;
+  private readonly writes: CompiledWrites;
   private readonly models: ModelWrites;
 
   constructor(
     private readonly shared: Shared,
     private readonly executor: Executor,
   ) {
-    this[batching] = new CompiledWrites(shared, executor);
+    this.writes = new CompiledWrites(shared, executor);
     this.models = new ModelWrites(shared, executor);
+    grant(this, { batching: this.writes, joining: new JoinedReads(shared, executor, (query) => this.find(query)) });
   }
 
   attach(resources: readonly Resource[]): void {
@@ -95,7 +99,11 @@ class PrismaStore implements Store {
   }
 
   findRelated(query: RelatedQuery): Promise<FoundRow[]> {
-    return read(this.executor, relatedQuery(this.shared, query));
+    const { shared, executor } = this;
+    if (query.limitPerParent === undefined) return read(executor, relatedQuery(shared, query));
+    return firstChildrenQuery(shared, executor, query).then((first) =>
+      read(executor, first ?? relatedQuery(shared, query)),
+    );
   }
 
   countRelated(query: RelatedCountQuery): Promise<Map<string, number>> {
@@ -113,14 +121,14 @@ class PrismaStore implements Store {
   }
 
   async delete(resource: Resource, ids: readonly string[]): Promise<void> {
-    if (!this[batching].kindsFor(resource).has("delete")) await this.models.change(resource, ids);
+    if (!this.writes.kindsFor(resource).has("delete")) await this.models.change(resource, ids);
     else if (ids.length > 0) await this.write("delete", resource, ids, {});
   }
 
   async save(resource: Resource, values: Values, id?: string): Promise<Row | undefined> {
     const { shared, executor } = this;
     const kind = id === undefined ? "create" : "update";
-    const { autocommits, triggered } = await this[batching].traits(resource);
+    const { autocommits, triggered } = await this.writes.traits(resource);
     const takesId =
       values.id === undefined ? !id && mayBeUnnumbered(shared, resource) : resource.id.value.kind === "integerId";
     const trusts = shared.foreignKeys || resource.columns.every((field) => field.kind === "attribute");
@@ -159,7 +167,7 @@ class PrismaStore implements Store {
         : Object.values(values).some((value) => value !== undefined));
     return (
       isWhole &&
-      this[batching].kindsFor(resource).has(kind) &&
+      this.writes.kindsFor(resource).has(kind) &&
       !modelOf(this.shared, resource).countsOnPrisma(kind, values)
     );
   }
@@ -173,7 +181,7 @@ class PrismaStore implements Store {
     guard?: BatchWrite["guard"],
   ): Promise<Row | undefined> {
     const rows = ids.map((id) => ({ id, values }));
-    return (await this[batching].write({ kind, resource, rows, fields, guard, tests: [] }))?.[0]?.row;
+    return (await this.writes.write({ kind, resource, rows, fields, guard, tests: [] }))?.[0]?.row;
   }
 
   private async changeLinks(
@@ -224,6 +232,7 @@ export function prismaStore(client: PrismaClientLike, options: PrismaStoreOption
       foreignKeys: options.foreignKeys ?? hasForeignKeys(client),
       models: new WeakMap(),
       inspector,
+      indexes: new Indexes(options.provider, database),
     },
     executor,
   );

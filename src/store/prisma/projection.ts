@@ -20,6 +20,7 @@ export interface Extra {
 /** The columns of a `SELECT`, and the way back from the driver's rows to ours. */
 export interface Projection {
   readonly sql: string;
+  readonly width: number;
   read(rows: readonly RawRow[]): FoundRow[];
 }
 
@@ -67,6 +68,7 @@ function build(
       if (parts) for (const row of found) row.id = joinId(parts, [row.id].flat());
       return found;
     },
+    width: columns.length,
   };
 }
 

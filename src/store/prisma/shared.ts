@@ -2,6 +2,7 @@ import type { Resource } from "../../schema/graph.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import type { Executor, PrismaClientLike } from "./executor.ts";
 import { readFailure } from "./failures.ts";
+import type { Indexes } from "./indexes.ts";
 import { Model } from "./models.ts";
 import type { Reading } from "./queries.ts";
 import type { Database } from "./sources.ts";
@@ -13,6 +14,7 @@ export interface Shared extends Database {
   readonly foreignKeys: boolean;
   readonly models: WeakMap<Resource, Model>;
   readonly inspector: Inspector;
+  readonly indexes: Indexes;
 }
 
 export function modelOf({ models, client }: Shared, resource: Resource): Model {

@@ -132,11 +132,11 @@ export class Sources implements Binder {
     return name;
   }
 
-  protected parentKey(link: Relationship, place: Place): string {
+  parentKey(link: Relationship, place: Place): string {
     return this.stored(link.kind === "belongsTo" ? link : link.resource.id, place);
   }
 
-  protected stored({ column }: StoredField, { alias }: Place): string {
+  stored({ column }: StoredField, { alias }: Place): string {
     return `${alias}.${this.dialect.quote(column)}`;
   }
 }

@@ -57,7 +57,7 @@ function onKey(key: BelongsTo, filter: Filter): Filter | undefined {
  * written so that this makes no difference.
  */
 export class Statement extends Sources {
-  private subqueries = 0;
+  subqueries = 0;
   private patterns = 0;
   /** The common tables of counts, each with the operand of the statement's own rows that ends in it. */
   private readonly counts: { operand: Operand; table: string }[] = [];
@@ -115,14 +115,16 @@ export class Statement extends Sources {
     return [place, whereOf([...all, ...counting.map((part) => this.condition(part, place))])];
   }
 
-  orderBy(sort: readonly SortTerm[], place: Place): string {
+  /** `spell` gives the value of the term at a position, where the statement has that already. */
+  orderBy(sort: readonly SortTerm[], place: Place, spell?: (at: number) => string | undefined): string {
     // A value that has been sorted by cannot break a tie.
     const deciding = sort.filter(
       ({ operand }, at) => sort.findIndex((other) => isSameOperand(other.operand, operand)) === at,
     );
-    const terms = deciding.map(({ operand, descending }) => {
+    const terms = deciding.map((term) => {
+      const { operand, descending } = term;
       const type = typeOf(operand);
-      const sql = this.dialect.ordered(this.operand(operand, place), type);
+      const sql = this.dialect.ordered(spell?.(sort.indexOf(term)) ?? this.operand(operand, place), type);
       return type.nullable ? this.dialect.orderWithNulls(sql, descending) : descending ? `${sql} DESC` : sql;
     });
     return terms.length > 0 ? ` ORDER BY ${terms.join(", ")}` : "";

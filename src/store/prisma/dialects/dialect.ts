@@ -65,6 +65,8 @@ export interface Dialect {
     type: ValueType,
     targetIds: readonly string[],
   ): string;
+  /** A query with a row for each id, as `value`. `like` is a query for the column that they are to be compared with. */
+  eachOf?(binder: Binder, type: ValueType, ids: readonly string[], like: string): string;
   /** Ends a `SELECT` that keeps the rows of some of its tables from being changed. */
   lock(locks: readonly Lock[]): string;
   /** A value for a column that is not of one of the kinds which `value` takes. Absent without `RETURNING`. */

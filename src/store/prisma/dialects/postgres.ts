@@ -130,6 +130,10 @@ export const postgresDialect: Dialect = {
     return ["decimal", "bigint", "json", "array"].includes(type.kind) ? `(${sql})::text` : sql;
   },
 
+  // The list takes the type of the other one, which is never run.
+  eachOf: (binder, _type, ids, like) =>
+    `SELECT unnest(coalesce(${arrayOf(binder, ids)}, ARRAY(${like} LIMIT 0))) AS value`,
+
   insertLinks: (binder, table, columns, id, type, targetIds) =>
     `INSERT INTO ${table} (${columns}) SELECT ${id}, unnest(${typedArrayOf(binder, type, targetIds)}) ON CONFLICT DO NOTHING`,
 

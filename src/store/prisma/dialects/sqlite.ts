@@ -111,6 +111,11 @@ export const sqliteDialect: Dialect = {
     return cast ? `CAST(${sql} AS ${cast})` : sql;
   },
 
+  // A statement is prepared anew each time that a bare parameter is bound as its limit.
+  count: (binder, rows) => `+${binder.bind(rows)}`,
+
+  eachOf: (binder, type, ids) => listOf(binder, type, ids),
+
   insertLinks: (binder, table, columns, id, type, targetIds) =>
     `INSERT OR IGNORE INTO ${table} (${columns}) SELECT ${id}, value FROM (${listOf(binder, type, targetIds)})`,
 };

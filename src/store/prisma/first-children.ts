@@ -1,0 +1,90 @@
+import { hasCount } from "../../query/filter.ts";
+import { keyFields } from "../../schema/graph.ts";
+import type { FoundRow, RelatedQuery } from "../store.ts";
+import { postgresDialect } from "./dialects/postgres.ts";
+import { sqliteDialect } from "./dialects/sqlite.ts";
+import type { Executor } from "./executor.ts";
+import { project } from "./projection.ts";
+import { type Reading, stretch } from "./queries.ts";
+import type { Shared } from "./shared.ts";
+import type { Place } from "./sources.ts";
+import { Statement } from "./statement.ts";
+
+/** A filter's subqueries may be run anew for each parent, and MySQL has to be sent the whole query for each. */
+const MOST_PARENTS = 200;
+const MOST_SUBQUERIES = 3;
+const MOST_VALUES = 30_000;
+
+/** Without such an index, each parent would cost a search through the whole table. */
+function hasIndex(
+  { indexes }: Shared,
+  executor: Executor,
+  { relationship: link, sort }: RelatedQuery,
+): Promise<boolean> | false {
+  const fields = sort.flatMap(({ operand }) => (operand.kind === "field" ? [operand.field] : []));
+  const [first] = fields;
+  if (!first || fields.length < sort.length) return false;
+  if (link.kind !== "manyToMany") return indexes.has(executor, link.target, [link.inverse.column, first.column]);
+  return first.kind === "id" && indexes.has(executor, link, [link.joinColumn, link.inverse.joinColumn]);
+}
+
+/**
+ * A statement that reads the first children of each parent from an index, and stops there. There is none if ranking all
+ * of the children is the safer way.
+ */
+export async function firstChildrenQuery(
+  shared: Shared,
+  executor: Executor,
+  query: RelatedQuery,
+): Promise<Reading<FoundRow[]> | undefined> {
+  const { relationship: link, parentIds, sort, limitPerParent } = query;
+  const { resource, target } = link;
+  const { dialect } = shared;
+  const type = resource.id.value;
+  if (limitPerParent === undefined || parentIds.length === 0 || hasCount(query.where)) return undefined;
+  if (!(await hasIndex(shared, executor, query))) return undefined;
+
+  const statement = new Statement(shared);
+  const { from, place, key, second } = statement.targets(link, 0);
+  const condition = statement.condition(query.where, place);
+  const isFew = parentIds.length <= MOST_PARENTS;
+  if (statement.subqueries > (isFew ? MOST_SUBQUERIES : 0)) return undefined;
+  // Not every planner sees that the join table's index has the order of the ids.
+  const joinColumn = link.kind === "manyToMany" && `${second?.alias}.${dialect.quote(link.inverse.joinColumn)}`;
+  const ending =
+    statement.orderBy(sort, place, joinColumn ? () => joinColumn : undefined) + stretch(statement, limitPerParent);
+  const firstOf = (parent: string): string => `FROM ${from} WHERE ${key} = ${parent} AND ${condition}${ending}`;
+  const projectAt = (at: Place, parent: string) =>
+    project(statement, target, query.fields, at, [{ name: "$parent", sql: parent, type }]);
+  const most = stretch(statement, query.limit);
+
+  if (dialect === sqliteDialect) {
+    // SQLite has no LATERAL, but a correlated subquery can pick the ids.
+    const outer = { alias: statement.alias(), depth: 0 };
+    const idAt = (at: Place): string =>
+      keyFields(target)
+        .map((field) => statement.stored(field, at))
+        .join(", ");
+    const projection = projectAt(outer, "parent.value");
+    const text =
+      `SELECT ${projection.sql} FROM (${dialect.eachOf?.(statement, type, parentIds, "")}) parent` +
+      ` CROSS JOIN ${statement.table(target)} ${outer.alias}` +
+      ` WHERE (${idAt(outer)}) IN (SELECT ${idAt(place)} ${firstOf("parent.value")})${statement.orderBy(sort, outer)}${most}`;
+    return { ...statement.finish(text), read: projection.read };
+  }
+
+  const projection = projectAt(place, key);
+  const columns = [projection.sql, ...sort.map(({ operand }, at) => `${statement.operand(operand, place)} AS s${at}`)];
+  const select = (parent: string): string => `(SELECT ${columns.join(", ")} ${firstOf(parent)})`;
+  let children: string;
+  if (dialect === postgresDialect) {
+    const parents = dialect.eachOf?.(statement, type, parentIds, `SELECT ${key} FROM ${from}`);
+    children = `(${parents}) parent CROSS JOIN LATERAL ${select("parent.value")}`;
+  } else if (isFew)
+    children = `(${parentIds.map((id) => select(dialect.value(statement, type, id))).join(" UNION ALL ")})`;
+  else return undefined;
+  const wanted = Array.from({ length: projection.width }, (_, at) => `c${at}`);
+  const order = statement.orderBy(sort, place, (at) => `s${at}`);
+  const compiled = statement.finish(`SELECT ${wanted.join(", ")} FROM ${children} children${order}${most}`);
+  return compiled.values.length > MOST_VALUES ? undefined : { ...compiled, read: projection.read };
+}
