@@ -48,7 +48,8 @@ export class Output {
 
   piece(bytes: Uint8Array): void {
     this.reserve(bytes.length);
-    this.buffer.set(bytes, this.length);
+    if (bytes.length === 1) this.buffer[this.length] = bytes[0] as number;
+    else this.buffer.set(bytes, this.length);
     this.length += bytes.length;
   }
 

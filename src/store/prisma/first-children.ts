@@ -4,7 +4,7 @@ import type { FoundRow, RelatedQuery } from "../store.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import type { Executor } from "./executor.ts";
-import { project } from "./projection.ts";
+import { columnsOf, project } from "./projection.ts";
 import { type Reading, stretch } from "./queries.ts";
 import type { Shared } from "./shared.ts";
 import type { Place } from "./sources.ts";
@@ -24,8 +24,8 @@ function hasIndex(
   const fields = sort.flatMap(({ operand }) => (operand.kind === "field" ? [operand.field] : []));
   const [first] = fields;
   if (!first || fields.length < sort.length) return false;
-  if (link.kind !== "manyToMany") return indexes.has(executor, link.target, [link.inverse.column, first.column]);
-  return first.kind === "id" && indexes.has(executor, link, [link.joinColumn, link.inverse.joinColumn]);
+  if (link.kind !== "manyToMany") return indexes.has(executor, link.target, link.inverse.column, first.column);
+  return first.kind === "id" && indexes.has(executor, link, link.joinColumn, link.inverse.joinColumn);
 }
 
 /**
@@ -74,17 +74,21 @@ export async function firstChildrenQuery(
   }
 
   const projection = projectAt(place, key);
-  const columns = [projection.sql, ...sort.map(({ operand }, at) => `${statement.operand(operand, place)} AS s${at}`)];
-  const select = (parent: string): string => `(SELECT ${columns.join(", ")} ${firstOf(parent)})`;
-  let children: string;
   if (dialect === postgresDialect) {
+    // This can only be planned as a loop, which keeps each parent's children in order.
     const parents = dialect.eachOf?.(statement, type, parentIds, `SELECT ${key} FROM ${from}`);
-    children = `(${parents}) parent CROSS JOIN LATERAL ${select("parent.value")}`;
-  } else if (isFew)
-    children = `(${parentIds.map((id) => select(dialect.value(statement, type, id))).join(" UNION ALL ")})`;
-  else return undefined;
-  const wanted = Array.from({ length: projection.width }, (_, at) => `c${at}`);
+    const text = `SELECT children.* FROM (${parents}) parent CROSS JOIN LATERAL (SELECT ${projection.sql} ${firstOf("parent.value")}) children`;
+    return { ...statement.finish(text + most), read: projection.read };
+  }
+
+  if (!isFew) return undefined;
+  const columns = [projection.sql, ...sort.map(({ operand }, at) => `${statement.operand(operand, place)} AS s${at}`)];
+  const branches = parentIds.map(
+    (id) => `(SELECT ${columns.join(", ")} ${firstOf(dialect.value(statement, type, id))})`,
+  );
   const order = statement.orderBy(sort, place, (at) => `s${at}`);
-  const compiled = statement.finish(`SELECT ${wanted.join(", ")} FROM ${children} children${order}${most}`);
+  const compiled = statement.finish(
+    `SELECT ${columnsOf("children", projection).join(", ")} FROM (${branches.join(" UNION ALL ")}) children${order}${most}`,
+  );
   return compiled.values.length > MOST_VALUES ? undefined : { ...compiled, read: projection.read };
 }

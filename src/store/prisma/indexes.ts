@@ -14,8 +14,8 @@ const questions: Readonly<Record<Provider, (sql: Sources, table: Table) => strin
     SELECT a.attname::text AS one, b.attname::text AS two FROM pg_index
     JOIN pg_class ON pg_class.oid = indexrelid JOIN pg_am ON pg_am.oid = relam
     JOIN pg_attribute a ON a.attrelid = indrelid AND a.attnum = indkey[0]
-    JOIN pg_attribute b ON b.attrelid = indrelid AND b.attnum = indkey[1]
-    WHERE indrelid = to_regclass(${sql.bind(sql.table(table))}) AND amname = 'btree' AND indisvalid AND indpred IS NULL AND indnkeyatts > 1`,
+    LEFT JOIN pg_attribute b ON b.attrelid = indrelid AND b.attnum = indkey[1] AND indnkeyatts > 1
+    WHERE indrelid = to_regclass(${sql.bind(sql.table(table))}) AND amname = 'btree' AND indisvalid AND indpred IS NULL`,
   sqlite: (sql, { table }) => `
     SELECT a.name AS one, CASE WHEN b.cid <> -1 THEN b.name ELSE (
         SELECT max(name) FROM pragma_table_info(${sql.bind(table)}) WHERE pk HAVING count(*) = 1 AND max(upper(type)) = 'INTEGER') END AS two
@@ -33,26 +33,29 @@ const questions: Readonly<Record<Provider, (sql: Sources, table: Table) => strin
 /** An index that a migration adds or drops is noticed within this time. */
 const KEPT_MILLISECONDS = 10_000;
 
-const pairOf = (columns: readonly unknown[]): string => JSON.stringify(columns.slice(0, 2)).toLowerCase();
+const startOf = (...columns: readonly unknown[]): string => columns.join("\0").toLowerCase();
 
 /** Tells which orders the indexes of a store's tables give. */
 export class Indexes {
-  private readonly known = new WeakMap<Table, { pairs: ReadonlySet<string>; until: number }>();
+  private readonly known = new WeakMap<Table, { starts: ReadonlySet<string>; until: number }>();
 
   constructor(
     private readonly provider: Provider,
     private readonly database: Database,
   ) {}
 
-  /** Whether an index of a table starts with these two columns. */
-  async has(executor: Executor, table: Table, columns: readonly [string, string]): Promise<boolean> {
+  /** Whether an index of a table starts with this column, or these two. */
+  async has(executor: Executor, table: Table, ...columns: [string, string?]): Promise<boolean> {
     let known = this.known.get(table);
     if (!known || Date.now() > known.until) {
       const sql = new Sources(this.database);
       const rows = await executor.unobserved(sql.finish(questions[this.provider](sql, table).trim()));
-      known = { pairs: new Set(rows.map(pairOf)), until: Date.now() + KEPT_MILLISECONDS };
+      known = {
+        starts: new Set(rows.flatMap(([one, two]) => [startOf(one), startOf(one, two)])),
+        until: Date.now() + KEPT_MILLISECONDS,
+      };
       this.known.set(table, known);
     }
-    return known.pairs.has(pairOf(columns));
+    return known.starts.has(startOf(...columns));
   }
 }

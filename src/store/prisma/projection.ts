@@ -24,6 +24,10 @@ export interface Projection {
   read(rows: readonly RawRow[]): FoundRow[];
 }
 
+/** The columns of a projection, as a query around it refers to them. */
+export const columnsOf = (alias: string, { width }: Projection): string[] =>
+  Array.from({ length: width }, (_, at) => `${alias}.c${at}`);
+
 type RowReader = (decoders: readonly Decoder[], raw: RawRow) => FoundRow;
 
 const readers = new BoundedCache<RowReader>(500);
