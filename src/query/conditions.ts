@@ -147,7 +147,10 @@ export class FilterReader {
   }
 
   private onValue(field: Attribute | IdField, test: Test, depth: number, subject: Field | IdField = field): Filter {
-    const type = field.value;
+    const { comparedAs } = field.value;
+    const isForJson =
+      test.op === "jsonb_contains" || this.scope.vocabulary.operators.get(test.op ?? "")?.kinds.includes("json");
+    const type = comparedAs && !isForJson ? comparedAs : field.value;
     const commasAreText = type.kind === "string" && field.kind === "attribute" && !field.commaSeparated;
     const listed = Array.isArray(test.val) || (!commasAreText && type.kind !== "json" && test.val !== "");
     const op = test.op ?? (listed ? "in" : "eq");

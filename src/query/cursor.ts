@@ -1,5 +1,7 @@
+import { exactText, exactTime, hasMicroseconds } from "../schema/exact-time.ts";
 import { readScalar } from "../schema/scalars.ts";
 import { toJson } from "../schema/shape.ts";
+import type { ValueType } from "../schema/value-type.ts";
 import { refusal } from "./errors.ts";
 import {
   ALL,
@@ -14,6 +16,7 @@ import {
   type SortTerm,
   typeOf,
 } from "./filter.ts";
+import { StoredKey } from "./stored-key.ts";
 
 function nameOf(operand: Operand): string {
   switch (operand.kind) {
@@ -30,6 +33,18 @@ function nameOf(operand: Operand): string {
   }
 }
 
+function readKey(type: ValueType, json: unknown): unknown {
+  if (json === null) return null;
+  const { stored } = json as Partial<StoredKey>;
+  if (typeof stored === "string") return new StoredKey(stored);
+  const key = readScalar(type.comparedAs ?? type, json);
+  return key && type.kind === "dateTime" ? exactTime(key as Date, json as string) : key;
+}
+
+function keyToJson({ shape }: ValueType, key: unknown): unknown {
+  return hasMicroseconds(key) ? exactText(key) : toJson(shape, key);
+}
+
 /** Makes and reads the cursors of one order. A cursor holds a row's sort values, so it outlives the row. */
 export class Cursors {
   /** Tells orders apart, so that a cursor from another one is refused and not misread. */
@@ -41,7 +56,7 @@ export class Cursors {
   }
 
   write(keys: readonly unknown[]): string {
-    const values = this.sort.map((term, at) => toJson(typeOf(term.operand).shape, keys[at]));
+    const values = this.sort.map((term, at) => keyToJson(typeOf(term.operand), keys[at]));
     return Buffer.from(JSON.stringify([this.signature, ...values])).toString("base64url");
   }
 
@@ -55,6 +70,10 @@ export class Cursors {
     // Written as "at or past, and then past or decided later", which an index on the first term can answer.
     return this.sort.reduceRight((later, { operand, descending }, at) => {
       const [upwards, key] = [descending === (side === "before"), keys[at]];
+      if (key === null && !typeOf(operand).nullable) {
+        const detail = `page[${side}] is at a row that has no ${nameOf(operand)}, which is not declared nullable.`;
+        throw refusal("invalid_page", detail, { parameter: `page[${side}]` });
+      }
       const isNull = typeOf(operand).nullable ? not(present(operand)) : NONE;
       const past = (orEqual: boolean): Filter => {
         if (key === null) return upwards ? (orEqual ? isNull : NONE) : orEqual ? ALL : not(isNull);
@@ -69,9 +88,7 @@ export class Cursors {
   private read(cursor: string): unknown[] | undefined {
     try {
       const [signature, ...values] = JSON.parse(Buffer.from(cursor, "base64url").toString());
-      const keys = this.sort.map((term, at) =>
-        values[at] === null ? null : readScalar(typeOf(term.operand), values[at]),
-      );
+      const keys = this.sort.map((term, at) => readKey(typeOf(term.operand), values[at]));
       return signature === this.signature && values.length === keys.length && !keys.includes(undefined)
         ? keys
         : undefined;

@@ -5,6 +5,7 @@ import type { ValueType } from "../schema/value-type.ts";
 import { refusal } from "./errors.ts";
 import { type Comparison, type Filter, type Operand, type SortTerm, typeOf } from "./filter.ts";
 import { patternMatcher } from "./pattern.ts";
+import { StoredKey } from "./stored-key.ts";
 
 /** How to look into rows that are held in memory, whatever their form. */
 export interface RowAccess<Item> {
@@ -148,6 +149,7 @@ function valueTest(
     case "present":
       return () => true;
     case "compare":
+      if (filter.value instanceof StoredKey) throw refusal("invalid_page", "The cursor is not from this list.");
       return (value) => outcomes[filter.op](compareValues(type, value, filter.value));
     case "in": {
       const wanted = new Set(filter.values.map((value) => identity(type, value)));

@@ -1,4 +1,5 @@
 import { withScale } from "../schema/decimal.ts";
+import { mayHaveLongIntegers, parseWithLongIntegers } from "../schema/long-integers.ts";
 import { quote } from "../schema/names.ts";
 import { expectation, readLoosely } from "../schema/scalars.ts";
 import { toJson } from "../schema/shape.ts";
@@ -133,6 +134,9 @@ function containsJson(use: Application): Filter {
   } catch {
     use.refuse("must be JSON");
   }
+  const text = typeof use.input === "string" ? use.input : "";
+  const [long] = mayHaveLongIntegers(text) ? parseWithLongIntegers(text)[1] : [];
+  if (long) use.refuse(`has the integer ${quote(long.digits)}, which is too long to compare exactly`);
   const measure = (value: unknown, depth: number): void => {
     use.spend(1, depth);
     if (typeof value === "object" && value !== null)

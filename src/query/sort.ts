@@ -32,7 +32,9 @@ function readPath(scope: QueryScope, resource: Resource, path: readonly string[]
   if (!isRelationship(field)) {
     if (rest.length > 0) refuse(`${label} is not a relationship, so ${quote(rest[0])} cannot follow it.`);
     if (field.kind === "id") return byKey(resource);
-    return isScalar(field.value) ? ascending(fieldValue(field)) : refuse(`${label} cannot be sorted by.`);
+    return isScalar(field.value.comparedAs ?? field.value)
+      ? ascending(fieldValue(field))
+      : refuse(`${label} cannot be sorted by.`);
   }
   if (field.many) {
     if (rest.join(".") !== "count") refuse(`${label} is to-many, so only "${name}.count" can be sorted by.`);

@@ -139,7 +139,7 @@ export function buildAttribute(resource: Resource, { name, schema, options }: At
     immutable: options.immutable ?? false,
     commaSeparated: options.commaSeparated ?? false,
     filterable: value.kind !== "bytes" && (options.filterable ?? !writeOnly),
-    sortable: isScalar(value) && value.kind !== "bytes" && (options.sortable ?? !writeOnly),
+    sortable: isScalar(value.comparedAs ?? value) && value.kind !== "bytes" && (options.sortable ?? !writeOnly),
   };
 }
 

@@ -1,4 +1,5 @@
 import { withScale } from "./decimal.ts";
+import { exactText, hasMicroseconds } from "./exact-time.ts";
 import { toJson } from "./shape.ts";
 import type { ValueType } from "./value-type.ts";
 
@@ -8,6 +9,7 @@ import type { ValueType } from "./value-type.ts";
 const special = ["~", "_", ","];
 
 function textOf(type: ValueType, value: unknown): string {
+  if (hasMicroseconds(value)) return exactText(value);
   const text =
     type.kind === "decimal" ? withScale(value as string, type.scale ?? 0) : String(toJson(type.shape, value));
   return text.replace(/[~_,]/g, (character) => `~${special.indexOf(character)}`);

@@ -1,5 +1,6 @@
 import { joinId, textsIn } from "./composite.ts";
 import { normalDecimal } from "./decimal.ts";
+import { exactTime } from "./exact-time.ts";
 import type { ValueKind, ValueType } from "./value-type.ts";
 
 /** The range of Prisma's `Int`, which is PostgreSQL's `integer`. */
@@ -129,6 +130,9 @@ export function readLoosely(type: ValueType, input: unknown): unknown {
 /** The values of an id's parts, or `undefined` unless it is exactly what `joinId` would write for them. */
 export function splitId(parts: readonly ValueType[], id: string): unknown[] | undefined {
   const texts = textsIn(id, parts.length + 1);
-  const values = parts.map((type, at) => readLoosely(type, texts[at]));
+  const values = parts.map((type, at) => {
+    const value = readLoosely(type, texts[at]);
+    return value && type.kind === "dateTime" ? exactTime(value as Date, texts[at] as string) : value;
+  });
   return !values.includes(undefined) && joinId(parts, values) === id ? values : undefined;
 }

@@ -22,20 +22,33 @@ export function convertLeaves(
   return Array.isArray(value) ? entries.map((entry) => entry[1]) : Object.fromEntries(entries);
 }
 
+/** The milliseconds of the greatest `Date`, which stands for PostgreSQL's `infinity`. */
+export const END_OF_TIME = 8.64e15;
+
 function leafToJson(leaf: Leaf, value: unknown): unknown {
-  if (value instanceof Date && !Number.isNaN(+value)) {
+  if (value instanceof Date) {
+    const time = value.getTime();
+    if (!(Math.abs(time) < END_OF_TIME)) return time > 0 ? "infinity" : time < 0 ? "-infinity" : value;
     return value.toISOString().slice(0, leaf === "date" ? -14 : undefined);
   }
   return typeof value === "bigint" ? String(value) : value;
 }
 
-const leafFromJson = (leaf: Leaf, value: unknown): unknown =>
-  leaf === "bigint" ? BigInt(value as string) : new Date(value as string);
+function leafFromJson(leaf: Leaf, value: unknown): unknown {
+  if (leaf !== "bigint")
+    return new Date(value === "infinity" ? END_OF_TIME : value === "-infinity" ? -END_OF_TIME : (value as string));
+  try {
+    return BigInt(value as string);
+  } catch {
+    // A column may hold what is no integer.
+    return value;
+  }
+}
 
 /** The JSON form of a value. */
 export const toJson = (shape: Shape | undefined, value: unknown): unknown => convertLeaves(shape, value, leafToJson);
 
-/** The value in code of a JSON form that is known to be valid. */
+/** The value in code of a JSON form that a store or a server gave. */
 export const fromJson = (shape: Shape | undefined, value: unknown): unknown =>
   convertLeaves(shape, value, leafFromJson);
 

@@ -41,6 +41,8 @@ export interface ValueType extends Omit<Refinement, "kind"> {
   /** The elements of an array, where they are scalars of one kind. */
   readonly items?: ValueType;
   readonly shape?: Shape;
+  /** For a union of number literals, which is stored as JSON: the type that filters and sorts see. */
+  readonly comparedAs?: ValueType;
 }
 
 const plainKinds: Readonly<Record<string, AttributeKind>> = {
@@ -128,6 +130,8 @@ export function valueType(declared: TSchema): ValueType {
       names: members.map((member) => Reflect.get(member, enumKey) ?? member.const),
     };
   }
+  if (members.every((member) => typeof member.const === "number"))
+    return { ...base, kind: "json", comparedAs: { ...base, kind: "number" } };
   const details = refinementOf(schema);
   if (details) return { ...base, ...details };
   const kind = plainKinds[schema[Kind]] ?? "json";

@@ -3,6 +3,7 @@ import type { Resource, Row } from "../../schema/graph.ts";
 import { keyFields } from "../../schema/graph.ts";
 import type { Values } from "../store.ts";
 import { violations } from "../store.ts";
+import { mysqlDialect } from "./dialects/mysql.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import type { Executor } from "./executor.ts";
 import { lacksValue, writeFailure } from "./failures.ts";
@@ -66,6 +67,8 @@ export class ModelWrites {
 
   async save(resource: Resource, values: Values, id: string | undefined): Promise<Row | undefined> {
     const model = modelOf(this.shared, resource);
+    // Prisma's adapter fails on a SET or a zero date, and no schema tells of those.
+    if (this.shared.dialect === mysqlDialect) return undefined;
     // Prisma reads a time on SQLite only in its own form.
     const select = model.selectAll(this.shared.dialect !== sqliteDialect);
     if (!select) return undefined;

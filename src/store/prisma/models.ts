@@ -1,5 +1,7 @@
 import { DbNull } from "@prisma/client/runtime/client";
+import { refusal } from "../../query/errors.ts";
 import { joinId } from "../../schema/composite.ts";
+import { hasMicroseconds } from "../../schema/exact-time.ts";
 import { keyFields, type Resource, type Row, type StoredField } from "../../schema/graph.ts";
 import { splitId } from "../../schema/scalars.ts";
 import { demand } from "../../schema/schema-error.ts";
@@ -17,6 +19,11 @@ const tagged = ($type: string, value: string): object => ({ toJSON: () => ({ $ty
 function prismaValue(type: ValueType, value: unknown, isEnum: boolean): unknown {
   if (type.list) return (value as unknown[]).map((element) => prismaValue(type.items as ValueType, element, isEnum));
   if (value === null) return isScalar(type) ? null : DbNull;
+  if (hasMicroseconds(value))
+    throw refusal(
+      "conflict",
+      "This record's id has a time with microseconds, by which Prisma cannot find it to write it.",
+    );
   // Prisma walks a plain object and gives keys such as `$type` a meaning, so the value goes as text, in Prisma's tag.
   if (!isScalar(type)) return tagged("Json", JSON.stringify(toJson(type.shape, value)));
   // Prisma rounds a number that JSON writes as a long integer, unless it comes as a decimal.
@@ -146,7 +153,8 @@ export class Model {
   /** The id of a row that was created from these values. */
   idOf(values: Values, created: Record<string, unknown>): string {
     const { id } = this.resource;
-    if (!id.parts) return String(created[this.nameOf(id)]);
+    // What Prisma returns has been through the driver's parsers, which may round it.
+    if (!id.parts) return String((id.value.wide && values.id) || created[this.nameOf(id)]);
     return joinId(
       id.value.parts ?? [],
       id.parts.map((part) => values[part.name] ?? created[this.nameOf(part)]),

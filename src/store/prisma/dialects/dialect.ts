@@ -1,6 +1,7 @@
-import type { PatternPart } from "../../../query/filter.ts";
+import type { Comparison, PatternPart } from "../../../query/filter.ts";
 import { caseVariants } from "../../../query/pattern.ts";
 import type { SqlValue } from "../../../query/sql.ts";
+import { endOf } from "../../../schema/exact-time.ts";
 import type { Attribute } from "../../../schema/graph.ts";
 import type { ValueType } from "../../../schema/value-type.ts";
 import type { WriteKind } from "../../batching.ts";
@@ -56,6 +57,12 @@ export interface Dialect {
   containsJson(binder: Binder, sql: string, type: ValueType, value: object): string;
   /** Selects a value in a form that passes through the driver unharmed, and that `decode` reads. */
   select(sql: string, type: ValueType): string;
+  /** Selects a sort value so that nothing is lost, which `select` does not promise. */
+  selectKey(sql: string, type: ValueType): string;
+  /** What `selectKey` selected, unless it is null, as a value that `value` turns back into the same. */
+  readKey(type: ValueType, selected: unknown): unknown;
+  /** A comparison with a `dateTime`, where a column can be finer than a `Date`. */
+  compareTime?(binder: Binder, sql: string, type: ValueType, op: Comparison, time: unknown): string;
   /** An `INSERT` of one id paired with each of some others, which skips the pairs that exist. */
   insertLinks(
     binder: Binder,
@@ -104,6 +111,17 @@ export const standard = {
   orderWithNulls: (sql: string, descending: boolean): string =>
     `${sql} ${descending ? "DESC NULLS FIRST" : "NULLS LAST"}`,
 } satisfies Partial<Dialect>;
+
+export const symbols: Readonly<Record<Comparison, string>> = { eq: "=", lt: "<", le: "<=", gt: ">", ge: ">=" };
+
+/** Compares a column of microseconds as the milliseconds that it is read as, in a way that can use its index. */
+export const comparingMilliseconds =
+  (value: Dialect["value"]): NonNullable<Dialect["compareTime"]> =>
+  (binder, sql, type, op, time) => {
+    const end = time instanceof Date ? endOf(time) : time;
+    if (op === "eq") return `${sql} BETWEEN ${value(binder, type, time)} AND ${value(binder, type, end)}`;
+    return `${sql} ${symbols[op]} ${value(binder, type, op === "le" || op === "gt" ? end : time)}`;
+  };
 
 export const isTime = ({ kind }: ValueType): boolean => kind === "dateTime" || kind === "date";
 

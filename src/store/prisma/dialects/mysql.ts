@@ -1,27 +1,49 @@
 import type { PatternPart } from "../../../query/filter.ts";
+import { StoredKey } from "../../../query/stored-key.ts";
 import { countDigits } from "../../../schema/decimal.ts";
+import { exactText } from "../../../schema/exact-time.ts";
 import { isObject } from "../../../schema/shape.ts";
 import type { ValueType } from "../../../schema/value-type.ts";
-import { anyCaseOf, type Binder, type Dialect, isTime, spellPattern } from "./dialect.ts";
+import { anyCaseOf, type Binder, comparingMilliseconds, type Dialect, isTime, spellPattern } from "./dialect.ts";
+import { keyFromText } from "./sort-keys.ts";
 
 function driverValue(value: unknown): unknown {
-  if (value instanceof Date) return value.toISOString().replace("T", " ").replace("Z", "");
+  if (value instanceof Date) return exactText(value).replace("T", " ").replace("Z", "");
   return typeof value === "boolean" ? Number(value) : value;
 }
 
-const [DECIMAL_DIGITS, MOST_SCALE] = [65, 30];
+const [DECIMAL_DIGITS, MOST_SCALE, MOST_MARIADB_SCALE] = [65, 30, 38];
+
+/** A statement takes 65,535 values, and may have several lists, each of them twice. */
+const MOST_BOUND = 5000;
+
+/** In hexadecimal, text needs no escaping in any SQL mode. */
+const literal = (given: unknown): string =>
+  Number.isFinite(given) ? String(given) : `_utf8mb4 X'${Buffer.from(String(given)).toString("hex")}'`;
+
+/** The values of a list that is too long to bind are written into the statement. */
+const binderFor = (binder: Binder, values: number): Binder =>
+  values > MOST_BOUND ? { bind: literal, alias: () => binder.alias() } : binder;
 
 /** A cast to a type with too few digits before the point gives its largest value, in MariaDB even with the wrong sign. */
-function decimal(binder: Binder, given: string): string {
+function decimal(binder: Binder, given: string, scale = MOST_SCALE): string {
   const [whole] = countDigits(given);
   if (whole > DECIMAL_DIGITS) return given.startsWith("-") ? "-1e99" : "1e99";
-  return `CAST(${binder.bind(given)} AS DECIMAL(${DECIMAL_DIGITS}, ${Math.min(MOST_SCALE, DECIMAL_DIGITS - whole)}))`;
+  return `CAST(${binder.bind(given)} AS DECIMAL(${DECIMAL_DIGITS}, ${Math.min(scale, DECIMAL_DIGITS - whole)}))`;
+}
+
+function storedKey(binder: Binder, type: ValueType, { stored }: StoredKey): string {
+  if (type.kind === "decimal") return decimal(binder, stored, MOST_MARIADB_SCALE);
+  return value(binder, type, isTime(type) ? stored.replace("T", " ").replace("Z", "") : stored);
 }
 
 /** Text that is compared with a number becomes a float, so exact numbers are cast. */
-function value(binder: Binder, { kind, wide }: ValueType, given: unknown): string {
+function value(binder: Binder, type: ValueType, given: unknown): string {
+  if (given instanceof StoredKey) return storedKey(binder, type, given);
+  const { kind, wide } = type;
   if (kind === "decimal") return decimal(binder, String(given));
-  if (kind === "bigint" || wide) return `CAST(${binder.bind(String(given))} AS SIGNED)`;
+  // This holds the unsigned ones too.
+  if (kind === "bigint" || wide) return `CAST(${binder.bind(String(given))} AS DECIMAL(20))`;
   return binder.bind(kind === "integerId" ? Number(given) : driverValue(given));
 }
 
@@ -50,6 +72,21 @@ function kindChecks(binder: Binder, sql: string, path: string, part: unknown): s
   ];
 }
 
+const compareTime = comparingMilliseconds(value);
+
+/** The driver takes text of a binary collation for bytes, and parses JSON with floats. */
+const asText = (sql: string): string => `CONCAT(CAST(${sql} AS CHAR CHARACTER SET utf8mb4)) COLLATE utf8mb4_general_ci`;
+
+function select(sql: string, type: ValueType): string {
+  const { kind } = type;
+  if (isTime(type)) return `DATE_FORMAT(${sql}, '%Y-%m-%dT%H:%i:%s.%fZ')`;
+  if (kind === "bytes") return `HEX(${sql})`;
+  // Adding 0 makes a number of a BIT, and drops the zeros of ZEROFILL.
+  if (kind === "bigint" || type.wide) return asText(`${sql} + 0`);
+  if (kind === "boolean" || kind === "integer") return `${sql} + 0`;
+  return kind === "number" || kind === "integerId" ? sql : asText(sql);
+}
+
 export const mysqlDialect: Dialect = {
   decimalDigits: DECIMAL_DIGITS,
   singleWriter: false,
@@ -64,8 +101,12 @@ export const mysqlDialect: Dialect = {
   // The driver would send a float, which a LIMIT does not take.
   count: (_, rows) => BigInt(rows).toString(),
 
-  attribute(sql, { value: { kind }, irregular }) {
+  attribute(sql, { value: { kind, comparedAs }, irregular }) {
+    if (comparedAs) return `(${sql} + 0e0)`;
     if (!irregular) return sql;
+    // A SET or an ENUM is sorted by its number, and compared by its text.
+    if (kind === "string") return `CONCAT(${sql})`;
+    if (kind === "boolean") return `(${sql} <> 0)`;
     if (kind === "dateTime") return `(${sql} - INTERVAL (MICROSECOND(${sql}) % 1000) MICROSECOND)`;
     return kind === "number" ? `(CAST(${sql} AS CHAR) + 0e0)` : sql;
   },
@@ -77,9 +118,17 @@ export const mysqlDialect: Dialect = {
 
   orderWithNulls: (sql, descending) => (descending ? `${sql} IS NULL DESC, ${sql} DESC` : `${sql} IS NULL, ${sql}`),
 
-  oneOf: (binder, sql, type, values) => `${sql} IN (${values.map((each) => value(binder, type, each))})`,
+  compareTime,
 
-  oneOfRows(binder, columns, types, rows) {
+  oneOf(statement, sql, type, values) {
+    const binder = binderFor(statement, values.length);
+    if (type.kind === "dateTime")
+      return `(${values.map((each) => compareTime(binder, sql, type, "eq", each)).join(" OR ")})`;
+    return `${sql} IN (${values.map((each) => value(binder, type, each))})`;
+  },
+
+  oneOfRows(statement, columns, types, rows) {
+    const binder = binderFor(statement, rows.length * types.length);
     const list = rows.map((row) => `(${types.map((type, at) => value(binder, type, row[at]))})`);
     const exactly = types.map((type, at) => exact(columns[at] as string, type) ?? columns[at]);
     // The test on the columns themselves can use their index, and the one on their exact forms decides.
@@ -100,14 +149,16 @@ export const mysqlDialect: Dialect = {
       " AND ",
     ),
 
-  select(sql, type) {
-    if (isTime(type)) return `DATE_FORMAT(${sql}, '%Y-%m-%dT%H:%i:%s.%fZ')`;
-    if (type.kind === "bytes") return `HEX(${sql})`;
-    const isText = type.wide || ["string", "enum", "uuid", "decimal", "bigint", "json", "array"].includes(type.kind);
-    // The driver takes text of a binary collation for bytes, and parses JSON with floats.
-    return isText ? `CONCAT(CAST(${sql} AS CHAR CHARACTER SET utf8mb4)) COLLATE utf8mb4_general_ci` : sql;
+  select,
+
+  // A FLOAT prints fewer digits than it is compared by.
+  selectKey: (sql, type) => (type.kind === "number" ? asText(`${sql} + 0e0`) : select(sql, type)),
+
+  readKey(type, selected) {
+    const text = String(selected);
+    return type.kind === "decimal" && countDigits(text)[1] > MOST_SCALE ? new StoredKey(text) : keyFromText(type, text);
   },
 
   insertLinks: (binder, table, [own, other], id, type, targetIds) =>
-    `INSERT INTO ${table} (${own}, ${other}) VALUES ${targetIds.map((each) => `(${id}, ${value(binder, type, each)})`)} ON DUPLICATE KEY UPDATE ${own} = ${own}`,
+    `INSERT INTO ${table} (${own}, ${other}) VALUES ${targetIds.map((each) => `(${id}, ${value(binderFor(binder, targetIds.length), type, each)})`)} ON DUPLICATE KEY UPDATE ${own} = ${own}`,
 };

@@ -1,9 +1,20 @@
 import { caseVariants } from "../../../query/pattern.ts";
+import { StoredKey } from "../../../query/stored-key.ts";
 import { MAX_PRECISION } from "../../../schema/decimal.ts";
+import { endOf, exactText, hasMicroseconds } from "../../../schema/exact-time.ts";
 import { toJson } from "../../../schema/shape.ts";
 import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
 import type { WriteKind } from "../../batching.ts";
-import { anyCaseOf, type Binder, type Dialect, isTime, spellPattern, standard } from "./dialect.ts";
+import {
+  anyCaseOf,
+  type Binder,
+  comparingMilliseconds,
+  type Dialect,
+  isTime,
+  spellPattern,
+  standard,
+} from "./dialect.ts";
+import { keyFromText } from "./sort-keys.ts";
 
 /** Other parameters take the type of what they are compared with, so a time fits a column with or without a zone. */
 const parameterTypes: { readonly [Kind in ValueKind]?: string } = {
@@ -22,7 +33,10 @@ const elementTypes: { readonly [Kind in ValueKind]?: string } = {
   date: "date",
 };
 
-const text = (value: unknown): string => (value instanceof Date ? value.toISOString() : String(value));
+function text(value: unknown): string {
+  if (value instanceof Date) return exactText(value);
+  return value instanceof StoredKey ? value.stored : String(value);
+}
 
 /** The whole list is one parameter, so no list is too long. */
 const arrayOf = (binder: Binder, values: readonly unknown[]): string =>
@@ -33,6 +47,11 @@ const typedArrayOf = (binder: Binder, { kind }: ValueType, values: readonly unkn
 
 const cast = (sql: string, { kind }: ValueType, suffix = ""): string =>
   parameterTypes[kind] ? `${sql}::${parameterTypes[kind]}${suffix}` : sql;
+
+const value: Dialect["value"] = (binder, type, given) => cast(binder.bind(text(given)), type);
+
+const microsecondsOf = (time: Date): bigint =>
+  BigInt(+time) * 1000n + BigInt(hasMicroseconds(time) ? time.microseconds : 0);
 
 /** Milliseconds since 1970 are the same in every session's time zone. */
 const milliseconds = (sql: string): string => `floor(extract(epoch FROM ${sql}) * 1000)::float8`;
@@ -77,19 +96,31 @@ export const postgresDialect: Dialect = {
   // A native enum would sort in the order of its declaration.
   ordered: (sql, { kind }) => (kind === "enum" ? `(${sql})::text` : sql),
 
-  value: (binder, type, value) => cast(binder.bind(text(value)), type),
+  value,
+
+  compareTime: comparingMilliseconds(value),
 
   fragmentValue: (value) => (value === null ? null : text(value)),
 
-  oneOf: (binder, sql, type, values) => `${sql} = ANY(${cast(arrayOf(binder, values), type, "[]")})`,
+  oneOf(binder, sql, type, values) {
+    if (type.kind !== "dateTime") return `${sql} = ANY(${cast(arrayOf(binder, values), type, "[]")})`;
+    // Each time stands for its millisecond. The range around them all can use an index.
+    const times = (values as Date[]).toSorted((left, right) => +left - +right);
+    const range = `${value(binder, type, times[0])} AND ${value(binder, type, endOf(times.at(-1) as Date))}`;
+    return `${sql} BETWEEN ${range} AND ${milliseconds(sql)} = ANY(${arrayOf(binder, times.map(Number))}::float8[])`;
+  },
 
   oneOfRows(binder, columns, types, rows) {
     const parts = types.map((type, at) => {
       const [sql, values] = [columns[at] as string, rows.map((row) => row[at])];
       if (type.kind !== "dateTime") return { sql, list: typedArrayOf(binder, type, values) };
       // No one type of list fits columns with and without a zone. The test on the column itself can use its index.
-      const list = `${arrayOf(binder, values.map(Number))}::float8[]`;
-      return { sql: milliseconds(sql), list, first: `${sql} = ANY(${arrayOf(binder, values)}) AND ` };
+      const list = `${arrayOf(binder, (values as Date[]).map(microsecondsOf))}::numeric[]`;
+      return {
+        sql: `round(extract(epoch FROM ${sql}) * 1000000)::numeric`,
+        list,
+        first: `${sql} = ANY(${arrayOf(binder, values)}) AND `,
+      };
     });
     const test = `(${parts.map(({ sql }) => sql)}) IN (SELECT * FROM unnest(${parts.map(({ list }) => list)}))`;
     return parts.map(({ first = "" }) => first).join("") + test;
@@ -127,12 +158,23 @@ export const postgresDialect: Dialect = {
     if (type.kind === "bytes") return `encode(${sql}, 'hex')`;
     // Each element as text, so that no digit is lost. Prisma leaves a list that was not given null.
     if (type.list) return `to_jsonb(coalesce((${sql})::text[], '{}'))::text`;
-    return ["decimal", "bigint", "json", "array"].includes(type.kind) ? `(${sql})::text` : sql;
+    // An app may have told `pg` to parse 64-bit integers as floats.
+    return type.wide || ["decimal", "bigint", "json", "array"].includes(type.kind) ? `(${sql})::text` : sql;
   },
 
   // The list takes the type of the other one, which is never run.
   eachOf: (binder, _type, ids, like) =>
     `SELECT unnest(coalesce(${arrayOf(binder, ids)}, ARRAY(${like} LIMIT 0))) AS value`,
+
+  selectKey(sql, type) {
+    // JSON has ISO 8601 whatever the session's DateStyle is.
+    if (isTime(type)) return `to_json(${sql}) #>> '{}'`;
+    // A `real` prints fewer digits than it is compared by.
+    if (type.kind === "number") return `(${sql})::float8::text`;
+    return type.kind === "string" ? sql : `(${sql})::text`;
+  },
+
+  readKey: (type, selected) => keyFromText(type, String(selected)),
 
   insertLinks: (binder, table, columns, id, type, targetIds) =>
     `INSERT INTO ${table} (${columns}) SELECT ${id}, unnest(${typedArrayOf(binder, type, targetIds)}) ON CONFLICT DO NOTHING`,

@@ -1,12 +1,41 @@
 import { caseVariants } from "../../../query/pattern.ts";
+import { StoredKey } from "../../../query/stored-key.ts";
 import { isObject, toJson } from "../../../schema/shape.ts";
 import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
 import { dateText } from "../sqlite/conversion.ts";
 import { type Binder, type Dialect, isTime, spellPattern, standard } from "./dialect.ts";
+import { keyFromText } from "./sort-keys.ts";
 
 function driverValue(value: unknown): unknown {
   if (value instanceof Date) return dateText(value);
   return typeof value === "boolean" ? Number(value) : value;
+}
+
+const isInteger = (text: string): boolean =>
+  /^-?\d{1,19}$/.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text);
+
+/** The value that `selectKey` has quoted, in its own storage class. */
+function unquoted(literal: string): unknown {
+  if (literal.startsWith("'")) return literal.slice(1, -1).replaceAll("''", "'");
+  if (literal.startsWith("X'")) return Buffer.from(literal.slice(2, -1), "hex");
+  return isInteger(literal) ? BigInt(literal) : Number(literal.replace(/Inf$/, "Infinity"));
+}
+
+const textual: readonly ValueKind[] = ["string", "enum", "uuid", "dateTime", "date"];
+
+/** Any column can hold any storage class, and they sort apart. A value is ordinary if it would be bound as it is stored. */
+function readKey(type: ValueType, selected: unknown): unknown {
+  const literal = String(selected);
+  if (literal === "NULL") return null;
+  const stored = unquoted(literal);
+  if (typeof stored === "object" || (typeof stored === "string") !== textual.includes(type.kind))
+    return new StoredKey(literal);
+  const key = keyFromText(type, String(stored));
+  const isFloat = type.kind === "number" || type.kind === "decimal";
+  const isSame = isTime(type)
+    ? driverValue(key) === stored
+    : !(isFloat && typeof stored === "bigint" && literal.length > 15);
+  return isSame && !(key instanceof StoredKey) ? key : new StoredKey(literal);
 }
 
 const numerals: readonly ValueKind[] = ["integerId", "bigint", "decimal"];
@@ -21,10 +50,8 @@ function listOf(binder: Binder, type: ValueType, values: readonly unknown[]): st
   return `SELECT value FROM json_each(${binder.bind(`[${members.join()}]`)})`;
 }
 
-/** Drivers guess a result's type from its first row, and would cut 0.99 to 0 below a row that holds 1. */
+/** Drivers guess a result's type from its first row, and convert the other rows to it. */
 const casts: { readonly [Kind in ValueKind]?: string } = {
-  number: "REAL",
-  decimal: "REAL",
   bigint: "TEXT",
   dateTime: "TEXT",
   date: "TEXT",
@@ -70,10 +97,16 @@ export const sqliteDialect: Dialect = {
   lookUp: (table, key) => `(SELECT n FROM ${table} WHERE k = ${key})`,
 
   // SQLite has no type for times, and each tool writes its own form. Only the form as stored can use an index.
-  attribute: (sql, { value, index, unique, irregular }) =>
-    isTime(value) && (irregular || !(index || unique)) ? regularTime(sql, value) : sql,
+  attribute(sql, { value, index, unique, irregular }) {
+    if (value.comparedAs) return `CAST(${sql} AS NUMERIC)`;
+    if (irregular && value.kind === "boolean") return `(${sql} NOT IN (0, '0', 'false', ''))`;
+    if (!isTime(value) || (!irregular && (index || unique))) return sql;
+    // Where no null is expected, a cursor would pass over one.
+    return value.nullable ? regularTime(sql, value) : `coalesce(${regularTime(sql, value)}, ${sql})`;
+  },
 
   value(binder, { kind, wide }, value) {
+    if (value instanceof StoredKey) return binder.bind(unquoted(value.stored));
     if (kind === "integerId") return binder.bind(wide ? BigInt(value as string) : Number(value));
     return binder.bind(kind === "decimal" ? Number(value) : driverValue(value));
   },
@@ -107,6 +140,9 @@ export const sqliteDialect: Dialect = {
 
   select(sql, { kind, wide }) {
     if (kind === "bytes") return `CASE WHEN ${sql} IS NOT NULL THEN hex(${sql}) END`;
+    // Text is greater than any number, and a cast would make 0 of it.
+    if (kind === "number" || kind === "decimal")
+      return `CASE WHEN ${sql} >= '' THEN CAST(${sql} AS TEXT) ELSE CAST(${sql} AS REAL) END`;
     const cast = wide ? "TEXT" : casts[kind];
     return cast ? `CAST(${sql} AS ${cast})` : sql;
   },
@@ -115,6 +151,14 @@ export const sqliteDialect: Dialect = {
   count: (binder, rows) => `+${binder.bind(rows)}`,
 
   eachOf: (binder, type, ids) => listOf(binder, type, ids),
+
+  // `quote` ends text at a U+0000.
+  selectKey: (sql, { kind }) =>
+    kind === "string"
+      ? `CASE typeof(${sql}) WHEN 'text' THEN '''' || replace(${sql}, '''', '''''') || '''' ELSE quote(${sql}) END`
+      : `quote(${sql})`,
+
+  readKey,
 
   insertLinks: (binder, table, columns, id, type, targetIds) =>
     `INSERT OR IGNORE INTO ${table} (${columns}) SELECT ${id}, value FROM (${listOf(binder, type, targetIds)})`,
