@@ -34,6 +34,10 @@ export interface ValueType extends Omit<Refinement, "kind"> {
   readonly names?: readonly string[];
   /** For an `integerId`: it has 64 bits. */
   readonly wide?: boolean;
+  /** For a `number`, where a store has found it out: its column has 32 bits. */
+  readonly narrow?: boolean;
+  /** For a `string`, where a store has found it out: its column is a MySQL `SET` or `ENUM`. */
+  readonly numbered?: boolean;
   /** For a `compositeId`. */
   readonly parts?: readonly ValueType[];
   /** For an array: the database has it as a list of its own, not as JSON. */

@@ -20,7 +20,7 @@ function columnNotes(table: Table, field: PrismaField, provider: Provider): (str
   const reason = reasonAgainst(table, field);
   if (reason) return [`is left out: ${reason}.`];
   const value = table.values.get(field);
-  const isLoose = provider === "sqlite" || (typeof value === "object" && value.options?.irregular === true);
+  const isLoose = provider === "sqlite" || (provider === "mysql" && Number(field.nativeType?.[1][0]) > 3);
   const isTimeInId = field.type === "DateTime" && isLoose && table.key.includes(field) && !table.model.isView;
   return [
     typeof value === "object" && value.caveat,

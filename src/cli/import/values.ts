@@ -52,16 +52,14 @@ function decimal(native: string | undefined, [digits, scale]: readonly number[],
   return { schema: t("Decimal", { precision: unless(precision, 15), scale: isFixed ? unless(scale ?? 0, 2) : "any" }) };
 }
 
-function time(native: string | undefined, [digits]: readonly number[], provider: Provider): Value | string {
+function time(native: string | undefined, provider: Provider): Value | string {
   if (native === "Date") return { schema: t("Date") };
   if (native === "Time" || native === "Timetz") {
     if (provider === "mysql") return "there is no attribute for a time of day";
     const caveat = "is a time of day. It is a date-time on 1970-01-01, as in Prisma, without filters or sorts.";
     return { schema: t("DateTime"), options: { filterable: false, sortable: false }, caveat };
   }
-  // Without a number, PostgreSQL keeps microseconds and MySQL seconds.
-  const isFine = native !== undefined && (digits ?? (provider === "postgresql" ? 6 : 0)) > 3;
-  return { schema: t("DateTime"), options: isFine ? irregular : undefined };
+  return { schema: t("DateTime") };
 }
 
 function scalar({ type, nativeType }: PrismaField, provider: Provider): Value | string {
@@ -75,11 +73,11 @@ function scalar({ type, nativeType }: PrismaField, provider: Provider): Value | 
     case "BigInt":
       return { schema: t("BigInt", { minimum: native === "UnsignedBigInt" ? 0n : undefined }) };
     case "Float":
-      return { schema: t("Number"), options: native === "Real" || native === "Float" ? irregular : undefined };
+      return { schema: t("Number"), options: native === "Float" ? irregular : undefined };
     case "Decimal":
       return decimal(native, args, provider);
     case "DateTime":
-      return time(native, args, provider);
+      return time(native, provider);
     case "Json":
       return { schema: ANY_JSON };
     default:

@@ -1,8 +1,11 @@
 import { withIds } from "../../query/filter.ts";
 import type { Resource, Row } from "../../schema/graph.ts";
 import { keyFields } from "../../schema/graph.ts";
+import { readScalar } from "../../schema/scalars.ts";
+import type { ValueType } from "../../schema/value-type.ts";
 import type { Values } from "../store.ts";
 import { violations } from "../store.ts";
+import { isTime } from "./dialects/dialect.ts";
 import { mysqlDialect } from "./dialects/mysql.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import type { Executor } from "./executor.ts";
@@ -11,10 +14,14 @@ import { assertNewId, assertTouched, idOfDiverted, idOfNewest, passChosenId } fr
 import { findQuery } from "./queries.ts";
 import type { Shared } from "./shared.ts";
 import { mayBeUnnumbered, modelOf, read } from "./shared.ts";
-import { nextIdQuery } from "./write-statements.ts";
+import { lastIdQuery, nextIdQuery } from "./write-statements.ts";
 
 /** Prisma binds at most 999 values in one SQLite statement. */
 const KEYS_PER_WRITE = 500;
+
+/** Prisma makes an invalid `Date` of a time outside the calendar, and gives a very long decimal an exponent. */
+const isGarbled = (type: ValueType, value: unknown): boolean =>
+  value !== null && (isTime(type) || type.kind === "decimal") && readScalar(type, value) === undefined;
 
 /** Writes rows through Prisma's models. */
 export class ModelWrites {
@@ -38,7 +45,13 @@ export class ModelWrites {
     const create = async (data: object): Promise<string> => {
       const created = await this.call(resource, values, "create", { ...args, data });
       if (next) return idOfNewest(shared, executor, resource, next);
-      return created ? model.idOf(values, created) : idOfDiverted(shared, executor, resource, values);
+      if (!created) return idOfDiverted(shared, executor, resource, values);
+      const id = model.idOf(values, created);
+      // `pg` rounds a long id if an app has told it to parse integers as floats.
+      const isDoubtful = resource.id.value.wide && values.id === undefined && !Number.isSafeInteger(Number(id));
+      const drawn = isDoubtful && executor.depth > 0 && lastIdQuery(shared, resource);
+      const exact = drawn ? await read(executor, drawn) : undefined;
+      return exact && Number(exact) === Number(id) ? exact : id;
     };
     const id = await create(args.data).catch(async (error) => {
       if (returnedNoRow(error))
@@ -67,13 +80,17 @@ export class ModelWrites {
 
   async save(resource: Resource, values: Values, id: string | undefined): Promise<Row | undefined> {
     const model = modelOf(this.shared, resource);
-    // Prisma's adapter fails on a SET or a zero date, and no schema tells of those.
-    if (this.shared.dialect === mysqlDialect) return undefined;
+    const { dialect } = this.shared;
+    // Prisma fails on a MySQL SET or zero date, and converts what SQLite has of another type. No schema tells of those.
+    if (dialect === mysqlDialect || (dialect === sqliteDialect && id !== undefined)) return undefined;
     // Prisma reads a time on SQLite only in its own form.
-    const select = model.selectAll(this.shared.dialect !== sqliteDialect);
+    const select = model.selectAll(dialect !== sqliteDialect);
     if (!select) return undefined;
     const args = { data: model.data(values), select, where: id === undefined ? undefined : model.data({ id }) };
-    return model.rowOf(await this.call(resource, values, id === undefined ? "create" : "update", args));
+    const row = model.rowOf(await this.call(resource, values, id === undefined ? "create" : "update", args));
+    if (!resource.columns.some(({ name, value }) => isGarbled(value, row[name]))) return row;
+    const query = { resource, fields: resource.columns, where: withIds(resource, [row.id]), sort: [] };
+    return (await read(this.executor, findQuery(this.shared, query)))[0] ?? row;
   }
 
   /** Where a key refers to another column than the id, this puts that column's value in the id's place. */

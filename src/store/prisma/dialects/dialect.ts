@@ -123,6 +123,12 @@ export const comparingMilliseconds =
     return `${sql} ${symbols[op]} ${value(binder, type, op === "le" || op === "gt" ? end : time)}`;
   };
 
+/** The value of a 32-bit column that is printed as this number. One beyond the range of such a column stays as it is. */
+export function narrowed(value: unknown): unknown {
+  const float = typeof value === "number" ? Math.fround(value) : 0;
+  return float !== 0 && Number.isFinite(float) ? float : value;
+}
+
 export const isTime = ({ kind }: ValueType): boolean => kind === "dateTime" || kind === "date";
 
 /** Writes a pattern in another notation. */

@@ -4,7 +4,15 @@ import { countDigits } from "../../../schema/decimal.ts";
 import { exactText } from "../../../schema/exact-time.ts";
 import { isObject } from "../../../schema/shape.ts";
 import type { ValueType } from "../../../schema/value-type.ts";
-import { anyCaseOf, type Binder, comparingMilliseconds, type Dialect, isTime, spellPattern } from "./dialect.ts";
+import {
+  anyCaseOf,
+  type Binder,
+  comparingMilliseconds,
+  type Dialect,
+  isTime,
+  narrowed,
+  spellPattern,
+} from "./dialect.ts";
 import { keyFromText } from "./sort-keys.ts";
 
 function driverValue(value: unknown): unknown {
@@ -26,25 +34,25 @@ const binderFor = (binder: Binder, values: number): Binder =>
   values > MOST_BOUND ? { bind: literal, alias: () => binder.alias() } : binder;
 
 /** A cast to a type with too few digits before the point gives its largest value, in MariaDB even with the wrong sign. */
-function decimal(binder: Binder, given: string, scale = MOST_SCALE): string {
-  const [whole] = countDigits(given);
+function decimal(binder: Binder, given: string): string {
+  const [whole, fraction] = countDigits(given);
   if (whole > DECIMAL_DIGITS) return given.startsWith("-") ? "-1e99" : "1e99";
-  return `CAST(${binder.bind(given)} AS DECIMAL(${DECIMAL_DIGITS}, ${Math.min(scale, DECIMAL_DIGITS - whole)}))`;
-}
-
-function storedKey(binder: Binder, type: ValueType, { stored }: StoredKey): string {
-  if (type.kind === "decimal") return decimal(binder, stored, MOST_MARIADB_SCALE);
-  return value(binder, type, isTime(type) ? stored.replace("T", " ").replace("Z", "") : stored);
+  const scale = (most: number): number => Math.min(most, DECIMAL_DIGITS - whole);
+  // MariaDB keeps more digits than MySQL allows. Each reads one of these comments.
+  const digits =
+    fraction > MOST_SCALE ? `/*M! ${scale(MOST_MARIADB_SCALE)} */ /*!80000 ${scale(MOST_SCALE)} */` : scale(MOST_SCALE);
+  return `CAST(${binder.bind(given)} AS DECIMAL(${DECIMAL_DIGITS}, ${digits}))`;
 }
 
 /** Text that is compared with a number becomes a float, so exact numbers are cast. */
 function value(binder: Binder, type: ValueType, given: unknown): string {
-  if (given instanceof StoredKey) return storedKey(binder, type, given);
+  if (given instanceof StoredKey)
+    return value(binder, type, isTime(type) ? given.stored.replace("T", " ").replace("Z", "") : given.stored);
   const { kind, wide } = type;
   if (kind === "decimal") return decimal(binder, String(given));
   // This holds the unsigned ones too.
   if (kind === "bigint" || wide) return `CAST(${binder.bind(String(given))} AS DECIMAL(20))`;
-  return binder.bind(kind === "integerId" ? Number(given) : driverValue(given));
+  return binder.bind(kind === "integerId" ? Number(given) : type.narrow ? narrowed(given) : driverValue(given));
 }
 
 /** The usual collations ignore case, accents and trailing spaces. */
@@ -104,15 +112,13 @@ export const mysqlDialect: Dialect = {
   attribute(sql, { value: { kind, comparedAs }, irregular }) {
     if (comparedAs) return `(${sql} + 0e0)`;
     if (!irregular) return sql;
-    // A SET or an ENUM is sorted by its number, and compared by its text.
-    if (kind === "string") return `CONCAT(${sql})`;
     if (kind === "boolean") return `(${sql} <> 0)`;
     if (kind === "dateTime") return `(${sql} - INTERVAL (MICROSECOND(${sql}) % 1000) MICROSECOND)`;
     return kind === "number" ? `(CAST(${sql} AS CHAR) + 0e0)` : sql;
   },
 
-  // A native enum would sort in the order of its declaration.
-  ordered: (sql, { kind }) => (kind === "enum" ? caseSensitive(sql) : sql),
+  // A native enum or set would sort in the order of its declaration.
+  ordered: (sql, { kind, numbered }) => (kind === "enum" || numbered ? caseSensitive(sql) : sql),
 
   exact,
 
@@ -154,10 +160,7 @@ export const mysqlDialect: Dialect = {
   // A FLOAT prints fewer digits than it is compared by.
   selectKey: (sql, type) => (type.kind === "number" ? asText(`${sql} + 0e0`) : select(sql, type)),
 
-  readKey(type, selected) {
-    const text = String(selected);
-    return type.kind === "decimal" && countDigits(text)[1] > MOST_SCALE ? new StoredKey(text) : keyFromText(type, text);
-  },
+  readKey: (type, selected) => keyFromText(type, String(selected)),
 
   insertLinks: (binder, table, [own, other], id, type, targetIds) =>
     `INSERT INTO ${table} (${own}, ${other}) VALUES ${targetIds.map((each) => `(${id}, ${value(binderFor(binder, targetIds.length), type, each)})`)} ON DUPLICATE KEY UPDATE ${own} = ${own}`,

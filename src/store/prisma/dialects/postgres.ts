@@ -11,6 +11,7 @@ import {
   comparingMilliseconds,
   type Dialect,
   isTime,
+  narrowed,
   spellPattern,
   standard,
 } from "./dialect.ts";
@@ -48,7 +49,8 @@ const typedArrayOf = (binder: Binder, { kind }: ValueType, values: readonly unkn
 const cast = (sql: string, { kind }: ValueType, suffix = ""): string =>
   parameterTypes[kind] ? `${sql}::${parameterTypes[kind]}${suffix}` : sql;
 
-const value: Dialect["value"] = (binder, type, given) => cast(binder.bind(text(given)), type);
+const value: Dialect["value"] = (binder, type, given) =>
+  cast(binder.bind(text(type.narrow ? narrowed(given) : given)), type);
 
 const microsecondsOf = (time: Date): bigint =>
   BigInt(+time) * 1000n + BigInt(hasMicroseconds(time) ? time.microseconds : 0);
@@ -103,7 +105,8 @@ export const postgresDialect: Dialect = {
   fragmentValue: (value) => (value === null ? null : text(value)),
 
   oneOf(binder, sql, type, values) {
-    if (type.kind !== "dateTime") return `${sql} = ANY(${cast(arrayOf(binder, values), type, "[]")})`;
+    if (type.kind !== "dateTime")
+      return `${sql} = ANY(${cast(arrayOf(binder, type.narrow ? values.map(narrowed) : values), type, "[]")})`;
     // Each time stands for its millisecond. The range around them all can use an index.
     const times = (values as Date[]).toSorted((left, right) => +left - +right);
     const range = `${value(binder, type, times[0])} AND ${value(binder, type, endOf(times.at(-1) as Date))}`;

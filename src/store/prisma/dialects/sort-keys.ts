@@ -34,3 +34,6 @@ function ordinaryKey(type: ValueType, text: string): unknown {
 /** A sort value from the text that a database prints for it: as in code, unless that would lose something. */
 export const keyFromText = (type: ValueType, text: string): unknown =>
   ordinaryKey(type.comparedAs ?? type, text) ?? new StoredKey(text);
+
+/** A sort value as a part of an id. */
+export const exactPart = (key: unknown): unknown => (key instanceof StoredKey ? key.stored : key);

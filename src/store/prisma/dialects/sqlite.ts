@@ -143,8 +143,9 @@ export const sqliteDialect: Dialect = {
     // Text is greater than any number, and a cast would make 0 of it.
     if (kind === "number" || kind === "decimal")
       return `CASE WHEN ${sql} >= '' THEN CAST(${sql} AS TEXT) ELSE CAST(${sql} AS REAL) END`;
+    // A plus changes no value. It hides the declared type, to which a driver would convert whatever is stored.
     const cast = wide ? "TEXT" : casts[kind];
-    return cast ? `CAST(${sql} AS ${cast})` : sql;
+    return cast ? `CAST(${sql} AS ${cast})` : kind === "integerId" ? sql : `+${sql}`;
   },
 
   // A statement is prepared anew each time that a bare parameter is bound as its limit.
