@@ -69,7 +69,9 @@ export type KindOf<Schema> = Schema extends { "~kind": infer Own extends string 
       ? TypeBoxKinds[Name]
       : Schema extends { const: string }
         ? "enum"
-        : "json";
+        : Schema extends { const: number }
+          ? "number"
+          : "json";
 
 /** The flag that one option raises, if any. */
 type FlagOf<Name, Setting> = Name extends "default"
