@@ -64,14 +64,14 @@ export class Output {
     if (!this.copyIfPlain(text)) this.verbatim(escapeText(text));
   }
 
-  /** Writes what JSON.stringify would, for a member of a list. */
+  /** Writes what JSON.stringify would, for a member of a list. NaN and the infinities, which JSON lacks, become strings. */
   value(value: unknown): void {
     if (typeof value === "string") {
       this.piece(QUOTE);
       this.escaped(value);
       this.piece(QUOTE);
     } else if (value === null || typeof value === "boolean" || Number.isFinite(value)) this.escaped(String(value));
-    else this.verbatim(JSON.stringify(value) ?? "null");
+    else this.verbatim(typeof value === "number" ? `"${value}"` : (JSON.stringify(value) ?? "null"));
   }
 
   list<Item>(items: readonly Item[], write: Writer<Item>): void {

@@ -1,3 +1,4 @@
+import { Decimal } from "@prisma/client/runtime/client";
 import { giveTurn, isTurnDue } from "../../query/event-loop.ts";
 import { isObserved, observe, unobserved } from "../../query/events.ts";
 import { Queue } from "../queue.ts";
@@ -48,6 +49,10 @@ interface Progress {
 /** The longest that a timer takes. It turns off Prisma's limit on a transaction, in favour of ours. */
 const NEVER = 2 ** 31 - 1;
 
+/** Prisma would send null for an infinity, which a cursor can hold. */
+const rawValue = (value: unknown): unknown =>
+  typeof value === "number" && !Number.isFinite(value) ? new Decimal(value) : value;
+
 /** Runs statements and transactions on a Prisma client, within time limits and in view of observers. */
 export class Executor {
   private readonly writers = new Queue();
@@ -71,7 +76,7 @@ export class Executor {
     if (direct && this.depth === 0 && kind === "read")
       return this.run(text, () => direct(text, values, this.settings.statementTimeout));
     if (direct) return this.limited(text, () => direct(text, values));
-    return this.limited(text, () => this.client.$queryRawUnsafe(text, ...values)).then((rows) =>
+    return this.limited(text, () => this.client.$queryRawUnsafe(text, ...values.map(rawValue))).then((rows) =>
       (rows as object[]).map(Object.values),
     );
   }

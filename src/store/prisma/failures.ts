@@ -160,7 +160,7 @@ export function readFailure(error: unknown): unknown {
   const said = databaseError(error);
   const reason = reasonOf(said);
   if (reason === "privilege" || reason === "readOnly") return answer(error, reason, "this request");
-  if (said.code === "22P02" || said.code === "22003")
+  if (/^22(P02|003|00[789]|021)$/.test(said.code))
     return refusal("invalid_filter", "A value does not fit the type of its column.");
   return tooComplex.test(said.message)
     ? refusal("limit_exceeded", "The filter or sort is too complex for the database.")

@@ -55,12 +55,16 @@ export const declaredType = (declaration: string | null): ColumnType | undefined
 
 /** The type of an expression, from all of its values: one fraction among integers makes it a number. */
 export function observedType(rows: readonly unknown[][], column: number): ColumnType {
+  // Only as text do bytes get through Prisma beside other values.
+  const isBytes = (row: readonly unknown[]): boolean => row[column] instanceof Uint8Array;
+  if (rows.some(isBytes))
+    return rows.every((row) => isBytes(row) || row[column] === null) ? ColumnTypeEnum.Bytes : ColumnTypeEnum.Text;
   let type: ColumnType = ColumnTypeEnum.Int32;
   for (const row of rows) {
     const value = row[column];
     if (typeof value === "bigint") type = ColumnTypeEnum.Int64;
     else if (typeof value === "number") return ColumnTypeEnum.Double;
-    else if (value !== null) return typeof value === "string" ? ColumnTypeEnum.Text : ColumnTypeEnum.Bytes;
+    else if (value !== null) return ColumnTypeEnum.Text;
   }
   return type;
 }
@@ -69,6 +73,7 @@ export function observedType(rows: readonly unknown[][], column: number): Column
 export function convertColumn(rows: readonly unknown[][], column: number, type: ColumnType): void {
   for (const row of rows) {
     const value = row[column];
+    if (type === ColumnTypeEnum.Text && value instanceof Uint8Array) row[column] = Buffer.from(value).toString();
     if (typeof value !== "bigint" && typeof value !== "number") continue;
     if (type === ColumnTypeEnum.DateTime || type === ColumnTypeEnum.Date)
       row[column] = new Date(Number(value)).toISOString();
