@@ -91,6 +91,8 @@ export class JoinedReads implements Joining {
 
   async find(query: FindQuery, wishes: Wishes): Promise<Found> {
     const { shared, executor } = this;
+    const learning = shared.columns.learn(shared, executor);
+    if (learning) await learning;
     const { resource, offset = 0, limit = idsIn(query.where)?.length ?? Number.POSITIVE_INFINITY } = query;
     if (!executor.driver) return { rows: await this.findAlone(query) };
     const isRemote = shared.dialect === postgresDialect;

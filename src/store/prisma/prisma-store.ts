@@ -13,6 +13,7 @@ import {
   type Values,
   violations,
 } from "../store.ts";
+import { ColumnFacts } from "./column-facts.ts";
 import { CompiledWrites } from "./compiled-writes.ts";
 import { hasForeignKeys } from "./data-model.ts";
 import { type Dialect, type Provider, providers } from "./dialects/dialect.ts";
@@ -71,6 +72,7 @@ class PrismaStore implements Store {
   attach(resources: readonly Resource[]): void {
     const { dialect, inspector } = this.shared;
     inspector.add(resources);
+    this.shared.columns.add(resources);
     for (const resource of resources) {
       modelOf(this.shared, resource);
       for (const field of resource.columns) {
@@ -88,6 +90,8 @@ class PrismaStore implements Store {
   }
 
   find(query: FindQuery): Promise<FoundRow[]> {
+    const learning = this.shared.columns.learn(this.shared, this.executor);
+    if (learning) return learning.then(() => this.find(query));
     const reading = findQuery(this.shared, query);
     const rows = read(this.executor, reading);
     // The first statement locks what it can, and the second tells what is there.
@@ -95,10 +99,14 @@ class PrismaStore implements Store {
   }
 
   count(resource: Resource, where: Filter): Promise<number> {
+    const learning = this.shared.columns.learn(this.shared, this.executor);
+    if (learning) return learning.then(() => this.count(resource, where));
     return read(this.executor, countQuery(this.shared, resource, where));
   }
 
   findRelated(query: RelatedQuery): Promise<FoundRow[]> {
+    const learning = this.shared.columns.learn(this.shared, this.executor);
+    if (learning) return learning.then(() => this.findRelated(query));
     const { shared, executor } = this;
     if (query.limitPerParent === undefined) return read(executor, relatedQuery(shared, query));
     return firstChildrenQuery(shared, executor, query).then((first) =>
@@ -107,6 +115,8 @@ class PrismaStore implements Store {
   }
 
   countRelated(query: RelatedCountQuery): Promise<Map<string, number>> {
+    const learning = this.shared.columns.learn(this.shared, this.executor);
+    if (learning) return learning.then(() => this.countRelated(query));
     return read(this.executor, relatedCountQuery(this.shared, query));
   }
 
@@ -215,7 +225,10 @@ export function connect(
     { provider, dialect, adapter: plainAdapterOf(client), statementTimeout, transactionTimeout },
     client,
   );
-  return { database: { dialect, schema, facts: new Map(), projections: new WeakMap() }, executor };
+  return {
+    database: { dialect, schema, facts: new Map(), columns: new ColumnFacts(provider), projections: new WeakMap() },
+    executor,
+  };
 }
 
 /**

@@ -4,6 +4,7 @@ import { keyFields, type Resource, type StoredField } from "../../schema/graph.t
 import type { ValueType } from "../../schema/value-type.ts";
 import type { FoundRow } from "../store.ts";
 import { type Decoder, decoderFor } from "./decode.ts";
+import { exactPart } from "./dialects/sort-keys.ts";
 import type { Place } from "./sources.ts";
 import type { Statement } from "./statement.ts";
 
@@ -62,10 +63,19 @@ function build(
     ...extras,
   ];
   const { parts } = resource.id.value;
-  const decoders = columns.map(({ type }) => decoderFor(type));
+  const { dialect } = statement;
+  // A cursor or an id has to lead back to its row.
+  const isExact = ({ name, type }: { name: string; type: ValueType }): boolean =>
+    name === "$keys" || (name === "id" && type.kind === "dateTime" && dialect.compareTime !== undefined);
+  const decoders = columns.map(({ name, type }): Decoder => {
+    if (!isExact({ name, type })) return decoderFor(type);
+    return name === "id" ? (key) => exactPart(dialect.readKey(type, key)) : (key) => dialect.readKey(type, key);
+  });
   const read = readerFor(columns.map(({ name }) => name));
   return {
-    sql: columns.map(({ sql, type }, at) => `${statement.dialect.select(sql, type)} AS c${at}`).join(", "),
+    sql: columns
+      .map((each, at) => `${dialect[isExact(each) ? "selectKey" : "select"](each.sql, each.type)} AS c${at}`)
+      .join(", "),
     read(rows) {
       const found = rows.map((raw) => read(decoders, raw));
       // The parts of a composite id come as a list, if there are several.

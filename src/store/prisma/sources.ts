@@ -1,4 +1,5 @@
-import type { ManyToMany, Relationship, Resource, StoredField } from "../../schema/graph.ts";
+import type { BelongsTo, ManyToMany, Relationship, Resource, StoredField } from "../../schema/graph.ts";
+import type { ColumnFacts } from "./column-facts.ts";
 import type { Binder, Dialect, Lock } from "./dialects/dialect.ts";
 import type { Projection } from "./projection.ts";
 import type { TableFacts } from "./table-facts.ts";
@@ -9,6 +10,7 @@ export interface Database {
   readonly schema?: string;
   /** What is known of the tables, once a write has asked. */
   readonly facts: Map<string, TableFacts>;
+  readonly columns: ColumnFacts;
   readonly projections: WeakMap<object, Map<string, Projection>>;
 }
 
@@ -83,9 +85,10 @@ export class Sources implements Binder {
   column(field: StoredField, place: Place): string {
     const stored = this.stored(field, place);
     if (field.kind === "attribute") return this.dialect.attribute(stored, field);
-    if (field.kind === "id" || !field.references) return stored;
+    if (field.kind === "id" || !this.isIndirect(field)) return stored;
     const { from, place: target, key } = this.targets(field, place.depth + 1);
-    return `(SELECT ${this.stored(field.target.id, target)} FROM ${from} WHERE ${key} = ${stored})`;
+    const id = `(SELECT ${this.stored(field.target.id, target)} FROM ${from} WHERE ${key} = ${stored})`;
+    return field.references ? id : `coalesce(${id}, ${stored})`;
   }
 
   /** A relationship's target rows: their `FROM`, their place, and what they have that equals the parent's key. */
@@ -93,24 +96,28 @@ export class Sources implements Binder {
     const place = { alias: this.alias(), depth };
     const from = `${this.table(link.target)} ${place.alias}`;
     if (link.kind === "belongsTo") return { from, place, key: this.stored(link.references ?? link.target.id, place) };
-    if (link.kind !== "manyToMany" && !link.inverse.references)
+    if (link.kind !== "manyToMany" && !this.isIndirect(link.inverse))
       return { from, place, key: this.stored(link.inverse, place) };
     // The parent's id is in a second table: the join table or, where the key refers to another column, the parent's own.
     const second = { alias: this.alias(), depth };
     const at = (column: string): string => `${second.alias}.${this.dialect.quote(column)}`;
     const [table, on, key] =
       link.kind === "manyToMany"
-        ? [link, `${at(link.inverse.joinColumn)} = ${this.stored(link.target.id, place)}`, link.joinColumn]
+        ? [link, `${this.stored(link.target.id, place)} = ${at(link.inverse.joinColumn)}`, link.joinColumn]
         : [
             link.resource,
-            `${at(link.inverse.references?.column as string)} = ${this.stored(link.inverse, place)}`,
+            `${at((link.inverse.references ?? link.resource.id).column)} = ${this.stored(link.inverse, place)}`,
             link.resource.id.column,
           ];
+    const joined = `${this.table(table)} ${second.alias} JOIN ${from} ON ${on}`;
+    const targets = { from: joined, place, key: at(key), second: { table, alias: second.alias } };
+    if (link.kind !== "manyToMany" || !this.database.columns.isLoose(link.resource.id)) return targets;
+    const parent = { alias: this.alias(), depth };
+    const id = this.stored(link.resource.id, parent);
     return {
-      from: `${this.table(table)} ${second.alias} JOIN ${from} ON ${on}`,
-      place,
-      key: at(key),
-      second: { table, alias: second.alias },
+      ...targets,
+      from: `${joined} JOIN ${this.table(link.resource)} ${parent.alias} ON ${id} = ${at(key)}`,
+      key: id,
     };
   }
 
@@ -133,7 +140,13 @@ export class Sources implements Binder {
   }
 
   parentKey(link: Relationship, place: Place): string {
-    return this.stored(link.kind === "belongsTo" ? link : link.resource.id, place);
+    if (link.kind !== "belongsTo") return this.stored(link.resource.id, place);
+    return this.stored(link, place) + this.database.columns.collate(link.references ?? link.target.id);
+  }
+
+  /** Whether only its target can tell the id that a key stands for. */
+  protected isIndirect({ references, target }: BelongsTo): boolean {
+    return references !== undefined || this.database.columns.isLoose(target.id);
   }
 
   stored({ column }: StoredField, { alias }: Place): string {

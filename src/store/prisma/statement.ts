@@ -20,13 +20,12 @@ import { splitId } from "../../schema/scalars.ts";
 import type { ValueType } from "../../schema/value-type.ts";
 import type { FindQuery } from "../store.ts";
 import { storedFields } from "./data-model.ts";
+import { symbols } from "./dialects/dialect.ts";
 import type { Targets } from "./sources.ts";
 import { type Database, type Place, Sources } from "./sources.ts";
 
 type Count = Extract<Operand, { kind: "count" }>;
 type Test = Extract<Filter, { operand: Operand }>;
-
-const symbols: Readonly<Record<Comparison, string>> = { eq: "=", lt: "<", le: "<=", gt: ">", ge: ">=" };
 
 /** The parser of older SQLite versions gives up on subqueries that nest much deeper. */
 const MAX_NESTING = 3;
@@ -44,11 +43,10 @@ const whereOf = (conditions: readonly string[]): string =>
   conditions.length > 0 ? ` WHERE ${conditions.join(" AND ")}` : "";
 
 /** A condition on a `belongsTo`'s target that the foreign key can answer alone. */
-function onKey(key: BelongsTo, filter: Filter): Filter | undefined {
+function onKey(key: BelongsTo, filter: Filter, isIndirect: boolean): Filter | undefined {
   const operand = fieldValue(key);
   if (filter === ALL) return { kind: "present", operand };
-  if (key.references || (filter.kind !== "compare" && filter.kind !== "in" && filter.kind !== "present"))
-    return undefined;
+  if (isIndirect || (filter.kind !== "compare" && filter.kind !== "in" && filter.kind !== "present")) return undefined;
   return filter.operand.kind === "field" && filter.operand.field.kind === "id" ? { ...filter, operand } : undefined;
 }
 
@@ -123,7 +121,7 @@ export class Statement extends Sources {
     );
     const terms = deciding.map((term) => {
       const { operand, descending } = term;
-      const type = typeOf(operand);
+      const type = this.database.columns.typeOf(operand);
       const sql = this.dialect.ordered(spell?.(sort.indexOf(term)) ?? this.operand(operand, place), type);
       return type.nullable ? this.dialect.orderWithNulls(sql, descending) : descending ? `${sql} DESC` : sql;
     });
@@ -167,7 +165,7 @@ export class Statement extends Sources {
     const field = filter.operand.kind === "field" ? filter.operand.field : undefined;
     if (field?.kind === "id" && field.parts) return this.onComposite(field.parts, filter, place);
     // Going to the target first can use the key's index.
-    if (field?.kind === "belongsTo" && field.references && (filter.kind === "compare" || filter.kind === "in")) {
+    if (field?.kind === "belongsTo" && this.isIndirect(field) && (filter.kind === "compare" || filter.kind === "in")) {
       return this.condition(some(field, { ...filter, operand: fieldValue(field.target.id) }), place);
     }
     return this.test(filter, place);
@@ -175,11 +173,13 @@ export class Statement extends Sources {
 
   private test(filter: Test, place: Place): string {
     const { dialect } = this;
-    const [sql, type] = [this.operand(filter.operand, place), typeOf(filter.operand)];
+    const [sql, type] = [this.operand(filter.operand, place), this.database.columns.typeOf(filter.operand)];
     switch (filter.kind) {
       case "present":
         return `${sql} IS NOT NULL`;
       case "compare":
+        if (type.kind === "dateTime" && dialect.compareTime)
+          return dialect.compareTime(this, sql, type, filter.op, filter.value);
         return this.comparison(sql, type, filter.op, dialect.value(this, type, filter.value));
       case "compareFields":
         return this.comparison(
@@ -229,7 +229,7 @@ export class Statement extends Sources {
   }
 
   private some(link: Relationship, filter: Filter, place: Place, negated: boolean): string {
-    const direct = link.kind === "belongsTo" && onKey(link, filter);
+    const direct = link.kind === "belongsTo" && onKey(link, filter, this.isIndirect(link));
     if (direct) return negated ? this.negation(direct, place) : this.condition(direct, place);
     const isLocking = this.mode === "locking";
     // Rows that repeat mislead the planner into running a join as a loop.

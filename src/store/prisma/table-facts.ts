@@ -112,6 +112,8 @@ export class Inspector {
 
   /** In a transaction, what was known at its start will do. */
   async refresh(executor: Executor): Promise<void> {
+    const learning = this.database.columns.learn(this.database, executor);
+    if (learning) await learning;
     if (executor.depth === 0) {
       const version = this.provider === "sqlite" && executor.driver?.schemaVersion?.();
       const isOld = version ? version !== this.schemaVersion : Date.now() - this.askedAt > KEPT_MILLISECONDS;

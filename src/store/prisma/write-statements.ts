@@ -119,7 +119,7 @@ export function linkStatement(
   id: string,
   targetIds: readonly string[],
 ): Compiled {
-  const { dialect } = database;
+  const { dialect, columns } = database;
   const statement = new Statement(database);
   const table = statement.table(link);
   const [own, other] = [dialect.quote(link.joinColumn), dialect.quote(link.inverse.joinColumn)];
@@ -128,7 +128,7 @@ export function linkStatement(
   return statement.finish(
     change === "link"
       ? dialect.insertLinks(statement, table, [own, other], ownId, type, targetIds)
-      : `DELETE FROM ${table} WHERE ${own} = ${ownId} AND ${dialect.oneOf(statement, other, type, targetIds)}`,
+      : `DELETE FROM ${table} WHERE ${own}${columns.collate(link.resource.id)} = ${ownId} AND ${dialect.oneOf(statement, other + columns.collate(link.target.id), type, targetIds)}`,
   );
 }
 
