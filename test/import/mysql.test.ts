@@ -67,7 +67,7 @@ test(
       labels: [label],
     });
     expect((await api.get("/crates?filter[weight]=0.1")).ids).toEqual(["1", "2"]);
-    expect(await walk(api, "/crates?sort=packed,id", 1)).toEqual(["1", "2", "3"]);
+    expect(await walk(api, "/crates?sort=packed,id", 1)).toEqual(["2", "1", "3"]);
     const tooMuch = await api.post("/crates", document("crate", { ...values, count: 256, name: "x".repeat(192) }));
     expect(tooMuch.body.errors).toHaveLength(2);
   },

@@ -232,7 +232,7 @@ describe.skipIf(!providers.includes("postgresql"))("the imported API on PostgreS
       await prisma.order.create({ data: { buyerId: id, lines } });
     }
     const column = async (sql) => (await prisma.$queryRawUnsafe(sql)).map((row) => Object.values(row)[0]);
-    const users = { joinedAt: "date_trunc('milliseconds', joined_at)", role: "role::text", address: "host(address)" };
+    const users = { joinedAt: "joined_at", role: "role::text", address: "host(address)" };
     for (const [name, sql] of Object.entries(users))
       expect(await walk(api, `/users?sort=${name},id`, 2)).toEqual(
         await column(`SELECT user_id FROM users ORDER BY ${sql}, 1`),

@@ -102,7 +102,9 @@ describe.each(sqlKinds)("on %s", (provider) => {
       const text = provider === "mysql" ? "VARCHAR(9) CHARACTER SET latin1" : "TEXT";
       const rows = `CREATE INDEX toy_dog ON toy (dog); INSERT INTO dog VALUES ${ids.map((at) => `('é''${at}')`)};
       INSERT INTO toy VALUES ${ids.map((at) => `(${at}, 'é''${at}')`)};`;
-      const { api } = await serveTables(provider, kennel, kennelTables(text, text) + rows);
+      const { api } = await serveTables(provider, kennel, kennelTables(text, text) + rows, {
+        limits: { pageSize: 66_000, documentResources: 200_000 },
+      });
       const db = api.caller();
       const toys = (await db.toy.list({ select: { dog: { select: { toys: true } } }, page: { size: 66_000 } })).data;
       expect(toys.filter(({ id, dog }) => dog.id === `é'${id}` && dog.toys[0].id === id)).toHaveLength(66_000);

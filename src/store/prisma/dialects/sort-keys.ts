@@ -1,4 +1,5 @@
 import { StoredKey } from "../../../query/stored-key.ts";
+import { withScale } from "../../../schema/decimal.ts";
 import { exactTime } from "../../../schema/exact-time.ts";
 import { readScalar } from "../../../schema/scalars.ts";
 import type { ValueType } from "../../../schema/value-type.ts";
@@ -22,8 +23,10 @@ function ordinaryKey(type: ValueType, text: string): unknown {
       return readScalar(type, Number(text));
     case "boolean":
       return text === "true" || text === "1" ? true : text === "false" || text === "0" ? false : undefined;
-    case "decimal":
-      return readScalar(type, text) === undefined ? undefined : text;
+    case "decimal": {
+      const plain = readScalar(type, text) as string | undefined;
+      return plain && withScale(plain, type.scale ?? 0);
+    }
     case "bigint":
       return readScalar(type, text);
     default:
