@@ -4,15 +4,15 @@ import type { Filter, Operand } from "./filter.ts";
 /** What the result of a filter or an operand depends on. */
 export interface Dependencies {
   /** The tables that it reaches through relationships. */
-  readonly tables: Set<string>;
+  readonly tables: ReadonlySet<string>;
   /** The fields that it reads, of any row, with the keys that it follows. */
-  readonly fields: Set<StoredField>;
+  readonly fields: ReadonlySet<StoredField>;
   /** A SQL fragment may read anything. */
-  hasSql: boolean;
+  readonly hasSql: boolean;
 }
 
 export function dependenciesOf(...nodes: readonly (Filter | Operand)[]): Dependencies {
-  const found: Dependencies = { tables: new Set(), fields: new Set(), hasSql: false };
+  const found = { tables: new Set<string>(), fields: new Set<StoredField>(), hasSql: false };
   function visit(node: Filter | Operand): void {
     if (node.kind === "sql") found.hasSql = true;
     else if (node.kind === "field") found.fields.add(node.field);

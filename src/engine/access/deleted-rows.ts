@@ -17,11 +17,23 @@ function names(node: Filter | Operand, attribute: Attribute): boolean {
   );
 }
 
+const hasMarks = new WeakMap<Runtime, boolean>();
+
+function deletesSoftly(runtime: Runtime): boolean {
+  if (!hasMarks.has(runtime))
+    hasMarks.set(
+      runtime,
+      runtime.resources.values().some((each) => runtime.behaviour(each).deletionMarks.length > 0),
+    );
+  return hasMarks.get(runtime) === true;
+}
+
 /**
  * Rewrites a rule so that no relationship leads to a softly deleted row, except where the condition on that row names
  * the attribute that marks it. The row that the rule is about stays as it is, or nobody could restore it.
  */
 export function withoutDeletedRows(runtime: Runtime, rule: Filter): Filter {
+  if (!deletesSoftly(runtime)) return rule;
   function targets({ target }: Relationship, where: Filter, value?: Operand): Filter {
     const unnamed = runtime
       .behaviour(target)

@@ -76,6 +76,16 @@ export function plan(session: Session, selection: Selection): Awaitable<Plan> {
   });
 }
 
+const lastColumns = new WeakMap<Selection["fields"], Plan["columns"]>();
+
+/** A store keeps its projections by the list of columns, and rules mostly leave each caller the same ones. */
+function asBefore(fields: Selection["fields"], columns: Plan["columns"]): Plan["columns"] {
+  const last = lastColumns.get(fields);
+  if (last?.length === columns.length && last.every((field, at) => field === columns[at])) return last;
+  lastColumns.set(fields, columns);
+  return columns;
+}
+
 async function workOut(session: Session, { resource, fields, includes }: Selection): Promise<Plan> {
   const { access } = session;
   const columns = new Set<Attribute | BelongsTo>();
@@ -102,5 +112,5 @@ async function workOut(session: Session, { resource, fields, includes }: Selecti
     if (link.kind === "belongsTo") columns.add(link);
     edges.push(await planEdge(session, include));
   }
-  return { resource, columns: [...columns], computed, guarded, edges };
+  return { resource, columns: asBefore(fields, [...columns]), computed, guarded, edges };
 }

@@ -128,9 +128,12 @@ export async function guardFor(
   } else {
     const writable: Filter[] = [];
     for (const field of draft.fields) writable.push(await session.access.field(field, "write"));
-    where = and(versions, readable, remainder(and(rule, ...writable), readable));
-    if (kind === "update")
-      [passes, isReadable] = [isUntouched(rule, resource, draft), isUntouched(readable, resource, draft)];
+    const unread = remainder(and(rule, ...writable), readable);
+    where = and(versions, readable, unread);
+    if (kind === "update") {
+      isReadable = isUntouched(readable, resource, draft);
+      passes = (unread === ALL && isReadable) || isUntouched(rule, resource, draft);
+    }
   }
   const isAnswerable = !answer || isReadable || (!explicit && isTestable(session, plan, readable));
   // A chosen number takes a second statement, which moves the table's numbering past it.

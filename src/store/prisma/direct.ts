@@ -10,6 +10,8 @@ export interface Driver {
   readonly write: Run;
   /** A number that changes with the database's schema. */
   schemaVersion?(): unknown;
+  /** Begins a transaction without Prisma, whose own cost more than a local database's statements do. */
+  begin?(): Promise<Transaction>;
 }
 
 /** What the adapters of this package offer while Prisma has them connected. */
@@ -19,6 +21,7 @@ export const drivers = new WeakMap<object, Driver>();
 // the transaction that gets it answers with a ticket where a count of rows would be. It never reaches the database.
 const WHICH_TRANSACTION = "SELECT 1 WHERE 1 = 0 -- elysia-jsonapi: which transaction";
 const tickets = new Map<number, Run>();
+const runs = new WeakMap<Transaction, Run>();
 let lastTicket = 0;
 
 export const transactionEnded = (): Error =>
@@ -27,6 +30,7 @@ export const transactionEnded = (): Error =>
 /** Lets a store run statements in an adapter's transaction. `run` must refuse them once that has ended. */
 export function offering(run: Run, transaction: Transaction): Transaction {
   const execute = transaction.executeRaw.bind(transaction);
+  runs.set(transaction, run);
   transaction.executeRaw = async (query) => {
     if (query.sql !== WHICH_TRANSACTION) return execute(query);
     tickets.set(++lastTicket, run);
@@ -34,6 +38,8 @@ export function offering(run: Run, transaction: Transaction): Transaction {
   };
   return transaction;
 }
+
+export const offeredBy = (transaction: Transaction): Run | undefined => runs.get(transaction);
 
 /** What was offered for the transaction that `execute` sends its statements to. */
 export async function offeredThrough(execute: (text: string) => PromiseLike<unknown>): Promise<Run | undefined> {

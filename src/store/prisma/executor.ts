@@ -7,6 +7,8 @@ import type { Dialect, Provider } from "./dialects/dialect.ts";
 import { type Driver, drivers, offeredThrough, type Run } from "./direct.ts";
 import { commitFailure, failure } from "./failures.ts";
 import { adapterOf } from "./internals.ts";
+import type { OwnTransaction } from "./lending.ts";
+import { withoutPrisma } from "./lending.ts";
 import type { RawRow } from "./projection.ts";
 import type { Compiled } from "./sources.ts";
 import { timeLimitPassed, within } from "./time-limits.ts";
@@ -33,7 +35,7 @@ export interface ExecutorSettings {
 }
 
 /** What a transaction shares with its savepoints. */
-interface Progress {
+interface Progress extends Partial<Pick<OwnTransaction<PrismaClientLike>, "lentClient">> {
   /** Present if its statements may skip Prisma. */
   direct?: Run;
   /** The failure that has made the transaction useless, if one has. */
@@ -92,8 +94,12 @@ export class Executor {
   }
 
   call<Result>(model: string, method: string, args: object): Promise<Result> {
-    const delegate = (this.client as unknown as Models)[model];
-    return this.limited(`prisma.${model}.${method}`, () => delegate?.[method]?.(args) as PromiseLike<Result>);
+    const call = (client: PrismaClientLike): PromiseLike<Result> =>
+      (client as unknown as Models)[model]?.[method]?.(args) as PromiseLike<Result>;
+    return this.limited(
+      `prisma.${model}.${method}`,
+      () => this.progress.lentClient?.().then(call) ?? call(this.client),
+    );
   }
 
   /** MySQL's named lock belongs to the connection, so it is given back even if the transaction has failed. */
@@ -132,11 +138,11 @@ export class Executor {
     const abandoned = Promise.withResolvers<never>();
     let thrown: unknown;
     let committed: { result: T } | undefined;
-    const inside = async (client: PrismaClientLike): Promise<T> => {
-      const executor = new Executor(settings, client, 1);
+    const inside = async (client: PrismaClientLike, own?: OwnTransaction<PrismaClientLike>): Promise<T> => {
+      const executor = new Executor(settings, client, 1, { ...own, running: new Set() });
       const { progress } = executor;
       try {
-        if (this.driver) progress.direct = await offeredThrough((text) => client.$executeRawUnsafe(text));
+        if (this.driver && !own) progress.direct = await offeredThrough((text) => client.$executeRawUnsafe(text));
         if (!inUtc) await executor.execute({ text: "SET LOCAL TIME ZONE 'UTC'", values: [] });
         progress.deadline = performance.now() + timeout;
         const result = await within(timeout, work(executor));
@@ -144,7 +150,7 @@ export class Executor {
         // A hook may have caught the failure, and PostgreSQL would answer the COMMIT by silently rolling back.
         if (progress.spoiltBy) throw progress.spoiltBy;
         // libsql keeps a transaction open, and the file locked, if its own commit fails on a deferred key.
-        if (adapterOf(this.client)?.adapterName === "@prisma/adapter-libsql") {
+        if (!own && adapterOf(this.client)?.adapterName === "@prisma/adapter-libsql") {
           await client.$executeRawUnsafe("COMMIT").then(undefined, (error) => Promise.reject(commitFailure(error)));
           // Prisma's own commit then fails, for want of a transaction.
           committed = { result };
@@ -162,10 +168,14 @@ export class Executor {
       }
     };
     const options = { maxWait: timeout, timeout: NEVER, isolationLevel: dialect.isolationLevel };
+    const viaPrisma = <R>(body: (client: PrismaClientLike) => Promise<R>): Promise<R> =>
+      (this.client as unknown as Transactional).$transaction(body, options);
+    const { driver } = this;
     const run = (): Promise<T> =>
-      (this.client as unknown as Transactional)
-        .$transaction(inside, options)
-        .catch((error) => (committed ? committed.result : Promise.reject(thrown ?? commitFailure(error))));
+      (driver?.begin
+        ? withoutPrisma<PrismaClientLike, T>(driver.begin(), timeout, viaPrisma, (own) => inside(this.client, own))
+        : viaPrisma(inside)
+      ).catch((error) => (committed ? committed.result : Promise.reject(thrown ?? commitFailure(error))));
     // Waiting here and not in the adapter keeps a burst of writes from running into `maxWait`.
     return Promise.race([dialect.singleWriter ? this.writers.run(run) : run(), abandoned.promise]);
   }

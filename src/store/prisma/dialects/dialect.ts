@@ -1,3 +1,4 @@
+import { BoundedCache } from "../../../query/bounded-cache.ts";
 import type { Comparison, PatternPart } from "../../../query/filter.ts";
 import { caseVariants } from "../../../query/pattern.ts";
 import type { SqlValue } from "../../../query/sql.ts";
@@ -101,11 +102,14 @@ export interface Dialect {
   readonly isolationLevel?: string;
 }
 
+const quoted = new BoundedCache<string>(10_000);
+
 /** What standard SQL says, and most dialects keep. */
 export const standard = {
   hasCommonTables: true,
-  quote: (identifier: string): string =>
-    `"${identifier.includes('"') ? identifier.replaceAll('"', '""') : identifier}"`,
+  quote(identifier: string): string {
+    return quoted.get(identifier) ?? quoted.set(identifier, `"${identifier.replaceAll('"', '""')}"`);
+  },
   count: (binder: Binder, rows: number): string => binder.bind(rows),
   ordered: (sql: string): string => sql,
   orderWithNulls: (sql: string, descending: boolean): string =>

@@ -107,7 +107,8 @@ export const sqliteDialect: Dialect = {
 
   value(binder, { kind, wide }, value) {
     if (value instanceof StoredKey) return binder.bind(unquoted(value.stored));
-    if (kind === "integerId") return binder.bind(wide ? BigInt(value as string) : Number(value));
+    // The planner looks at the value of a bare parameter in a subquery, and then plans again for each new value.
+    if (kind === "integerId") return `+${binder.bind(wide ? BigInt(value as string) : Number(value))}`;
     return binder.bind(kind === "decimal" ? Number(value) : driverValue(value));
   },
 

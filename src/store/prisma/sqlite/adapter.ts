@@ -13,6 +13,7 @@ import { demand, demandKnown, demandOptions } from "../../../schema/schema-error
 import type { Awaitable } from "../../../schema/types.ts";
 import { Queue } from "../../queue.ts";
 import { type Driver, drivers, type Run } from "../direct.ts";
+import { borrow } from "../lending.ts";
 import { Connection } from "./connection.ts";
 import { adapterError, codeOf, identity, isSelect } from "./conversion.ts";
 import { Reads } from "./reads.ts";
@@ -106,6 +107,11 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
   startTransaction(level?: IsolationLevel): Promise<Transaction> {
     if (level && level !== "SERIALIZABLE")
       return Promise.reject(new DriverAdapterError({ kind: "InvalidIsolationLevel", level }));
+    const lent = borrow();
+    return lent ? Promise.resolve(lent) : this.begin();
+  }
+
+  begin(): Promise<Transaction> {
     const inWorker = this.usesWorkers && isSearch();
     return new Promise((started, failed) => void this.turns.run(() => this.hold(inWorker, started)).catch(failed));
   }
