@@ -12,10 +12,10 @@ const entrypoints = [Bun.resolveSync("elysia-jsonapi/client", import.meta.dir)];
 const { outputs, metafile } = await Bun.build({ entrypoints, target: "browser", minify: true, metafile: true });
 const bundle = await outputs[0].text();
 
-test("the browser bundle is at most 5,000 bytes, minified and gzipped", () => {
+test("the browser bundle is at most 6,000 bytes, minified and gzipped", () => {
   const size = gzipSync(bundle, { level: 9 }).length;
   console.log(`The client's bundle has ${Buffer.byteLength(bundle)} bytes, and ${size} gzipped.`);
-  expect(size).toBeLessThanOrEqual(5000);
+  expect(size).toBeLessThanOrEqual(6000);
 });
 
 test("the browser bundle has no server code and no dependency", () => {

@@ -1,4 +1,4 @@
-import { describe, expect, setDefaultTimeout, test } from "bun:test";
+import { afterEach, describe, expect, mock as mocks, setDefaultTimeout, spyOn, test } from "bun:test";
 import { jsonapi, resource, schema, t } from "elysia-jsonapi";
 import { record } from "../concurrency/desk.ts";
 import { openDatabase, providers } from "../support/databases.ts";
@@ -6,6 +6,7 @@ import { http } from "../support/http.ts";
 import { SLOW } from "../support/shared.ts";
 
 setDefaultTimeout(SLOW);
+afterEach(() => mocks.restore());
 
 const tracker = schema(
   resource("org").hasMany("members", "member"),
@@ -35,19 +36,20 @@ describe.each(providers)("statements under a membership rule, on %s", (provider)
     await prisma.issue.createMany({
       data: [1, 3].map((projectId) => ({ title: "Old", labels: [], version: 1, projectId })),
     });
-    const [texts, opened]: [string[], unknown[]] = [[], []];
-    const { transaction } = store;
-    const watched = Object.assign(Object.create(store), {
-      transaction: (work) => transaction.call(store, work).finally(() => opened.push(work)),
-    });
-    const api = jsonapi(tracker, { store: watched, defaultAccess: "deny" })
+    const texts: string[] = [];
+    // A store that is wrapped would be asked for one row at a time.
+    const { mock } = spyOn(Object.getPrototypeOf(store), "transaction");
+    let seen = 0;
+    const api = jsonapi(tracker, { store, defaultAccess: "deny" })
       .policy("project", { read: ofHerOrg })
       .policy("issue", { read: { project: ofHerOrg }, write: { project: ofHerOrg } })
       .onEvent(({ text }: any) => text && texts.push(text));
     /** The status, and the first word of each statement, with `BEGIN` for a transaction. */
     async function spent(request: Promise<{ status: number }>) {
       const { status } = await request;
-      return [status, ...opened.splice(0).map(() => "BEGIN"), ...texts.splice(0).map((text) => text.split(" ")[0])];
+      const opened = mock.contexts.slice(seen).filter((context) => context === store);
+      seen = mock.contexts.length;
+      return [status, ...opened.map(() => "BEGIN"), ...texts.splice(0).map((text) => text.split(" ")[0])];
     }
     return { ...http(extend(api)), spent, prisma };
   }

@@ -35,6 +35,8 @@ const occurs: Readonly<Record<(typeof catalogue)[ErrorCode][0], Condition>> = {
   422: (endpoint, setup) =>
     hasBody(endpoint, setup) ||
     endpoint.kind === "action" ||
+    // A check or a trigger of the database can refuse a delete.
+    (endpoint.method === "DELETE" && touchesRecords(endpoint, setup)) ||
     (writes(endpoint, setup) && Boolean(setup.options.idempotency)),
   428: (endpoint) => versionOf(endpoint) === "required",
   500: always,

@@ -1,5 +1,5 @@
-import { withIds } from "../../query/filter.ts";
-import type { Resource, Row } from "../../schema/graph.ts";
+import { fieldValue, withIds } from "../../query/filter.ts";
+import type { Resource, Row, StoredField } from "../../schema/graph.ts";
 import { keyFields } from "../../schema/graph.ts";
 import { readScalar } from "../../schema/scalars.ts";
 import type { ValueType } from "../../schema/value-type.ts";
@@ -22,6 +22,9 @@ const KEYS_PER_WRITE = 500;
 /** Prisma makes an invalid `Date` of a time outside the calendar, and gives a very long decimal an exponent. */
 const isGarbled = (type: ValueType, value: unknown): boolean =>
   value !== null && (isTime(type) || type.kind === "decimal") && readScalar(type, value) === undefined;
+
+/** An app may have told its driver to parse 64-bit integers as floats. */
+const mayBeRounded = (value: unknown): boolean => typeof value === "bigint" && !Number.isSafeInteger(Number(value));
 
 /** Writes rows through Prisma's models. */
 export class ModelWrites {
@@ -80,15 +83,20 @@ export class ModelWrites {
 
   async save(resource: Resource, values: Values, id: string | undefined): Promise<Row | undefined> {
     const model = modelOf(this.shared, resource);
-    const { dialect } = this.shared;
-    // Prisma fails on a MySQL SET or zero date, and converts what SQLite has of another type. No schema tells of those.
-    if (dialect === mysqlDialect || (dialect === sqliteDialect && id !== undefined)) return undefined;
+    const { dialect, columns } = this.shared;
+    // Prisma fails on a MySQL SET or zero date, and converts what SQLite has of another type.
+    const mayFail = (field: StoredField): boolean =>
+      columns.typeOf(fieldValue(field)) !== field.value || (isTime(field.value) && values[field.name] === undefined);
+    if (dialect === mysqlDialect ? resource.columns.some(mayFail) : dialect === sqliteDialect && id !== undefined)
+      return undefined;
     // Prisma reads a time on SQLite only in its own form.
     const select = model.selectAll(dialect !== sqliteDialect);
     if (!select) return undefined;
     const args = { data: model.data(values), select, where: id === undefined ? undefined : model.data({ id }) };
     const row = model.rowOf(await this.call(resource, values, id === undefined ? "create" : "update", args));
-    if (!resource.columns.some(({ name, value }) => isGarbled(value, row[name]))) return row;
+    const isDoubtful = ({ name, value }: StoredField): boolean =>
+      isGarbled(value, row[name]) || (mayBeRounded(row[name]) && row[name] !== values[name]);
+    if (!resource.columns.some(isDoubtful)) return row;
     const query = { resource, fields: resource.columns, where: withIds(resource, [row.id]), sort: [] };
     return (await read(this.executor, findQuery(this.shared, query)))[0] ?? row;
   }

@@ -38,9 +38,8 @@ function prismaValue(type: ValueType, value: unknown, isEnum: boolean): unknown 
 /** Whether a field's values are the same to Prisma as to our SQL. */
 function isOrdinary(field: StoredField, { kind }: PrismaField): boolean {
   const isOdd = field.kind === "attribute" ? field.irregular : field.kind === "belongsTo" && field.references;
-  // An app may have told its driver to parse these as floats.
-  const isLong = field.value.wide || field.value.kind === "bigint";
-  return !isOdd && !isLong && kind !== "enum" && isScalar(field.value) && field.value.kind !== "bytes";
+  // An app may have told its driver to parse 64-bit ids as floats.
+  return !isOdd && !field.value.wide && kind !== "enum" && isScalar(field.value) && field.value.kind !== "bytes";
 }
 
 /** A resource's Prisma model. It is found by table and column, so public names and Prisma's are independent. */
