@@ -4,8 +4,9 @@ import type { FoundRow, RelatedQuery } from "../store.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import type { Executor } from "./executor.ts";
+import { orderBy, stretch } from "./order.ts";
 import { columnsOf, project } from "./projection.ts";
-import { type Reading, stretch } from "./queries.ts";
+import type { Reading } from "./queries.ts";
 import type { Shared } from "./shared.ts";
 import type { Place } from "./sources.ts";
 import { Statement } from "./statement.ts";
@@ -52,7 +53,7 @@ export async function firstChildrenQuery(
   // Not every planner sees that the join table's index has the order of the ids.
   const joinColumn = link.kind === "manyToMany" && `${second?.alias}.${dialect.quote(link.inverse.joinColumn)}`;
   const ending =
-    statement.orderBy(sort, place, joinColumn ? () => joinColumn : undefined) + stretch(statement, limitPerParent);
+    orderBy(statement, sort, place, joinColumn ? () => joinColumn : undefined) + stretch(statement, limitPerParent);
   const firstOf = (parent: string): string => `FROM ${from} WHERE ${key} = ${parent} AND ${condition}${ending}`;
   const projectAt = (at: Place, parent: string) =>
     project(statement, target, query.fields, at, [{ name: "$parent", sql: parent, type }]);
@@ -69,7 +70,7 @@ export async function firstChildrenQuery(
     const text =
       `SELECT ${projection.sql} FROM (${dialect.eachOf?.(statement, type, parentIds, "")}) parent` +
       ` CROSS JOIN ${statement.table(target)} ${outer.alias}` +
-      ` WHERE (${idAt(outer)}) IN (SELECT ${idAt(place)} ${firstOf("parent.value")})${statement.orderBy(sort, outer)}${most}`;
+      ` WHERE (${idAt(outer)}) IN (SELECT ${idAt(place)} ${firstOf("parent.value")})${orderBy(statement, sort, outer)}${most}`;
     return { ...statement.finish(text), read: projection.read };
   }
 
@@ -86,7 +87,7 @@ export async function firstChildrenQuery(
   const branches = parentIds.map(
     (id) => `(SELECT ${columns.join(", ")} ${firstOf(dialect.value(statement, type, id))})`,
   );
-  const order = statement.orderBy(sort, place, (at) => `s${at}`);
+  const order = orderBy(statement, sort, place, (at) => `s${at}`);
   const compiled = statement.finish(
     `SELECT ${columnsOf("children", projection).join(", ")} FROM (${branches.join(" UNION ALL ")}) children${order}${most}`,
   );

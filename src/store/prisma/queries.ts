@@ -1,9 +1,7 @@
-import { dependenciesOf } from "../../query/dependencies.ts";
-import type { Operand } from "../../query/filter.ts";
 import { type Filter, idsIn, typeOf } from "../../query/filter.ts";
 import type { Resource } from "../../schema/graph.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
-import { postgresDialect } from "./dialects/postgres.ts";
+import { orderBy, sortJoins, stretch } from "./order.ts";
 import type { Projection } from "./projection.ts";
 import { type Extra, project, type RawRow } from "./projection.ts";
 import type { Compiled, Database, Place } from "./sources.ts";
@@ -14,43 +12,7 @@ export interface Reading<Result> extends Compiled {
   readonly mayHideRows?: boolean;
 }
 
-/** PostgreSQL keeps a prepared statement's plan only if it knows the limit. A longer page takes far more than its plan. */
-const MOST_WRITTEN_OUT = 201;
-
-export function stretch(statement: Statement, limit = Number.POSITIVE_INFINITY, offset = 0): string {
-  if (limit === Number.POSITIVE_INFINITY && offset === 0) return "";
-  const rows = (count: number): string => statement.dialect.count(statement, Math.min(count, Number.MAX_SAFE_INTEGER));
-  // Only PostgreSQL has OFFSET without LIMIT.
-  return ` LIMIT ${Number.isInteger(limit) && limit <= MOST_WRITTEN_OUT ? limit : rows(limit)}${offset > 0 ? ` OFFSET ${rows(offset)}` : ""}`;
-}
-
 const modeOf = (where: Filter): "scanning" | undefined => (idsIn(where) ? undefined : "scanning");
-
-/** The most tables that are joined to sort by. */
-const MOST_SORT_JOINS = 2;
-
-/** PostgreSQL runs a subquery in an `ORDER BY` once for each row, but can hash a join. */
-function sortJoins(
-  statement: Statement,
-  { sort }: FindQuery,
-  root: Place,
-): { clauses: string; values: (string | undefined)[] } {
-  let [clauses, left] = ["", MOST_SORT_JOINS];
-  function reach(operand: Operand, place: Place): string | undefined {
-    if (operand.kind === "field") return statement.operand(operand, place);
-    if (operand.kind !== "through" || left === 0) return undefined;
-    const { relationship: link, where } = operand;
-    if (link.kind !== "belongsTo" || link.references || dependenciesOf(where).tables.size > 0) return undefined;
-    const [before, { from, place: target, key }] = [clauses, statement.targets(link, 1)];
-    left--;
-    clauses += ` LEFT JOIN ${from} ON ${key} = ${statement.parentKey(link, place)} AND ${statement.condition(where, target)}`;
-    const value = reach(operand.operand, target);
-    if (value === undefined) clauses = before;
-    return value;
-  }
-  const values = sort.map(({ operand }) => reach(operand, root));
-  return { clauses, values };
-}
 
 /** The parts of a statement that finds rows. `rest` starts at its `FROM`. */
 export function pageOf(
@@ -66,9 +28,7 @@ export function pageOf(
   const alias = statement.alias();
   const from = `${statement.table(resource)} ${alias}`;
   const [place, where] = statement.filtered(resource, from, { alias, depth: 0 }, query.where);
-  const isJoined =
-    database.dialect === postgresDialect && !query.lock && sort.some(({ operand }) => operand.kind === "through");
-  const joins = isJoined ? sortJoins(statement, query, place) : undefined;
+  const joins = sortJoins(statement, query, place);
   const keys = (query.withKeys ? sort : []).map(
     ({ operand }, at): Extra => ({
       name: "$keys",
@@ -79,7 +39,7 @@ export function pageOf(
   const projection = project(statement, resource, query.fields, place, keys);
   const rest =
     `FROM ${from}${joins?.clauses ?? ""}${where}` +
-    statement.orderBy(sort, place, joins && ((at) => joins.values[at])) +
+    orderBy(statement, sort, place, joins && ((at) => joins.values[at])) +
     stretch(statement, query.limit, query.offset) +
     (query.lock ? statement.lock([{ table: resource, alias, mode: query.lock }]) : "");
   return { statement, place, projection, rest };
@@ -116,7 +76,7 @@ export function relatedQuery(database: Database, query: RelatedQuery): Reading<F
   const projection = project(statement, target, query.fields, place, [
     { name: "$parent", sql: key, type: resource.id.value },
   ]);
-  const order = statement.orderBy(query.sort, place);
+  const order = orderBy(statement, query.sort, place);
   const text =
     query.limitPerParent === undefined
       ? `SELECT ${projection.sql} FROM ${from}${order}`

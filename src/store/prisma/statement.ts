@@ -10,7 +10,6 @@ import {
   idsIn,
   isSameOperand,
   type Operand,
-  type SortTerm,
   some,
   typeOf,
 } from "../../query/filter.ts";
@@ -111,21 +110,6 @@ export class Statement extends Sources {
     if (fenced.length > 0) all.push(`CASE WHEN ${fenced.join(" AND ")} THEN TRUE END`);
     const place = placeAmong(simple);
     return [place, whereOf([...all, ...counting.map((part) => this.condition(part, place))])];
-  }
-
-  /** `spell` gives the value of the term at a position, where the statement has that already. */
-  orderBy(sort: readonly SortTerm[], place: Place, spell?: (at: number) => string | undefined): string {
-    // A value that has been sorted by cannot break a tie.
-    const deciding = sort.filter(
-      ({ operand }, at) => sort.findIndex((other) => isSameOperand(other.operand, operand)) === at,
-    );
-    const terms = deciding.map((term) => {
-      const { operand, descending } = term;
-      const type = this.database.columns.typeOf(operand);
-      const sql = this.dialect.ordered(spell?.(sort.indexOf(term)) ?? this.operand(operand, place), type);
-      return type.nullable ? this.dialect.orderWithNulls(sql, descending) : descending ? `${sql} DESC` : sql;
-    });
-    return terms.length > 0 ? ` ORDER BY ${terms.join(", ")}` : "";
   }
 
   operand(operand: Operand, place: Place, outermost = operand): string {
