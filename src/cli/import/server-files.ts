@@ -50,6 +50,7 @@ export const api = jsonapi(resources, {
 }
 
 const server = `import { Elysia } from "elysia";
+import { api } from "./api.ts";
 
 new Elysia()
   .use(api.plugin({ prefix: "/api" }))

@@ -14,6 +14,8 @@ export const blog = schema(user, post);
 
 const api = `import { jsonapi } from "elysia-jsonapi";
 import { prismaStore, sqlite } from "elysia-jsonapi/prisma";
+import { PrismaClient } from "../prisma/generated/client.ts";
+import { blog } from "./resources.ts";
 
 const prisma = new PrismaClient({ adapter: sqlite(process.env.DATABASE_URL ?? "file:dev.db") });
 
@@ -25,6 +27,8 @@ export const api = jsonapi(blog, {
 `;
 
 const server = `import { Elysia } from "elysia";
+import { api } from "./api.ts";
+import { docs } from "./docs.ts";
 
 new Elysia()
   .use(docs)
@@ -36,6 +40,7 @@ new Elysia()
 
 const docs = `import { openapi } from "@elysiajs/openapi";
 import { Elysia } from "elysia";
+import { api } from "./api.ts";
 
 const path = "/api/docs";
 const documentation = api.openapi({ prefix: "/api", info: { title: "Blog", version: "0.1.0" } });
@@ -51,6 +56,7 @@ export const docs = new Elysia({ detail: { hide: true } })
 `;
 
 const client = `import { createClient } from "elysia-jsonapi/client";
+import type { api } from "./api.ts";
 
 const client = createClient<typeof api>(\`http://127.0.0.1:\${process.env.PORT ?? 3000}/api\`);
 

@@ -31,11 +31,11 @@ const questions: Readonly<Record<Provider, (sql: Sources, fields: readonly Store
     FROM information_schema.columns WHERE table_schema = DATABASE()`,
 };
 
-/** The declared kinds whose comparisons depend on the column's own type. */
+/** The declared kinds whose comparisons, or whose reading by Prisma, depend on the column's own type. */
 const doubtful: Readonly<Record<Provider, readonly string[]>> = {
   postgresql: ["number"],
   sqlite: [],
-  mysql: ["number", "string"],
+  mysql: ["number", "string", "integer", "bigint"],
 };
 
 const peculiarities: Readonly<Record<string, Partial<ValueType>>> = {
@@ -43,6 +43,8 @@ const peculiarities: Readonly<Record<string, Partial<ValueType>>> = {
   float: { narrow: true },
   set: { numbered: true },
   enum: { numbered: true },
+  // Our SQL needs nothing for it, but Prisma's models cannot read it.
+  bit: {},
 };
 
 /** The columns of a resource that keys refer to, and that hold text. */

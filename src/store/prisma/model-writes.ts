@@ -84,7 +84,7 @@ export class ModelWrites {
   async save(resource: Resource, values: Values, id: string | undefined): Promise<Row | undefined> {
     const model = modelOf(this.shared, resource);
     const { dialect, columns } = this.shared;
-    // Prisma fails on a MySQL SET or zero date, and converts what SQLite has of another type.
+    // Prisma fails on a MySQL SET, BIT or zero date, and converts what SQLite has of another type.
     const mayFail = (field: StoredField): boolean =>
       columns.typeOf(fieldValue(field)) !== field.value || (isTime(field.value) && values[field.name] === undefined);
     if (dialect === mysqlDialect ? resource.columns.some(mayFail) : dialect === sqliteDialect && id !== undefined)
