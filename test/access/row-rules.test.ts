@@ -158,8 +158,6 @@ describe.each(storeKinds)("a row filter on %s", (kind) => {
 
   slow("is applied by the database, and not after it", async () => {
     const blog = await open(draftsHidden);
-    // A store's first read also asks the database about its columns.
-    await blog.get("/posts");
     blog.statements.length = 0;
     await blog.lists({ "/posts?page[size]=2&fields[post]=title": "1,3" });
     expect(blog.statements.map((sql) => /WHERE.*published/s.test(sql))).toEqual(kind === "memory" ? [] : [true, true]);

@@ -21,17 +21,18 @@ describe.skipIf(!chinookPath).each(providers)("Chinook on %s", (provider) => {
     expect(countsByType(body.included)).toEqual({ album: 14, track: 114, genre: 1 });
   });
 
-  test("an include takes as many statements for 275 artists as for one", async () => {
+  test("an include takes no more statements for 275 artists than for one", async () => {
     const counts = [];
     for (const size of [1, 275]) {
       shop.statements.length = 0;
       const { ids } = await shop.get(`/artists?include=albums.tracks.genre&page[size]=${size}`);
       counts.push([ids.length, shop.statements.length]);
     }
-    // The page, its count, and one for each of the three relationships.
+    // The page, its count, and one for each of the three relationships. A last page is its own count, and on
+    // PostgreSQL every page brings it.
     expect(counts).toEqual([
-      [1, 5],
-      [275, 5],
+      [1, provider === "postgresql" ? 4 : 5],
+      [275, 4],
     ]);
   });
 

@@ -99,7 +99,7 @@ export interface TestDatabase {
   /** Absent for the memory store. */
   prisma?: any;
   url?: string;
-  /** The SQL that has run, in the slot `LOGGED`. Empty it with `statements.length = 0`. */
+  /** The SQL that has run on records, in the slot `LOGGED`. Empty it with `statements.length = 0`. */
   statements: string[];
 }
 
@@ -111,6 +111,9 @@ export function adapterFor(provider: Provider, url: string, plain = false) {
     ? new PrismaPg({ connectionString: url, max: 5, idleTimeoutMillis: 1000 })
     : postgres(url, { poolSize: 5 });
 }
+
+/** What a store asks about its tables, whenever it first needs to know. */
+const CATALOGUE = /\b(pg_attribute|pragma_index_list|information_schema)\b/;
 
 async function create(
   provider: Provider,
@@ -126,7 +129,7 @@ async function create(
   const adapter = adapterFor(provider, url, logged);
   const prisma = new PrismaClient({ adapter, log: logged ? [{ emit: "event", level: "query" }] : [] });
   const statements: string[] = [];
-  if (logged) prisma.$on("query", ({ query }) => statements.push(query));
+  if (logged) prisma.$on("query", ({ query }) => CATALOGUE.test(query) || statements.push(query));
   cleanups.push(() => prisma.$disconnect());
   const tables = [...ddl.matchAll(/^CREATE TABLE (".*") \($/gm)].map((match) => match[1]);
   const wipe =

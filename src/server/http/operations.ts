@@ -72,7 +72,8 @@ export class Operations {
     const { route, method } = first;
     const [type, operation] = operationOf(route, method);
     const selection = this.selections.get(resultOf(route, method) as Resource);
-    const writes = await this.batchFrom(first);
+    // What a result includes is counted before the next operation runs, so that a limit stops the work.
+    const writes = selection?.includes.length ? [] : await this.batchFrom(first);
     if (writes.length < 2 || !("resource" in route)) {
       const run = (): Promise<Written | undefined> =>
         perform(session, first, addressing.lids, { selection, tally }, (written) => written);
