@@ -108,5 +108,6 @@ export function runMethod(
     relink: relink("PATCH"),
   };
   // An action may have the name of a method that is not reserved, and then it wins.
-  return ((!actions[name] && methods[name]) || action)(...(args as never[]));
+  const method: (typeof methods)[string] = (!actions[name] && methods[name]) || action;
+  return method(...(args as never[]));
 }
