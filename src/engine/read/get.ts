@@ -28,10 +28,11 @@ export async function loadOne(
 ): Promise<Loaded | undefined> {
   const { resource, columns: fields } = planned;
   const query = { resource, fields, where: and(withIds(resource, [id]), where), sort: [] };
-  const { rows, ahead } = returned
-    ? { rows: await reread(session, resource, [returned], fields, where), ahead: undefined }
-    : await findAhead(storeOf(session), planned, query);
-  return (await new Loader(session, tally, returned && [returned], ahead).load(planned, rows))[0];
+  const found = !returned && planned.edges.length > 0 ? await findAhead(storeOf(session), planned, query) : undefined;
+  const rows =
+    found?.rows ??
+    (await (returned ? reread(session, resource, [returned], fields, where) : storeOf(session).find(query)));
+  return (await new Loader(session, tally, returned && [returned], found?.ahead).load(planned, rows))[0];
 }
 
 async function fromHandlers(session: Session, planned: Plan, id: string, rule: Filter): Promise<Loaded | undefined> {

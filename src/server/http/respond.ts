@@ -187,7 +187,7 @@ export class Responder {
       if (isRead && isFresh(request.headers.get("if-none-match"), tag))
         return new Response(null, { status: 304, headers });
     }
-    // A Response copies its bytes.
+    // A Response copies its bytes. A direct stream would not, but would hand some readers our buffer, and has no length.
     // For HEAD, Elysia or Bun measures the body and leaves it out. Elysia would replace a length that was set here.
     return new Response(bytes, { status, headers });
   }
