@@ -19,7 +19,7 @@ export interface Session extends QueryScope {
   readonly foresights: readonly Foresight[];
   /** Where a live query collects the tables that it reads. */
   readonly tablesRead?: Set<string>;
-  /** Awaited before each call to a `db` that this session hands out. */
+  /** Awaited before each call to a `db` that is made from it. */
   readonly beforeDb?: () => Awaitable<void>;
 }
 

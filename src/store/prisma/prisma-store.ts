@@ -90,34 +90,27 @@ class PrismaStore implements Store {
   }
 
   find(query: FindQuery): Promise<FoundRow[]> {
-    const learning = this.shared.columns.learn(this.shared, this.executor);
-    if (learning) return learning.then(() => this.find(query));
-    const reading = findQuery(this.shared, query);
-    const rows = read(this.executor, reading);
-    // The first statement locks what it can, and the second tells what is there.
-    return reading.mayHideRows ? rows.then(() => this.find({ ...query, lock: undefined })) : rows;
+    return this.knowingColumns(() => {
+      const reading = findQuery(this.shared, query);
+      const rows = read(this.executor, reading);
+      // The first statement locks what it can, and the second tells what is there.
+      return reading.mayHideRows ? rows.then(() => this.find({ ...query, lock: undefined })) : rows;
+    });
   }
 
   count(resource: Resource, where: Filter): Promise<number> {
-    const learning = this.shared.columns.learn(this.shared, this.executor);
-    if (learning) return learning.then(() => this.count(resource, where));
-    return read(this.executor, countQuery(this.shared, resource, where));
+    return this.knowingColumns(() => read(this.executor, countQuery(this.shared, resource, where)));
   }
 
   findRelated(query: RelatedQuery): Promise<FoundRow[]> {
-    const learning = this.shared.columns.learn(this.shared, this.executor);
-    if (learning) return learning.then(() => this.findRelated(query));
     const { shared, executor } = this;
-    if (query.limitPerParent === undefined) return read(executor, relatedQuery(shared, query));
-    return firstChildrenQuery(shared, executor, query).then((first) =>
-      read(executor, first ?? relatedQuery(shared, query)),
+    return this.knowingColumns(async () =>
+      read(executor, (await firstChildrenQuery(shared, executor, query)) ?? relatedQuery(shared, query)),
     );
   }
 
   countRelated(query: RelatedCountQuery): Promise<Map<string, number>> {
-    const learning = this.shared.columns.learn(this.shared, this.executor);
-    if (learning) return learning.then(() => this.countRelated(query));
-    return read(this.executor, relatedCountQuery(this.shared, query));
+    return this.knowingColumns(() => read(this.executor, relatedCountQuery(this.shared, query)));
   }
 
   async create(resource: Resource, values: Values): Promise<string> {
@@ -166,6 +159,12 @@ class PrismaStore implements Store {
   async notify(channel: string, payload: string): Promise<void> {
     demand(this.shared.dialect === postgresDialect, "Only PostgreSQL can tell other processes of a change.");
     await this.executor.execute({ text: "SELECT pg_notify($1, $2)", values: [channel, payload] });
+  }
+
+  /** Runs a read once the facts about columns that its statement depends on are known. */
+  private knowingColumns<T>(work: () => Promise<T>): Promise<T> {
+    const learning = this.shared.columns.learn(this.shared, this.executor);
+    return learning ? learning.then(() => this.knowingColumns(work)) : work();
   }
 
   /** A caller of the `Store` contract may leave out what the engine always gives, such as a default or the version. */
