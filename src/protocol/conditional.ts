@@ -1,5 +1,6 @@
 import type { Loaded, Selection } from "../query/selection.ts";
 import type { Attribute, Resource } from "../schema/graph.ts";
+import { jsonOf } from "./json-text.ts";
 
 // An entity tag is `VERSION-HASH_STAMP` for one versioned record, and otherwise `HASH` or `HASH_STAMP`. The hash is of
 // the whole document, for caches. The version and the stamp are what a write compares, so that the tag of any view of
@@ -28,8 +29,6 @@ export function entityTag(hash: string, version: unknown, stamp?: string): strin
   return version === undefined ? `W/"${rest}"` : `"${version}-${rest}"`;
 }
 
-const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
-
 const idHash = ({ type }: Resource, id: string): string => hashOf(`${type} ${id}`).slice(-6);
 
 export const isStampOfId = (stamp: string, resource: Resource, id: string): boolean =>
@@ -48,7 +47,7 @@ export function stampOf({ resource, fields }: Pick<Selection, "resource" | "fiel
     mask |= 1n << BigInt(at);
     values.push(row[field.name]);
   }
-  return `${mask.toString(16)}_${idHash(resource, row.id)}_${hashOf(JSON.stringify(values, bigintAsText))}`;
+  return `${mask.toString(16)}_${idHash(resource, row.id)}_${hashOf(jsonOf(values))}`;
 }
 
 /** The attributes that a stamp claims to cover. A caller can make one up, so it never reaches a write-only one. */

@@ -85,10 +85,11 @@ function readLinkage(link: Relationship | undefined, data: unknown, pointer: str
 }
 
 /** JSON:API says to ignore members whose name starts with "@". */
-function membersOf(object: Record<string, unknown>, name: "attributes" | "relationships"): [string, unknown][] {
+function membersOf(object: Record<string, unknown>, name: "attributes" | "relationships"): Record<string, unknown> {
   const members = object[name] ?? {};
   if (!isObject(members)) return malformed(`"${name}" must be an object.`, `/data/${name}`);
-  return Object.entries(members).filter(([key]) => !key.startsWith("@"));
+  if (!Object.keys(members).some((key) => key.startsWith("@"))) return members;
+  return Object.fromEntries(Object.entries(members).filter(([key]) => !key.startsWith("@")));
 }
 
 /** Reads the document of a create or, given the id that is addressed, of an update. */
@@ -109,20 +110,16 @@ export function readResourceDocument(
       pointer: identity.id === undefined ? "/data/lid" : "/data/id",
     });
   }
-  const relationships = membersOf(data, "relationships").flatMap(([name, object]) => {
+  const relationships: Record<string, unknown> = Object.create(null);
+  for (const [name, object] of Object.entries(membersOf(data, "relationships"))) {
     const field = resource.fields.get(name);
     const link = field && isRelationship(field) ? field : undefined;
     // A record that is sent back as it was fetched has relationships with links alone. They change nothing.
-    if (link && isObject(object) && object.data === undefined && object.links !== undefined) return [];
-    const pointer = `/data/relationships/${pointerStep(name)}`;
-    return [[name, readLinkage(link, dataOf(object, pointer), `${pointer}/data`, lids)]];
-  });
-  return {
-    id,
-    lid: identity.lid,
-    attributes: Object.fromEntries(membersOf(data, "attributes")),
-    relationships: Object.fromEntries(relationships),
-  };
+    if (link && isObject(object) && object.data === undefined && object.links !== undefined) continue;
+    const pointer = `/data/relationships/${link ? name : pointerStep(name)}`;
+    relationships[name] = readLinkage(link, dataOf(object, pointer), `${pointer}/data`, lids);
+  }
+  return { id, lid: identity.lid, attributes: membersOf(data, "attributes"), relationships };
 }
 
 /** Reads the document of a relationship write into an id, null or a list of ids. */

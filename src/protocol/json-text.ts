@@ -37,12 +37,25 @@ export const joinedArray = (items: readonly JsonText[]): JsonText =>
 
 const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
 
-function jsonOf(value: unknown): string {
+export function jsonOf(value: unknown): string {
   try {
     return JSON.stringify(value);
   } catch {
-    // A replacer is slow, and only a user's `meta` can need one.
+    // A replacer is slow, and few values need one.
     return JSON.stringify(value, bigintAsText);
+  }
+}
+
+/** A value that many documents have, which is serialised once. */
+export class Constant {
+  readonly json: string;
+
+  constructor(private readonly value: unknown) {
+    this.json = jsonOf(value);
+  }
+
+  toJSON(): unknown {
+    return this.value;
   }
 }
 
@@ -56,17 +69,17 @@ export class ObjectWriter {
 
   constructor(private readonly out: Output) {}
 
-  add(members: Members): this {
+  add(members: Members | undefined, except?: string): this {
     for (const name in members) {
       const value = members[name];
-      if (value === undefined) continue;
+      if (value === undefined || name === except) continue;
       this.pending += `${this.comma}"${name}":`;
       this.comma = ",";
       if (value instanceof JsonText) {
         this.out.verbatim(this.pending);
         this.pending = "";
         value.writeTo(this.out);
-      } else this.pending += jsonOf(value);
+      } else this.pending += value instanceof Constant ? value.json : jsonOf(value);
     }
     return this;
   }

@@ -22,12 +22,13 @@ export class Links {
   }
 
   /** The top-level links of a response to `path`. Paging links differ from the request in the page alone. */
-  top(path: string, parameters: readonly Parameter[], pages: PageLinks = {}): Record<string, string | null> {
+  top(path: string, parameters: readonly Parameter[], pages?: PageLinks): Record<string, string | null> {
     const url = `${this.root}/${path.replace(/[^\w!$&'()*+,;=:@%/.~-]/gu, encodeURIComponent)}`;
-    const links: Record<string, string | null> = { self: withQuery(url, parameters.map(writeParameter)) };
-    let kept: string[] | undefined;
+    const written = parameters.map(writeParameter);
+    const links: Record<string, string | null> = { self: withQuery(url, written) };
+    if (!pages) return links;
+    const kept = written.filter((_, at) => parameters[at]?.family !== "page");
     for (const [name, params] of Object.entries(pages)) {
-      kept ??= parameters.filter(({ family }) => family !== "page").map(writeParameter);
       if (params !== undefined) links[name] = params && withQuery(url, [...kept, ...pageQuery(params)]);
     }
     return links;

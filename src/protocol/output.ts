@@ -14,6 +14,9 @@ export const escapeText = (text: string): string => JSON.stringify(text).slice(1
 /** A UTF-16 unit takes at most this many bytes in UTF-8. */
 const MOST_BYTES = 3;
 
+/** Up to this many bytes are copied faster by a loop than by a call. */
+const FEW_BYTES = 12;
+
 /** Longer text is escaped faster by JSON.stringify. */
 const SHORT_TEXT = 100;
 
@@ -48,9 +51,10 @@ export class Output {
 
   piece(bytes: Uint8Array): void {
     this.reserve(bytes.length);
-    if (bytes.length === 1) this.buffer[this.length] = bytes[0] as number;
-    else this.buffer.set(bytes, this.length);
-    this.length += bytes.length;
+    const { buffer, length } = this;
+    if (bytes.length > FEW_BYTES) buffer.set(bytes, length);
+    else for (let at = 0; at < bytes.length; at++) buffer[length + at] = bytes[at] as number;
+    this.length = length + bytes.length;
   }
 
   /** Writes text that is JSON already. */

@@ -38,6 +38,7 @@ export const isFamily = (name: string): name is Family => Object.hasOwn(forms, n
 
 /** Unlike `URLSearchParams`, this refuses bytes that are not UTF-8 and does not replace them. */
 function decode(text: string, parameter: string): string {
+  if (!/[%+]/.test(text)) return text;
   try {
     return decodeURIComponent(text.replaceAll("+", " ").replace(/%(?![0-9a-f]{2})/gi, "%25"));
   } catch {
@@ -48,6 +49,7 @@ function decode(text: string, parameter: string): string {
 
 export function parseQueryString(search: string): Parameter[] {
   const parameters: Parameter[] = [];
+  if (search === "") return parameters;
   for (const pair of search.split("&")) {
     if (pair === "") continue;
     const split = pair.includes("=") ? pair.indexOf("=") : pair.length;
@@ -102,7 +104,8 @@ export function onlyValue(parameters: readonly Parameter[]): string | undefined 
   return first?.value;
 }
 
-const encode = (text: string): string => encodeURIComponent(text).replaceAll("%2C", ",");
+const encode = (text: string): string =>
+  /^[\w,.-]*$/.test(text) ? text : encodeURIComponent(text).replaceAll("%2C", ",");
 
 /** A parameter as it stands in a link. */
 export const writeParameter = ({ name, value }: Parameter): string => `${encode(name)}=${encode(value)}`;

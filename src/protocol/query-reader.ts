@@ -71,8 +71,10 @@ export class QueryReader {
   selection(resource: Resource, applies?: (path: string) => boolean): Selection {
     const own = this.parameters.filter(({ family }) => selecting.includes(family as Family));
     if (own.length === 0) return defaultSelection(resource);
-    // Filters and sorts can depend on who is asking, so a selection that has them is not kept.
-    const isFixed = !applies && own.every(({ family }) => family !== "includeFilter" && family !== "includeSort");
+    // Filters hold a caller's values, and a named sort can depend on who is asking, so those are not kept.
+    const varies = ({ family }: Parameter): boolean =>
+      family === "includeFilter" || (family === "includeSort" && this.scope.vocabulary.sorts.size > 0);
+    const isFixed = !applies && !own.some(varies);
     const key = isFixed ? JSON.stringify([resource.type, own.map(({ name, value }) => [name, value])]) : "";
     if (!key || key.length > MAX_KEY) return this.read(resource, applies);
     const known = kept.get(this.scope.limits) ?? new BoundedCache<Selection>(KEPT_SELECTIONS);

@@ -14,12 +14,42 @@ interface Entry {
 const listOf = (primary: Primary | undefined): readonly Loaded[] =>
   !primary ? [] : Array.isArray(primary) ? primary : [primary as Loaded];
 
+/** The resources that several paths of a selection lead to. Only their records can be met twice. */
+function revisitedIn(root: Selection): Set<Resource> {
+  const [seen, again] = [new Set<Resource>(), new Set<Resource>()];
+  function visit({ resource, includes }: Selection): void {
+    (seen.has(resource) ? again : seen).add(resource);
+    for (const { selection } of includes) if (selection) visit(selection);
+  }
+  visit(root);
+  return again;
+}
+
 /** Gathers the resources of one document: one for each type and id, whatever led to it. */
 class Collector {
   readonly entries: Entry[] = [];
   private readonly known = new Map<Resource, Map<string, Entry>>();
 
+  constructor(private readonly revisited: ReadonlySet<Resource>) {}
+
   add(selection: Selection, items: readonly Loaded[]): void {
+    if (this.revisited.has(selection.resource)) this.merge(selection, items);
+    else for (const item of items) this.entries.push({ selection, item });
+    for (const { relationship, selection: inner } of selection.includes) {
+      if (!inner) continue;
+      const children: Loaded[] = [];
+      for (const { related } of items) {
+        const own = related?.[relationship.name];
+        if (Array.isArray(own)) for (const child of own) children.push(child);
+        else if (own) children.push(own);
+      }
+      // Through these, several records lead to the same one.
+      const isShared = relationship.kind === "belongsTo" || relationship.kind === "manyToMany";
+      this.add(inner, isShared ? [...new Set(children)] : children);
+    }
+  }
+
+  private merge(selection: Selection, items: readonly Loaded[]): void {
     const byId = this.known.get(selection.resource) ?? new Map<string, Entry>();
     this.known.set(selection.resource, byId);
     for (const item of items) {
@@ -32,14 +62,6 @@ class Collector {
         const { related, counts } = entry.item;
         entry.item = { ...entry.item, related: { ...related, ...item.related }, counts: { ...counts, ...item.counts } };
       }
-    }
-    for (const { relationship, selection: inner } of selection.includes) {
-      if (!inner) continue;
-      const children: Loaded[] = [];
-      for (const item of items) for (const child of listOf(item.related?.[relationship.name])) children.push(child);
-      // Through these, several records lead to the same one.
-      const isShared = relationship.kind === "belongsTo" || relationship.kind === "manyToMany";
-      this.add(inner, isShared ? [...new Set(children)] : children);
     }
   }
 }
@@ -56,7 +78,7 @@ export type Counted = Rendered & { readonly size: number };
 function collect(selection: Selection | undefined, items: readonly Loaded[]): Entry[] {
   if (!selection) return [];
   if (selection.includes.length === 0) return items.map((item) => ({ selection, item }));
-  const collector = new Collector();
+  const collector = new Collector(revisitedIn(selection));
   collector.add(selection, items);
   return collector.entries;
 }

@@ -32,13 +32,13 @@ export class Router {
     const missing = (hint = ""): never => {
       throw refusal("route_not_found", `Nothing is at ${quote(`/${path}`)}.${hint}`, source);
     };
-    const [first = "", id, name, last, ...rest] = path.split("/").map((segment) => {
-      try {
-        return decodeURIComponent(segment);
-      } catch {
-        return missing(" The path is not percent-encoded UTF-8.");
-      }
-    });
+    let segments = path.split("/");
+    try {
+      if (path.includes("%")) segments = segments.map(decodeURIComponent);
+    } catch {
+      missing(" The path is not percent-encoded UTF-8.");
+    }
+    const [first = "", id, name, last] = segments;
     const resource = this.byPath.get(first) ?? missing(suggest(first, this.byPath.keys()));
     if (id === undefined) return { kind: "collection", resource };
     if (name === undefined) {
@@ -56,7 +56,7 @@ export class Router {
       const names = resource.relationships.filter((each) => each.declared).map((each) => each.name);
       return missing(` ${resource.type} has no relationship ${quote(linkName)}.${suggest(linkName, names)}`);
     }
-    if (rest.length > 0) return missing();
+    if (segments.length > 4) return missing();
     if (name === "relationships") return { kind: "relationship", link, id };
     return last === undefined || link.many ? { kind: "related", link, id, memberId: last } : missing();
   }

@@ -19,6 +19,7 @@ import {
   columnsOf,
   findField,
   findRelationship,
+  type NamedFilter,
   namesFor,
   type QueryScope,
   trustedScope,
@@ -69,7 +70,7 @@ export class FilterReader {
     const lookup: Lookup<Resource> = (owner, name) => {
       const field = owner.fields.get(name);
       if (field && isRelationship(field)) return { type: field.target, many: field.many };
-      return this.scope.vocabulary.filters.has(`${owner.type}.${name}`) ? "filter" : undefined;
+      return this.namedFilter(owner, name) ? "filter" : undefined;
     };
     return this.json(resource, whereToCondition(lookup, resource, where));
   }
@@ -78,8 +79,9 @@ export class FilterReader {
   json(resource: Resource, node: unknown, depth = 1): Filter {
     if (Array.isArray(node)) return and(...this.each(resource, node, depth));
     if (!isObject(node)) return this.refuse(`A condition must be an object, not ${quote(node)}.`);
-    const [first, ...others] = Object.keys(node);
-    if (others.length === 0 && (first === "and" || first === "or" || first === "not")) {
+    const keys = Object.keys(node);
+    const first = keys[0];
+    if (keys.length === 1 && (first === "and" || first === "or" || first === "not")) {
       this.spend(1, depth);
       const inner = node[first];
       if (first === "not") return not(this.json(resource, inner, depth + 1));
@@ -88,20 +90,21 @@ export class FilterReader {
     }
     const { name, op, val, field } = node;
     const operandKey = typeof field === "string" ? "field" : "val";
-    if (typeof name !== "string" || typeof op !== "string" || !Object.hasOwn(node, operandKey) || others.length !== 2) {
+    if (typeof name !== "string" || typeof op !== "string" || !Object.hasOwn(node, operandKey) || keys.length !== 3) {
       return this.refuse(
         `A condition has "name", "op" and one of "val" and "field", or else one of "and", "or" and "not": ${quote(node)} does not.`,
       );
     }
     if (typeof field === "string") return this.twoFields(resource, name, op, field, depth);
-    return this.path(resource, name.split("."), { op, val, fromText: false }, depth);
+    return this.path(resource, name.includes(".") ? name.split(".") : [name], { op, val, fromText: false }, depth);
   }
 
   /** Reads a condition on the name at the end of a path of relationships. */
   path(resource: Resource, names: readonly string[], test: Test, depth = 1): Filter {
-    const [name = "", ...rest] = names;
+    const name = names[0] ?? "";
+    const rest = names.slice(1);
     this.spend(1, depth);
-    const named = rest.length === 0 ? this.scope.vocabulary.filters.get(`${resource.type}.${name}`) : undefined;
+    const named = rest.length === 0 ? this.namedFilter(resource, name) : undefined;
     if (named) {
       if ((test.op ?? "eq") !== "eq") this.refuse(`The filter "${name}" takes a value, and no operator.`);
       const value = this.argument(named.value, test, name);
@@ -115,6 +118,11 @@ export class FilterReader {
     if (rest.length > 0)
       this.refuse(`${fieldLabel(field)} is not a relationship, so ${quote(rest[0])} cannot follow it.`);
     return this.onValue(field, test, depth);
+  }
+
+  private namedFilter({ type }: Resource, name: string): NamedFilter | undefined {
+    const { filters } = this.scope.vocabulary;
+    return filters.size > 0 ? filters.get(`${type}.${name}`) : undefined;
   }
 
   private each(resource: Resource, nodes: readonly unknown[], depth: number): Filter[] {

@@ -56,9 +56,14 @@ export const NONE: Filter = { kind: "or", filters: [] };
 
 /** Folds constants away, so that comparing a result with `ALL` or `NONE` is enough to recognise them. */
 function combine(kind: "and" | "or", given: readonly Filter[], neutral: Filter, decisive: Filter): Filter {
-  const filters: Filter[] = [];
+  let [only, count] = [neutral, 0];
   for (const filter of given) {
     if (filter === decisive) return decisive;
+    if (filter !== neutral && ++count === 1) only = filter;
+  }
+  if (count === 0 || (count === 1 && only.kind !== kind)) return only;
+  const filters: Filter[] = [];
+  for (const filter of given) {
     if (filter.kind === kind) filters.push(...filter.filters);
     else filters.push(filter);
   }
@@ -124,6 +129,7 @@ export const conjuncts = (filter: Filter): readonly Filter[] => (filter.kind ===
 /** What is left to test of a filter, on rows that are known to pass another. */
 export function remainder(filter: Filter, known: Filter): Filter {
   if (filter === ALL || known === ALL) return filter;
+  if (filter === known) return ALL;
   const held = conjuncts(known);
   return and(...conjuncts(filter).filter((part) => !held.some((each) => isSameFilter(each, part))));
 }

@@ -28,24 +28,24 @@ function entriesOf(value: unknown, place: string, mayBeEmpty?: boolean): [string
 
 /** Translates a typed `where` into the JSON form, so that one reader checks every filter. */
 export function whereToCondition<Type>(lookup: Lookup<Type>, type: Type, where: unknown, place = "where"): Condition {
-  return allOf(
-    entriesOf(where, place, true).flatMap(([name, value]): Condition[] => {
-      const here = `${place}.${name}`;
-      const nested = (inner: unknown, innerType = type): Condition => whereToCondition(lookup, innerType, inner, here);
-      if (name === "not") return [{ not: nested(value) }];
-      if (name === "and" || name === "or") {
-        if (!Array.isArray(value)) throw new TypeError(`${here} must be an array.`);
-        return [{ [name]: Array.from(value, (inner) => nested(inner)) } as Condition];
-      }
-      const link = lookup(type, name);
-      if (link === "filter" || !isObject(value)) return [{ name, op: "eq", val: value }];
-      if (link && !link.many) return [{ name, op: "has", val: nested(value, link.type) }];
-      return entriesOf(value, here).map(([op, val]) => {
-        if (link) return { name, op: quantifiers[op] ?? op, val: nested(val, link.type) };
-        if (op !== "jsonb_contains" && isObject(val) && val.$field) return { name, op, field: val.$field as string };
-        if (Array.isArray(val) && val.includes(undefined)) throw new TypeError(`${here}.${op} holds undefined.`);
-        return { name, op, val };
-      });
-    }),
-  );
+  const conditions: Condition[] = [];
+  for (const [name, value] of entriesOf(where, place, true)) {
+    const here = `${place}.${name}`;
+    const nested = (inner: unknown, innerType = type): Condition => whereToCondition(lookup, innerType, inner, here);
+    const link = lookup(type, name);
+    const tested = ([op, val]: [string, unknown]): Condition => {
+      if (link) return { name, op: quantifiers[op] ?? op, val: nested(val, (link as { type: Type }).type) };
+      if (op !== "jsonb_contains" && isObject(val) && val.$field) return { name, op, field: val.$field as string };
+      if (Array.isArray(val) && val.includes(undefined)) throw new TypeError(`${here}.${op} holds undefined.`);
+      return { name, op, val };
+    };
+    if (name === "not") conditions.push({ not: nested(value) });
+    else if (name === "and" || name === "or") {
+      if (!Array.isArray(value)) throw new TypeError(`${here} must be an array.`);
+      conditions.push({ [name]: Array.from(value, (inner) => nested(inner)) } as Condition);
+    } else if (link === "filter" || !isObject(value)) conditions.push({ name, op: "eq", val: value });
+    else if (link && !link.many) conditions.push({ name, op: "has", val: nested(value, link.type) });
+    else conditions.push(...entriesOf(value, here).map(tested));
+  }
+  return allOf(conditions);
 }

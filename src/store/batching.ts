@@ -1,5 +1,6 @@
 import type { Filter } from "../query/filter.ts";
 import type { Resource, Row } from "../schema/graph.ts";
+import type { Awaitable } from "../schema/types.ts";
 import type { FindQuery, Values } from "./store.ts";
 
 export type WriteKind = "create" | "update" | "delete";
@@ -18,6 +19,8 @@ export interface TableTraits {
   readonly keepsNumbering: boolean;
   /** A write is safe outside a transaction. */
   readonly autocommits: boolean;
+  /** Changes with the schema, where a store learns of a change only as a write or a transaction begins. */
+  readonly edition?: unknown;
 }
 
 /** A row that must exist and pass a filter, and that then stays as it is until the commit. */
@@ -32,8 +35,8 @@ export interface BatchWrite extends Pick<FindQuery, "willChange"> {
   readonly resource: Resource;
   /** An update also advances each row's version. */
   readonly rows: readonly { readonly id?: string; readonly values: Values }[];
-  /** For one row: what it must pass beforehand, and the targets that it needs. */
-  readonly guard?: { readonly where: Filter; readonly targets: readonly TargetCondition[] };
+  /** For one row: what it must pass beforehand, the targets that it needs, and the schema that it was planned for. */
+  readonly guard?: { readonly where: Filter; readonly targets: readonly TargetCondition[]; readonly edition: unknown };
   /** The columns to return. */
   readonly fields: FindQuery["fields"];
   /** Filters to try on each row as it is written. The related rows that they find are locked. */
@@ -47,7 +50,7 @@ export interface WrittenRow {
 }
 
 export interface Batching {
-  traits(resource: Resource): Promise<TableTraits>;
+  traits(resource: Resource): Awaitable<TableTraits>;
   /** Runs work that may create the row with some key, where two that do so at once could deadlock over it. */
   withKey<T>(key: string, work: () => Promise<T>): Promise<T>;
   /** Returns each row in order, or else nothing, having changed nothing, if the guard does not hold. */

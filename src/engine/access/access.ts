@@ -22,20 +22,18 @@ export async function guarded(context: object, guards: readonly Callback[]): Pro
 }
 
 /** A refusal becomes "no rows". Any other error is a fault, and goes on. */
-async function orNone(rows: () => Awaitable<Filter>): Promise<Filter> {
-  try {
-    return await rows();
-  } catch (error) {
-    if (error instanceof JsonApiError && error.status < 500) return NONE;
-    throw error;
-  }
+function noneIfRefused(error: unknown): Filter {
+  if (error instanceof JsonApiError && error.status < 500) return NONE;
+  throw error;
 }
 
 /** What one caller may do. Each guard and rule runs at most once, however many paths lead to its resource. */
 export class Access {
   /** How often a rule or a guard has been consulted. */
   asked = 0;
-  private known?: Map<string, Promise<unknown>>;
+  /** By what was asked, and then by the resource or field that it was asked of. */
+  private known?: Map<string, Map<object, Promise<unknown>>>;
+  private last?: { resource: Resource; context: object; verdict: unknown; filter: Filter };
 
   constructor(
     private readonly runtime: Runtime,
@@ -56,7 +54,7 @@ export class Access {
     const guards = this.runtime.behaviour(resource).guards.get(operation);
     const base = (): Awaitable<object> => (operation ? this.contextFor(resource) : this.context);
     if (!guards) return base();
-    return this.once(`guard ${resource.type} ${operation}`, async () => guarded(await base(), guards));
+    return this.once(`guard ${operation}`, resource, async () => guarded(await base(), guards));
   }
 
   /** The rows that an operation may touch. It throws if the operation is refused outright. */
@@ -66,7 +64,7 @@ export class Access {
     const granted = ruled.has(operation) || this.runtime.defaultAccess === "allow";
     const all = rules.get(operation) ?? [];
     if (granted && guards.size === 0 && all.every((rule) => rule === true)) return ALL;
-    return this.once(`rows ${resource.type} ${operation}`, async () => {
+    return this.once(operation, resource, async () => {
       const context = await this.contextFor(resource, operation);
       const rows = granted && (await this.evaluate(resource, all, context));
       return rows || this.deny(`You may not ${operation} ${resource.type} resources.`);
@@ -74,7 +72,8 @@ export class Access {
   }
 
   rowsOrNone(resource: Resource, operation: Operation): Awaitable<Filter> {
-    return orNone(() => this.rows(resource, operation));
+    const rows = this.rows(resource, operation);
+    return rows instanceof Promise ? rows.catch(noneIfRefused) : rows;
   }
 
   /** The rows on which a field may be read or written. A computed attribute is hidden wherever an input is. */
@@ -86,9 +85,9 @@ export class Access {
       (each) => byField.get(each) ?? [],
     );
     if (rules.length === 0) return ALL;
-    return this.once(`${mode} ${fieldLabel(field)}`, () =>
-      orNone(async () => (await this.evaluate(resource, rules, await this.contextFor(resource))) || NONE),
-    );
+    const read = async (): Promise<Filter> =>
+      (await this.evaluate(resource, rules, await this.contextFor(resource))) || NONE;
+    return this.once(mode, field, () => read().catch(noneIfRefused));
   }
 
   /** Like `field`, but it throws if there is no such row. */
@@ -134,9 +133,19 @@ export class Access {
     for (const rule of rules) {
       const verdict = typeof rule === "function" ? await (rule as Callback)(context as Record<string, unknown>) : rule;
       if (verdict === false) return false;
-      if (verdict !== true) filters.push(this.asRule(this.rowFilter(resource, verdict, context)));
+      if (verdict !== true) filters.push(this.filterOf(resource, verdict, context));
     }
     return and(...filters);
+  }
+
+  /** The rules for reading and for writing often say the same, and are then one filter. */
+  private filterOf(resource: Resource, verdict: unknown, context: object): Filter {
+    const { last } = this;
+    // An object that is returned again may have been changed in between.
+    const isLikeLast = last?.resource === resource && last.context === context && last.verdict !== verdict;
+    if (isLikeLast && Bun.deepEquals(last.verdict, verdict, true)) return last.filter;
+    this.last = { resource, context, verdict, filter: this.asRule(this.rowFilter(resource, verdict, context)) };
+    return this.last.filter;
   }
 
   private rowFilter(resource: Resource, where: unknown, context: object): Filter {
@@ -154,10 +163,15 @@ export class Access {
     }
   }
 
-  private once<T>(key: string, work: () => Promise<T>): Promise<T> {
+  private once<T>(question: string, subject: object, work: () => Promise<T>): Promise<T> {
     this.asked++;
     this.known ??= new Map();
-    if (!this.known.has(key)) this.known.set(key, work());
-    return this.known.get(key) as Promise<T>;
+    let answers = this.known.get(question);
+    if (!answers) {
+      answers = new Map();
+      this.known.set(question, answers);
+    }
+    if (!answers.has(subject)) answers.set(subject, work());
+    return answers.get(subject) as Promise<T>;
   }
 }

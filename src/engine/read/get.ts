@@ -45,22 +45,23 @@ async function fromHandlers(session: Session, planned: Plan, id: string, rule: F
   return record ? loadOne(session, planned, id, rule, new Tally(session.limits), rowOf(resource, record)) : undefined;
 }
 
-export async function get(outer: Session, selection: Selection, given: string): Promise<Loaded> {
+export function get(outer: Session, selection: Selection, given: string): Promise<Loaded> {
   const { resource } = selection;
+  const isHooked = hasHooks(outer, resource, "get");
   const run = async (session: Session): Promise<Loaded> => {
     const rule = await session.access.rows(resource, "get");
     const planned = await plan(session, selection);
     const id = readId(resource, given);
     if (id === undefined) throw notFound(resource, given);
-    await runHooks(session, resource, "before", "get", () => ({ id }));
+    if (isHooked) await runHooks(session, resource, "before", "get", () => ({ id }));
     const item = await (isHandled(session, resource, "get")
       ? fromHandlers(session, planned, id, rule)
       : loadOne(session, planned, id, rule, new Tally(session.limits)));
     if (!item) throw notFound(resource, given);
-    await runHooks(session, resource, "after", "get", () => ({ id, record: toRecord(selection, item) }));
+    if (isHooked) await runHooks(session, resource, "after", "get", () => ({ id, record: toRecord(selection, item) }));
     return item;
   };
-  return hasHooks(outer, resource, "get") ? transact(outer, run) : run(outer);
+  return isHooked ? transact(outer, run) : run(outer);
 }
 
 /** The members of one record's relationship that the caller may see. It throws unless they may see the relationship. */

@@ -78,17 +78,18 @@ export class Loader {
   private async loadOwners(edge: Edge, link: BelongsTo, items: readonly Loaded[]): Promise<void> {
     const { plan, where } = edge;
     if (!plan) return;
-    const keys = new Set(items.map((item) => item.row[link.name] as string | null));
-    keys.delete(null);
+    const { name } = link;
+    const owners = new Map<unknown, Loaded | null>();
+    for (const { row } of items) owners.set(row[name], null);
+    owners.delete(null);
     const find = (): Promise<Row[]> => {
-      const filter = and(withIds(link.target, [...keys] as string[]), where);
+      const filter = and(withIds(link.target, [...owners.keys()] as string[]), where);
       return storeOf(this.session).find({ resource: link.target, fields: plan.columns, where: filter, sort: [] });
     };
     // A page is read with one row more than it shows.
-    const rows = keys.size === 0 ? [] : (this.ahead?.(edge)?.filter(({ id }) => keys.has(id)) ?? (await find()));
-    const owners = new Map<unknown, Loaded>();
+    const rows = owners.size === 0 ? [] : (this.ahead?.(edge)?.filter(({ id }) => owners.has(id)) ?? (await find()));
     for (const owner of await this.load(plan, rows)) owners.set(owner.row.id, owner);
-    for (const item of items) relate(item, link.name, owners.get(item.row[link.name]) ?? null);
+    for (const item of items) relate(item, name, owners.get(item.row[name]) ?? null);
   }
 
   private async loadChildren(edge: Edge, relationship: Has | ManyToMany, items: readonly Loaded[]): Promise<void> {

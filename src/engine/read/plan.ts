@@ -93,7 +93,8 @@ async function workOut(session: Session, { resource, fields, includes }: Selecti
   const guarded = new Map<Field, Filter>();
   const edges: Edge[] = [];
   for (const field of fields) {
-    const visible = await access.field(field, "read");
+    const rule = access.field(field, "read");
+    const visible = rule === ALL ? ALL : await rule;
     if (visible !== ALL) guarded.set(field, visible);
     if (visible === NONE) continue;
     if (field.kind === "computed") {

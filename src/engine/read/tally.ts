@@ -7,7 +7,7 @@ export class Tally {
   private links = 0;
   private destroyed = 0;
   private uncounted: [string, readonly Row[]][] = [];
-  private readonly distinct = new Set<string>();
+  private distinct?: Set<string>;
 
   constructor(private readonly limits: Limits) {}
 
@@ -37,6 +37,7 @@ export class Tally {
     this.uncounted.push([resource.type, rows]);
     // A resource that several paths reach counts once, which only matters near the limit.
     if (this.rows <= this.limits.documentResources) return;
+    this.distinct ??= new Set();
     for (const [scope, batch] of this.uncounted) for (const { id } of batch) this.distinct.add(`${scope} ${id}`);
     this.uncounted = [];
     enforce(this.limits, "documentResources", this.distinct.size);

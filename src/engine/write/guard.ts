@@ -24,6 +24,7 @@ import type { Precondition } from "./versions.ts";
 export interface Guard {
   readonly where: Filter;
   readonly targets: readonly TargetCondition[];
+  readonly edition: unknown;
   /** The row that it leaves is known to pass the write's rule, and to be readable. */
   readonly passes: boolean;
   readonly isReadable: boolean;
@@ -127,7 +128,10 @@ export async function guardFor(
     isReadable = remainder(readable, passes ? onResult : ALL) === ALL;
   } else {
     const writable: Filter[] = [];
-    for (const field of draft.fields) writable.push(await session.access.field(field, "write"));
+    for (const field of draft.fields) {
+      const own = session.access.field(field, "write");
+      if (own !== ALL) writable.push(await own);
+    }
     const unread = remainder(and(rule, ...writable), readable);
     where = and(versions, readable, unread);
     if (kind === "update") {
@@ -141,7 +145,7 @@ export async function guardFor(
   const isAlone = passes && isAnswerable && isSelfContained(answer) && !isObserved && !takesNumber;
   const autocommits =
     isAlone && traits?.autocommits !== false && !transactionOf(session) && !session.runtime.changes?.hasFeed;
-  const guard = { where, targets: [...targets.values()], passes, isReadable, autocommits };
+  const guard = { where, targets: [...targets.values()], edition: traits?.edition, passes, isReadable, autocommits };
   if (compiles) return guard;
   // `Store.save` checks only that the rows exist, and a database lets a new row refer to itself.
   const isPlain =

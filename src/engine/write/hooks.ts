@@ -87,7 +87,6 @@ export async function currentRecord(session: Session, resource: Resource, id: st
 }
 
 export async function after(session: Session, { kind, resource }: WritePlan, draft: Draft): Promise<void> {
-  if (!hasHooks(session, resource, kind, "after")) return;
   const { id = "", data, stored, returned } = draft;
   if (kind === "delete") return runHooks(session, resource, "after", kind, () => ({ ...subjectOf(resource, draft) }));
   const record =

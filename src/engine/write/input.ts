@@ -29,12 +29,13 @@ const memberOf = (resource: Resource, name: string): Field | undefined =>
 /** Sorts the flat input of a typed call into attributes and relationships. */
 export function splitInput(resource: Resource, flat: unknown): Input {
   if (!isObject(flat)) throw new TypeError(`The data for a ${resource.type} must be an object, not ${quote(flat)}.`);
-  const { id, type: _type, _count, ...fields } = flat;
-  const { attributes = [], relationships = [] } = Object.groupBy(Object.entries(fields), ([name]) => {
+  const [attributes, relationships]: [Data, Data] = [Object.create(null), Object.create(null)];
+  for (const name of Object.keys(flat)) {
+    if (name === "id" || name === "type" || name === "_count") continue;
     const field = memberOf(resource, name);
-    return field && isRelationship(field) ? "relationships" : "attributes";
-  });
-  return { id: idOf(id), attributes: Object.fromEntries(attributes), relationships: Object.fromEntries(relationships) };
+    (field && isRelationship(field) ? relationships : attributes)[name] = flat[name];
+  }
+  return { id: idOf(flat.id), attributes, relationships };
 }
 
 function readLinkage(link: Relationship, given: unknown): string | null | string[] | undefined {
@@ -121,4 +122,6 @@ export function readNewId(resource: Resource, id: string): string {
 
 /** The fields that some data sets. */
 export const fieldsIn = (resource: Resource, data: Data): Field[] =>
-  Object.keys(data).flatMap((name) => memberOf(resource, name) ?? []);
+  Object.keys(data)
+    .map((name) => memberOf(resource, name))
+    .filter((field) => field !== undefined);

@@ -2,7 +2,7 @@ import type { ErrorObject } from "../../query/api-error.ts";
 import type { Filter } from "../../query/filter.ts";
 import type { Input } from "../../query/records.ts";
 import type { Loaded, Selection } from "../../query/selection.ts";
-import type { Field, Relationship, Resource, Row } from "../../schema/graph.ts";
+import type { BelongsTo, Field, Relationship, Resource, Row } from "../../schema/graph.ts";
 import type { WriteKind } from "../../store/batching.ts";
 import type { Session } from "../context/session.ts";
 import type { Tally } from "../read/tally.ts";
@@ -71,6 +71,8 @@ export interface Draft {
   data: Data;
   /** For a create: the rows on which its fields may be written. */
   readonly writable?: Filter;
+  /** For a create: it passes its rule if it is written with these keys as they were sent, since Load has locked their targets. */
+  passesBy?: readonly BelongsTo[];
   previous?: Row;
   /** The row as it is stored, if that is known. */
   stored?: Row;

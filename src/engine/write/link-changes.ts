@@ -22,13 +22,16 @@ export const hasLinkHooks = (session: Session, { resource, target }: Relationshi
 
 const listOf = (key: unknown): string[] => (typeof key === "string" ? [key] : []);
 
-/** How some drafts change their `belongsTo` relationships. */
-export const keyChanges = (resource: Resource, drafts: readonly Draft[]): LinkChange[] =>
-  drafts.flatMap(({ id = "", data, previous }) =>
+/** How some drafts change those of their `belongsTo` relationships that a hook or a version has to hear of. */
+export function keyChanges(session: Session, resource: Resource, drafts: readonly Draft[]): LinkChange[] {
+  const isHeard = (link: Relationship): boolean => link.target.version !== undefined || hasLinkHooks(session, link);
+  if (!resource.relationships.some(isHeard)) return [];
+  return drafts.flatMap(({ id = "", data, previous }) =>
     keysIn(resource, data)
-      .filter(({ name }) => (previous?.[name] ?? null) !== data[name])
+      .filter((link) => isHeard(link) && (previous?.[link.name] ?? null) !== data[link.name])
       .map((link) => ({ link, id, added: listOf(data[link.name]), removed: listOf(previous?.[link.name]) })),
   );
+}
 
 /** A link is a part of the records at both of its ends, so the one at the far end gets a new version for each. */
 async function advanceTargets(session: Session, changes: readonly LinkChange[]): Promise<void> {

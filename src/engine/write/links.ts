@@ -148,7 +148,7 @@ export async function writeLinks(
 ): Promise<LinkChange[]> {
   const { kind, resource } = plan;
   const isLeftToHandler = kind === "update" && isHandled(session, resource, kind);
-  const changes = keyChanges(resource, isLeftToHandler ? drafts.filter((draft) => draft.wasPassedOn) : drafts);
+  const changes = keyChanges(session, resource, isLeftToHandler ? drafts.filter((draft) => draft.wasPassedOn) : drafts);
   // A record has no id until it is written, so even the before hooks of its links come after that.
   if (kind === "create") await announce(session, "before", changes);
   for (const draft of drafts) {

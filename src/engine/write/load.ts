@@ -1,8 +1,8 @@
 import type { ErrorObject } from "../../query/api-error.ts";
 import { problem, refusal, sourceOf } from "../../query/errors.ts";
 import type { Filter } from "../../query/filter.ts";
-import { ALL, and, isSameFilter, remainder } from "../../query/filter.ts";
-import type { Field, Resource, Row } from "../../schema/graph.ts";
+import { ALL, and, conjuncts, isSameFilter, remainder } from "../../query/filter.ts";
+import type { BelongsTo, Field, Resource, Row } from "../../schema/graph.ts";
 import { fieldLabel, isReadable } from "../../schema/graph.ts";
 import type { WriteKind } from "../../store/batching.ts";
 import { lockToChange } from "../context/foresight.ts";
@@ -93,6 +93,17 @@ async function loadPrevious(session: Session, plan: WritePlan, drafts: readonly 
   }
 }
 
+/** The keys that a rule for new rows is about, if it asks nothing of their targets that seeing them does not. */
+async function decidingKeys({ access }: Session, rule: Filter): Promise<BelongsTo[] | undefined> {
+  const keys: BelongsTo[] = [];
+  for (const part of conjuncts(rule)) {
+    if (part.kind !== "some" || part.relationship.kind !== "belongsTo") return undefined;
+    if (remainder(part.filter, await access.rowsOrNone(part.relationship.target, "get")) !== ALL) return undefined;
+    keys.push(part.relationship);
+  }
+  return keys;
+}
+
 export async function load(
   session: Session,
   plan: WritePlan,
@@ -111,9 +122,12 @@ export async function load(
     true,
     known,
   );
+  const keys = kind === "create" ? await decidingKeys(session, plan.rule) : undefined;
   for (const draft of drafts) {
-    if (kind === "create") Object.assign(draft.data, draft.sent);
-    else {
+    if (kind === "create") {
+      Object.assign(draft.data, draft.sent);
+      draft.passesBy = draft.writable === ALL && keys?.every(({ name }) => draft.sent[name]) ? keys : undefined;
+    } else {
       if (draft.increments)
         draft.data = draft.sent = { ...draft.sent, ...incremented(draft.increments, draft.previous as Row) };
       throwFaults(await immutableFaults(session, resource, draft));
@@ -121,13 +135,7 @@ export async function load(
   }
   const defaulted = ({ data, sent }: Draft): boolean =>
     keysIn(resource, data).some(({ name }) => data[name] !== null && sent[name] === undefined);
-  if (kind === "create")
-    await checkTargets(
-      session,
-      resource,
-      drafts.filter(defaulted).map(({ data }) => data),
-      false,
-      known,
-    );
+  const completed = kind === "create" ? drafts.filter(defaulted).map(({ data }) => data) : [];
+  if (completed.length > 0) await checkTargets(session, resource, completed, false, known);
   await checkInverseRules(session, resource, drafts);
 }

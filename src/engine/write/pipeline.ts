@@ -2,6 +2,7 @@ import { JsonApiError } from "../../query/api-error.ts";
 import type { Resource } from "../../schema/graph.ts";
 import type { Session } from "../context/session.ts";
 import { inTransaction, noteChanged, retry, transact } from "../context/transaction.ts";
+import { hasHooks } from "../context/user-code.ts";
 import { Tally } from "../read/tally.ts";
 import { areIndependent, nextBatch, standsAlone } from "./batches.ts";
 import { destroyDependants, destroysAny, newDescent, reachOfDelete } from "./destroy.ts";
@@ -14,7 +15,7 @@ import { announce } from "./link-changes.ts";
 import { writeLinks } from "./links.ts";
 import { load, lockRows } from "./load.ts";
 import type { WritePlan } from "./plan.ts";
-import { foreseeing, planJob } from "./plan.ts";
+import { foreseeing, planJob, replanned } from "./plan.ts";
 import { writeRows } from "./store.ts";
 import type { KnownTargets } from "./targets.ts";
 import { validateJob } from "./validate.ts";
@@ -75,7 +76,10 @@ class Attempt {
     try {
       for (const draft of batch) {
         await before(ofHooks, plan, draft, known);
-        await earlier;
+        if (earlier) {
+          await earlier;
+          draft.passesBy = undefined;
+        }
         ready.push(draft);
         if (earlier) break;
       }
@@ -119,14 +123,14 @@ class Attempt {
     if (!isWritten && !(await writeRows(session, plan, drafts, guard))) return false;
     noteChanged(session, kind === "delete" ? reachOfDelete(resource) : [resource]);
     const changes = kind === "delete" || guard ? [] : await writeLinks(session, runJob, plan, drafts);
-    const refused = await verify(session, plan, drafts);
+    const refused = drafts.every(({ passes }) => passes) ? undefined : await verify(session, plan, drafts);
     if (refused) {
       if (!plan.isSet) await readAnswers(session, job, plan, drafts.slice(0, refused.at), written);
       throw refused.error;
     }
     if (changes.length > 0) await announce(session, "after", changes);
     if (resource.version && changes.some(({ link }) => link.target.table === resource.table)) forget(drafts);
-    if (plan.isObserved) for (const draft of drafts) await after(session, plan, draft);
+    if (hasHooks(session, resource, kind, "after")) for (const draft of drafts) await after(session, plan, draft);
     await readAnswers(session, job, plan, drafts, written);
     return true;
   }
@@ -141,7 +145,7 @@ async function attempt<Answer>(
   guard?: Guard,
 ): Promise<{ answer: Answer } | undefined> {
   const work = async (session: Session): Promise<{ answer: Answer } | undefined> => {
-    const current = new Attempt(job, plan, guard);
+    const current = new Attempt(job, guard?.autocommits ? plan : await replanned(session, job, plan), guard);
     try {
       if (
         !(await current.run(

@@ -1,7 +1,9 @@
+import { andThen } from "../../query/awaitable.ts";
 import { dependenciesOf } from "../../query/dependencies.ts";
 import type { Filter } from "../../query/filter.ts";
 import { ALL, and } from "../../query/filter.ts";
 import type { Attribute, BelongsTo, Resource } from "../../schema/graph.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import type { TableTraits, WriteKind } from "../../store/batching.ts";
 import { abilitiesOf } from "../../store/built-in.ts";
 import { Foresight, foresightOf } from "../context/foresight.ts";
@@ -86,6 +88,14 @@ export async function planJob(
         ? resource.columns
         : (answer?.columns ?? NO_COLUMNS),
   };
+}
+
+/** The plan to follow once the transaction has begun, which may have shown that the schema has changed. */
+export function replanned(session: Session, job: Job<unknown>, plan: WritePlan): Awaitable<WritePlan> {
+  const edition = plan.traits?.edition;
+  if (edition === undefined) return plan;
+  const traits = abilitiesOf(homeOf(session, job.resource))?.batching.traits(job.resource);
+  return andThen(traits, (now) => (now?.edition === edition ? plan : planJob(session, job)));
 }
 
 /** The rule that a written row has to pass. */

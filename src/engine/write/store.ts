@@ -26,13 +26,16 @@ import { checkAhead } from "./verify.ts";
 function testsFor(
   session: Session,
   plan: WritePlan,
-  draft: Draft,
+  drafts: readonly Draft[],
   guard: Guard | undefined,
 ): { rule?: Filter; readable?: Filter } {
+  const draft = drafts[0] as Draft;
   if (plan.kind === "delete" || changesMembers(plan.resource, draft)) return {};
   const onResult = ruleOnResult(plan, draft);
+  const keepsKeys = ({ passesBy, data, sent }: Draft): unknown =>
+    passesBy?.every(({ name }) => data[name] === sent[name]);
   const [rule, readable] = [
-    guard?.passes ? ALL : onResult,
+    guard?.passes || (drafts.every(keepsKeys) && isTestable(session, plan, onResult)) ? ALL : onResult,
     guard?.isReadable || !plan.answer ? ALL : remainder(plan.readable, onResult),
   ];
   return {
@@ -57,7 +60,7 @@ async function inOneStatement(
     kind === "update" && !resource.version && Object.keys(values).length === 0;
   const busy = drafts.filter((_, at) => !isIdle(rows[at]?.values as Values));
   if (busy.length === 0) return !guard;
-  const { rule, readable } = testsFor(session, plan, drafts[0] as Draft, guard);
+  const { rule, readable } = testsFor(session, plan, drafts, guard);
   const written = await abilitiesOf(homeOf(session, resource))?.batching?.write({
     kind,
     resource,
@@ -117,7 +120,7 @@ async function viaHandlers(session: Session, plan: WritePlan, draft: Draft): Pro
   const standard = async ({ data }: { data: Data }): Promise<object> => {
     draft.data = data;
     draft.wasPassedOn = true;
-    if (kind === "update") await announce(session, "before", keyChanges(resource, [draft]));
+    if (kind === "update") await announce(session, "before", keyChanges(session, resource, [draft]));
     await rowByRow(session, plan, [draft]);
     return currentRecord(session, resource, draft.id as string);
   };
@@ -146,7 +149,7 @@ export async function writeRows(
     for (const draft of drafts) await viaHandlers(session, plan, draft);
     return true;
   }
-  if (kind === "update" && !guard) await announce(session, "before", keyChanges(resource, drafts));
+  if (kind === "update" && !guard) await announce(session, "before", keyChanges(session, resource, drafts));
   if (compiles && !(kind === "delete" && session.runtime.federated))
     return inOneStatement(session, plan, drafts, guard);
   if (guard) return save(session, plan, drafts[0] as Draft, guard);

@@ -29,15 +29,17 @@ export async function existing(
   given: readonly string[],
   where: Filter,
 ): Promise<Set<string>> {
-  const ids = [...new Set(given.flatMap((id) => readId(resource, id) ?? []))];
+  const ids = [...new Set(given)].map((id) => readId(resource, id)).filter((id) => id !== undefined);
   const locks = lockToRely(session, resource);
   // Without a rule the foreign key is enough, but on MySQL that takes a share of its own.
   const rows = await findByIds(session, resource, ids, where, [], where === ALL && locks.lock === "share" ? {} : locks);
   return new Set(rows.map((row) => row.id));
 }
 
-const givenFor = (link: Relationship, data: Data): string[] =>
-  [(data[link.name] as string | string[] | null) ?? []].flat();
+function givenFor(link: Relationship, data: Data): string[] {
+  const given = (data[link.name] as string | string[] | null) ?? [];
+  return typeof given === "string" ? [given] : given;
+}
 
 function missingTargets(
   link: Relationship,
@@ -64,7 +66,9 @@ export async function checkTargets(
   named: boolean,
   known: KnownTargets = new Map(),
 ): Promise<void> {
-  for (const link of new Set(all.flatMap((data) => fieldsIn(resource, data).filter(isRelationship)))) {
+  const links = new Set<Relationship>();
+  for (const data of all) for (const field of fieldsIn(resource, data)) if (isRelationship(field)) links.add(field);
+  for (const link of links) {
     const { target, name } = link;
     const linking = all.filter((data) => (data[name] ?? null) !== null);
     if (linking.length === 0) continue;
@@ -79,8 +83,8 @@ export async function checkTargets(
     known.set(target, seen);
     for (const data of linking) {
       const given = givenFor(link, data);
-      throwFaults(missingTargets(link, given, named ? found : seen));
-      const ids = given.map((id) => readId(target, id));
+      const [ids, there] = [given.map((id) => readId(target, id)), named ? found : seen];
+      if (!ids.every((id) => there.has(id as string))) throwFaults(missingTargets(link, given, there));
       data[name] = link.many ? [...new Set(ids)] : ids[0];
     }
   }
@@ -88,6 +92,8 @@ export async function checkTargets(
 
 /** Setting a key changes the relationship of its old and its new target, so a write rule on that side holds too. */
 export async function checkInverseRules(session: Session, resource: Resource, drafts: readonly Draft[]): Promise<void> {
+  if (resource.relationships.every(({ target }) => session.runtime.behaviour(target).fieldRules.write.size === 0))
+    return;
   for (const { name, inverse, target } of new Set(drafts.flatMap(({ sent }) => keysIn(resource, sent)))) {
     const keys = drafts.flatMap(({ sent, previous }) =>
       sent[name] === undefined ? [] : [sent[name], previous?.[name]],

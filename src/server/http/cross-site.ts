@@ -43,8 +43,10 @@ function allowsCredentials(headers: Iterable<[string, unknown]>, origin: string)
   return sent.get("access-control-allow-origin") === origin && sent.get("access-control-allow-credentials") === "true";
 }
 
+export const hasCredentials = ({ headers }: Request): boolean => headers.has("cookie") || headers.has("authorization");
+
 /**
- * Refuses a POST that another site has made a browser send with its user's credentials. `root` is the API's, and
+ * Refuses a POST with credentials if another site has made a browser send it. `root` is the API's, and
  * `answering` has the response headers so far.
  */
 export function refuseCrossSite(
@@ -54,8 +56,7 @@ export function refuseCrossSite(
   answering: Iterable<[string, unknown]>,
 ): void {
   const { headers } = request;
-  const hasCredentials = headers.has("cookie") || headers.has("authorization");
-  if (!hasCredentials || wasPreflighted(headers) || !isCrossSite(request, root)) return;
+  if (wasPreflighted(headers) || !isCrossSite(request, root)) return;
   const origin = headers.get("origin");
   if (origin !== null && (trusted.includes(origin) || allowsCredentials(answering, origin))) return;
   throw refusal(

@@ -1,6 +1,7 @@
 import type { Session } from "../../engine/context/session.ts";
 import { isHandled, isStored } from "../../engine/context/user-code.ts";
 import { stampOf } from "../../protocol/conditional.ts";
+import { Constant } from "../../protocol/json-text.ts";
 import type { Links } from "../../protocol/links.ts";
 import type { Parameter } from "../../protocol/parameters.ts";
 import { type Rendered, render } from "../../protocol/render.ts";
@@ -79,8 +80,10 @@ export function versionOf(
   return { version, stamp: stampOf(isRewritten ? emptySelection(resource) : selection, item) };
 }
 
+const PLAIN = new Constant({ version: "1.1" });
+
 /** The members that every document ends with. */
 export const closingMembers = ({ ext, profile }: Reply, meta: object | undefined): Record<string, unknown> => ({
   meta,
-  jsonapi: { version: "1.1", ext: ext && [ext], profile: profile && [profile] },
+  jsonapi: ext || profile ? { version: "1.1", ext: ext && [ext], profile: profile && [profile] } : PLAIN,
 });

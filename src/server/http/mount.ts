@@ -17,7 +17,18 @@ function rootOf(baseUrl: MountOptions["baseUrl"]): (mountPath: string) => string
   return (mountPath) => url.origin + (trimmed(url.pathname) || mountPath);
 }
 
-const segmentsIn = (path: string): number => path.split("/").filter(Boolean).length;
+function segmentsIn(path: string): number {
+  let count = 0;
+  for (let at = 0; at < path.length; at++) if (path[at] !== "/" && (at === 0 || path[at - 1] === "/")) count++;
+  return count;
+}
+
+/** Whether a function's source shows that it can reach nothing but the request and the token. */
+const isModest = (context: unknown): boolean =>
+  !context ||
+  /^(async\s*)?\((\{(\s*(request|token)(\s*:\s*\w+)?\s*,?)*\s*\})?\)\s*=>/.test(
+    Function.prototype.toString.call(context),
+  );
 
 /** The Elysia plugin. It has no hooks, parsers or error handlers, so the host's other routes are as they were. */
 export function mount(setup: Setup, options: MountOptions): Elysia {
@@ -32,7 +43,7 @@ export function mount(setup: Setup, options: MountOptions): Elysia {
     const answer = (host: Host): Promise<Response> => responder.respond(host, segmentsIn(host.route) - own, custom);
     // Elysia reads a handler's source, and parses headers and cookies only for one that might use them.
     const handler =
-      setup.options.context || setup.options.live || custom
+      !isModest(setup.options.context) || setup.options.live || custom
         ? (host: Host) => answer(host)
         : ({ request, route, set }: Host) => answer({ request, route, set });
     app.route(method, prefix + path || "/", handler, { parse: "none", detail: { hide: true } });

@@ -2,17 +2,22 @@ import { get, getRelated, listRelated, relatedId } from "../../engine/read/get.t
 import { type Listed, list } from "../../engine/read/list.ts";
 import { checkParameters, listing, selecting } from "../../protocol/parameters.ts";
 import { QueryReader } from "../../protocol/query-reader.ts";
-import { renderLinkage } from "../../protocol/render.ts";
+import { type Rendered, renderLinkage } from "../../protocol/render.ts";
 import type { DataRoute } from "../../protocol/routes.ts";
 import { refusal } from "../../query/errors.ts";
 import { emptySelection, type Loaded, type Selection } from "../../query/selection.ts";
 import type { Relationship } from "../../schema/graph.ts";
 import { compound, type Exchange, membersOf, type Reply, versionOf } from "./exchange.ts";
 
-function reply({ links, path, parameters }: Exchange, members: object, page?: Listed, related?: string): Reply {
+function reply(
+  { links, path, parameters }: Exchange,
+  { data, included }: Partial<Rendered>,
+  page?: Listed,
+  related?: string,
+): Reply {
   const top = links.top(path, parameters, page?.links);
   if (related) top.related = related;
-  return { status: 200, profile: page?.profile, document: { ...members, links: top, meta: page?.meta } };
+  return { status: 200, profile: page?.profile, document: { data, included, links: top, meta: page?.meta } };
 }
 
 /** On a relationship's route, include paths start at the parent, and have to go through that relationship. */
@@ -51,7 +56,7 @@ export async function serveRead(exchange: Exchange, route: DataRoute): Promise<R
     const item = await (route.kind === "item"
       ? get(session, selection, route.id)
       : getRelated(session, route.link, route.id, selection, route.memberId));
-    return { ...reply(exchange, compound(exchange, selection, item)), ...versionOf(session, selection, item) };
+    return Object.assign(reply(exchange, compound(exchange, selection, item)), versionOf(session, selection, item));
   }
   const query = reader.list(selection.resource, selection);
   const page = await (route.kind === "related"

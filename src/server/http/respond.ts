@@ -9,11 +9,12 @@ import { ATOMIC, checkAccept, MEDIA_TYPE } from "../../protocol/media-types.ts";
 import { Output } from "../../protocol/output.ts";
 import { parseQueryString } from "../../protocol/parameters.ts";
 import { Router } from "../../protocol/routes.ts";
+import { andThen } from "../../query/awaitable.ts";
 import { giveTurn } from "../../query/event-loop.ts";
 import type { Awaitable } from "../../schema/types.ts";
 import { authenticate } from "../builder/auth.ts";
 import type { CustomRoute, Setup } from "../builder/setup.ts";
-import { refuseCrossSite } from "./cross-site.ts";
+import { hasCredentials, refuseCrossSite } from "./cross-site.ts";
 import { dispatch } from "./dispatch.ts";
 import { closingMembers, NO_CONTENT, type Reply } from "./exchange.ts";
 import { failureOf, isAnswer } from "./failure.ts";
@@ -21,6 +22,9 @@ import { type Host, isThrottle, type Readmit } from "./host.ts";
 
 /** Past this many bytes, writing a document and copying it into its response each take a noticeable time. */
 const LARGE = 2 ** 21;
+
+/** A shared cache keeps nothing, and a private one asks first, so no document reaches a caller whom it is not for. */
+const CACHING = new Headers({ vary: "Accept, Authorization, Cookie", "cache-control": "private, no-cache" });
 
 /** Splits a URL at the API's root. The host name is never looked at. */
 function splitUrl(url: string, rootSegments: number): { mountPath: string; path: string; search: string } {
@@ -56,8 +60,7 @@ export class Responder {
   async respond(host: Host, rootSegments: number, custom?: CustomRoute): Promise<Response> {
     const { setup } = this;
     const { request, set } = host;
-    // A shared cache keeps nothing, and a private one asks first, so no document reaches a caller whom it is not for.
-    const headers = new Headers({ vary: "Accept, Authorization, Cookie", "cache-control": "private, no-cache" });
+    const headers = new Headers(CACHING);
     // Elysia would drop what the app has set so far in favour of ours.
     const vary = set.headers.vary ?? set.headers.Vary;
     if (vary) headers.append("vary", String(vary));
@@ -65,10 +68,11 @@ export class Responder {
     let reply: Reply | Response;
     try {
       using _inFlight = setup.lifecycle.enter();
-      context = await this.contextOf(host);
+      const making = this.contextOf(host);
+      context = making instanceof Promise ? await making : making;
       for (const hook of setup.beforeRequest) await hook({ request, context, headers, liveRefresh: false });
       // No other unsafe method is sent without a preflight.
-      if (request.method === "POST") {
+      if (request.method === "POST" && hasCredentials(request)) {
         const root = this.rootOf(splitUrl(request.url, rootSegments).mountPath);
         refuseCrossSite(request, root, setup.options.trustedOrigins ?? [], [
           ...Object.entries(set.headers),
@@ -89,11 +93,16 @@ export class Responder {
     }
   }
 
-  private async contextOf(host: Host): Promise<object> {
-    const { auth, context: make } = this.setup.options;
-    const verified = auth && { token: await authenticate(auth, host.request) };
-    const made = (await make?.({ ...host, ...verified } as never)) as object | undefined;
-    return guarded(verified || !made ? { ...made, ...verified } : made, this.setup.guards);
+  private contextOf(host: Host): Awaitable<object> {
+    const { options, guards } = this.setup;
+    const { auth, context: make } = options;
+    if (!auth && !make && guards.length === 0) return {};
+    const complete = async (verified?: object): Promise<object> => {
+      const made = (await make?.({ ...host, ...verified } as never)) as object | undefined;
+      const context = verified || !made ? { ...made, ...verified } : made;
+      return guards.length > 0 ? guarded(context, guards) : context;
+    };
+    return andThen(auth && authenticate(auth, host.request), (token) => complete(auth && { token }));
   }
 
   private async reopen(first: Host): Promise<Session> {
@@ -123,7 +132,7 @@ export class Responder {
       request,
       session,
       reopen: () => this.reopen(host),
-      remakeContext: () => this.contextOf(host),
+      remakeContext: async () => this.contextOf(host),
       mountPath,
       path,
       parameters: parseQueryString(search),
@@ -157,16 +166,20 @@ export class Responder {
   ): Promise<Response> {
     const { status } = reply;
     const document = reply instanceof Response ? undefined : reply.document;
-    const { meta: given, ...members } = document ?? {};
+    const given = document?.meta;
     using out = Output.borrow();
     const body = new ObjectWriter(out);
     try {
       // Before the hooks, which are to see the status that is sent.
-      body.add(members);
+      body.add(document, "meta");
     } catch (error) {
       return this.finish(request, context, this.failure(error), headers, hooks);
     }
-    for (const [name, value] of reply instanceof Response ? reply.headers : Object.entries(reply.headers ?? {}))
+    for (const [name, value] of reply instanceof Response
+      ? reply.headers
+      : reply.headers
+        ? Object.entries(reply.headers)
+        : [])
       headers[name === "set-cookie" || name === "vary" ? "append" : "set"](name, value);
     const meta = { ...given };
     for (const hook of hooks) await hook({ request, context, status, headers, meta });
@@ -181,7 +194,10 @@ export class Responder {
     if (isRead || reply.version !== undefined) {
       // A write compares a tag with the document as it is before the hooks, so what they add must not hide that.
       const isAmended = hooks.length > 0 && !Bun.deepEquals(meta, { ...given });
-      const stamp = reply.version === undefined && isAmended ? hashOf(jsonObject(members).text) : reply.stamp;
+      const stamp =
+        reply.version === undefined && isAmended
+          ? hashOf(jsonObject({ ...document, meta: undefined }).text)
+          : reply.stamp;
       const tag = entityTag(hashOf(bytes), reply.version, stamp);
       headers.set("etag", tag);
       if (isRead && isFresh(request.headers.get("if-none-match"), tag))

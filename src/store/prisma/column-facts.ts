@@ -109,5 +109,6 @@ export class ColumnFacts {
       if (loose !== null) this.collations.set(field, loose ? ` COLLATE ${sql.dialect.quote(String(loose))}` : "");
     }
     for (const field of fields) this.unknown.delete(field);
+    database.shapes.clear();
   }
 }

@@ -1,5 +1,7 @@
+import { andThen } from "../../query/awaitable.ts";
 import { refusal } from "../../query/errors.ts";
 import type { Resource, StoredField } from "../../schema/graph.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import type { Batching, BatchWrite, TableTraits, WriteKind, WrittenRow } from "../batching.ts";
 import type { Values } from "../store.ts";
 import { storedFields } from "./data-model.ts";
@@ -39,17 +41,18 @@ export class CompiledWrites implements Batching {
     return mayBeUnnumbered(shared, resource) ? compiled.difference(new Set(["create"])) : compiled;
   }
 
-  async traits(resource: Resource): Promise<TableTraits> {
+  traits(resource: Resource): Awaitable<TableTraits> {
     const { executor, shared } = this;
     const { inspector } = shared;
-    await inspector.refresh(executor);
-    return {
+    const traitsWith = (isInUtc: boolean): TableTraits => ({
       compiled: this.kindsFor(resource),
       triggered: inspector.of(resource).triggered,
       keepsNumbering: inspector.of(resource).keepsNumbering,
       securesRows: inspector.securesRows,
-      autocommits: executor.depth === 0 && commitsByItself(shared) && (await executor.isInUtc()),
-    };
+      autocommits: isInUtc && commitsByItself(shared),
+      edition: inspector.edition,
+    });
+    return andThen(inspector.refresh(executor), () => andThen(executor.depth === 0 && executor.isInUtc(), traitsWith));
   }
 
   withKey<T>(key: string, work: () => Promise<T>): Promise<T> {
@@ -61,6 +64,7 @@ export class CompiledWrites implements Batching {
 
   async write(write: BatchWrite): Promise<WrittenRow[] | undefined> {
     const { kind, resource, guard } = write;
+    if (guard && guard.edition !== this.shared.inspector.edition) return undefined;
     const written: WrittenRow[] = [];
     for (const { rows, fields } of this.groups(write)) {
       // An insert of no columns has no place for conditions.
@@ -81,9 +85,11 @@ export class CompiledWrites implements Batching {
     const values = rows[0]?.values as Values;
     if (kind === "create" && values.id !== undefined) await assertNewId(shared, executor, resource, values);
     const statement = writeStatement(shared, write, fields);
-    const raws = await executor
-      .rows(statement, "write")
-      .catch((error) => Promise.reject(writeFailure(error, resource, kind === "delete" ? undefined : values)));
+    const running =
+      guard && executor.depth === 0 ? executor.writeIf(guard.edition, statement) : executor.rows(statement, "write");
+    const raws = await running.catch((error) =>
+      Promise.reject(writeFailure(error, resource, kind === "delete" ? undefined : values)),
+    );
     const written = statement.read(raws);
     if (guard && written.length === 0) return undefined;
     if (kind === "create") {

@@ -44,7 +44,21 @@ function parseTime(selected: string): Date {
   return new Date(/T[\d:.]+$/.test(text) ? `${text}Z` : text.replace(/T.*[+-]\d\d$/, "$&:00"));
 }
 
+function twoDigits(text: string, at: number): number {
+  return text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 528;
+}
+
+/** Prisma's own form, for the days that every month has. It is read several times faster than `Date` would. */
+const USUAL = /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}\+00:00$/;
+
+function usualTime(text: string): Date {
+  const day = Date.UTC(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5) - 1, twoDigits(text, 8));
+  const seconds = (twoDigits(text, 11) * 60 + twoDigits(text, 14)) * 60 + twoDigits(text, 17);
+  return new Date(day + seconds * 1000 + twoDigits(text, 20) * 10 + text.charCodeAt(22) - 48);
+}
+
 function toDate(selected: string | number): Date {
+  if (typeof selected === "string" && USUAL.test(selected)) return usualTime(selected);
   if (typeof selected === "number" || /^-?\d+$/.test(selected)) return fromMilliseconds(Number(selected));
   // `Date` would make something of nearly any text that has a number.
   if (selected[4] !== "-" || selected.at(-1) === "C") return farTime(selected);

@@ -8,8 +8,10 @@ export type Run = (text: string, values: unknown[], timeout?: number) => Promise
 export interface Driver {
   readonly read: Run;
   readonly write: Run;
-  /** A number that changes with the database's schema. */
-  schemaVersion?(): unknown;
+  /** A number that changes with the database's schema, as it was when a write or a transaction last began. */
+  readonly edition?: unknown;
+  /** Like `write`, unless the schema is of another edition: then it does nothing, and returns no rows. */
+  readonly writeIf?: (edition: unknown, text: string, values: unknown[]) => Promise<RawRow[]>;
   /** Begins a transaction without Prisma, whose own cost more than a local database's statements do. */
   begin?(): Promise<Transaction>;
 }

@@ -1,6 +1,7 @@
 import { Decimal } from "@prisma/client/runtime/client";
 import { giveTurn, isTurnDue } from "../../query/event-loop.ts";
 import { isObserved, observe, unobserved } from "../../query/events.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import { Queue } from "../queue.ts";
 import { Unavailable } from "../store.ts";
 import type { Dialect, Provider } from "./dialects/dialect.ts";
@@ -11,7 +12,7 @@ import type { OwnTransaction } from "./lending.ts";
 import { withoutPrisma } from "./lending.ts";
 import type { RawRow } from "./projection.ts";
 import type { Compiled } from "./sources.ts";
-import { timeLimitPassed, within } from "./time-limits.ts";
+import { LONGEST_TIMER, timeLimitPassed, within } from "./time-limits.ts";
 
 /** The part of a generated `PrismaClient` that the store needs besides its models. */
 export interface PrismaClientLike {
@@ -48,9 +49,6 @@ interface Progress extends Partial<Pick<OwnTransaction<PrismaClientLike>, "lentC
   readonly running: Set<Promise<unknown>>;
 }
 
-/** The longest that a timer takes. It turns off Prisma's limit on a transaction, in favour of ours. */
-const NEVER = 2 ** 31 - 1;
-
 /** Prisma would send null for an infinity, which a cursor can hold. */
 const rawValue = (value: unknown): unknown =>
   typeof value === "number" && !Number.isFinite(value) ? new Decimal(value) : value;
@@ -58,7 +56,7 @@ const rawValue = (value: unknown): unknown =>
 /** Runs statements and transactions on a Prisma client, within time limits and in view of observers. */
 export class Executor {
   private readonly writers = new Queue();
-  private inUtc?: Promise<boolean>;
+  private inUtc?: Awaitable<boolean>;
 
   constructor(
     private readonly settings: ExecutorSettings,
@@ -81,6 +79,13 @@ export class Executor {
     return this.limited(text, () => this.client.$queryRawUnsafe(text, ...values.map(rawValue))).then((rows) =>
       (rows as object[]).map(Object.values),
     );
+  }
+
+  /** A write outside any transaction. It returns no rows, having done nothing, if the schema is of another edition. */
+  writeIf(edition: unknown, compiled: Compiled): Promise<RawRow[]> {
+    const write = this.driver?.writeIf;
+    const { text, values } = compiled;
+    return write ? this.limited(text, () => write(edition, text, values)) : this.rows(compiled, "write");
   }
 
   /** A read about the database itself, which belongs to no request. */
@@ -114,14 +119,17 @@ export class Executor {
   }
 
   /** Whether Prisma's models get times with a zone right. Its `pg` adapter does only in a session that is in UTC. */
-  isInUtc(): Promise<boolean> {
+  isInUtc(): Awaitable<boolean> {
     const probe =
       "SELECT extract(timezone FROM now()) = 0 AND extract(timezone FROM now() + interval '6 months') = 0 AS utc";
     this.inUtc ??=
       this.settings.provider !== "postgresql"
-        ? Promise.resolve(true)
+        ? true
         : this.unobserved({ text: probe, values: [] }).then(
-            (rows) => rows[0]?.[0] === true,
+            (rows) => {
+              this.inUtc = rows[0]?.[0] === true;
+              return this.inUtc;
+            },
             (error) => {
               this.inUtc = undefined;
               throw error;
@@ -167,7 +175,8 @@ export class Executor {
         throw error;
       }
     };
-    const options = { maxWait: timeout, timeout: NEVER, isolationLevel: dialect.isolationLevel };
+    // Prisma's limit on a transaction is turned off, in favour of ours.
+    const options = { maxWait: timeout, timeout: LONGEST_TIMER, isolationLevel: dialect.isolationLevel };
     const viaPrisma = <R>(body: (client: PrismaClientLike) => Promise<R>): Promise<R> =>
       (this.client as unknown as Transactional).$transaction(body, options);
     const { driver } = this;

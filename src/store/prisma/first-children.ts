@@ -6,10 +6,11 @@ import { sqliteDialect } from "./dialects/sqlite.ts";
 import type { Executor } from "./executor.ts";
 import { orderBy, stretch } from "./order.ts";
 import { columnsOf, project } from "./projection.ts";
-import type { Reading } from "./queries.ts";
+import { type Reading, shapeOfRelated } from "./queries.ts";
 import type { Shared } from "./shared.ts";
 import type { Place } from "./sources.ts";
 import { Statement } from "./statement.ts";
+import { forms } from "./variables.ts";
 
 /** A filter's subqueries may be run anew for each parent, and MySQL has to be sent the whole query for each. */
 const MOST_PARENTS = 200;
@@ -38,26 +39,33 @@ export async function firstChildrenQuery(
   executor: Executor,
   query: RelatedQuery,
 ): Promise<Reading<FoundRow[]> | undefined> {
+  const { parentIds, limitPerParent } = query;
+  if (limitPerParent === undefined || parentIds.length === 0 || hasCount(query.where)) return undefined;
+  if (!(await hasIndex(shared, executor, query))) return undefined;
+  const isFew = parentIds.length <= MOST_PARENTS;
+  const shape = shapeOfRelated(shared, "first children", query).add(isFew);
+  return shared.shapes.statement(shape, () => compile(shared, query, isFew));
+}
+
+function compile(shared: Shared, query: RelatedQuery, isFew: boolean): Reading<FoundRow[]> | undefined {
   const { relationship: link, parentIds, sort, limitPerParent } = query;
   const { resource, target } = link;
   const { dialect } = shared;
   const type = resource.id.value;
-  if (limitPerParent === undefined || parentIds.length === 0 || hasCount(query.where)) return undefined;
-  if (!(await hasIndex(shared, executor, query))) return undefined;
-
   const statement = new Statement(shared);
   const { from, place, key, second } = statement.targets(link, 0);
   const condition = statement.condition(query.where, place);
-  const isFew = parentIds.length <= MOST_PARENTS;
   if (statement.subqueries > (isFew ? MOST_SUBQUERIES : 0)) return undefined;
   // Not every planner sees that the join table's index has the order of the ids.
   const joinColumn = link.kind === "manyToMany" && `${second?.alias}.${dialect.quote(link.inverse.joinColumn)}`;
   const ending =
-    orderBy(statement, sort, place, joinColumn ? () => joinColumn : undefined) + stretch(statement, limitPerParent);
+    orderBy(statement, sort, place, joinColumn ? () => joinColumn : undefined) +
+    statement.fixed(() => stretch(statement, { limit: limitPerParent }));
   const firstOf = (parent: string): string => `FROM ${from} WHERE ${key} = ${parent} AND ${condition}${ending}`;
   const projectAt = (at: Place, parent: string) =>
     project(statement, target, query.fields, at, [{ name: "$parent", sql: parent, type }]);
-  const most = stretch(statement, query.limit);
+  const parents = (like: string): string => statement.variable(query, "parentIds", forms.eachOf(dialect, type, like));
+  const most = stretch(statement, query);
 
   if (dialect === sqliteDialect) {
     // SQLite has no LATERAL, but a correlated subquery can pick the ids.
@@ -68,7 +76,7 @@ export async function firstChildrenQuery(
         .join(", ");
     const projection = projectAt(outer, "parent.value");
     const text =
-      `SELECT ${projection.sql} FROM (${dialect.eachOf?.(statement, type, parentIds, "")}) parent` +
+      `SELECT ${projection.sql} FROM (${parents("")}) parent` +
       ` CROSS JOIN ${statement.table(target)} ${outer.alias}` +
       ` WHERE (${idAt(outer)}) IN (SELECT ${idAt(place)} ${firstOf("parent.value")})${orderBy(statement, sort, outer)}${most}`;
     return { ...statement.finish(text), read: projection.read };
@@ -77,8 +85,7 @@ export async function firstChildrenQuery(
   const projection = projectAt(place, key);
   if (dialect === postgresDialect) {
     // This can only be planned as a loop, which keeps each parent's children in order.
-    const parents = dialect.eachOf?.(statement, type, parentIds, `SELECT ${key} FROM ${from}`);
-    const text = `SELECT children.* FROM (${parents}) parent CROSS JOIN LATERAL (SELECT ${projection.sql} ${firstOf("parent.value")}) children`;
+    const text = `SELECT children.* FROM (${parents(`SELECT ${key} FROM ${from}`)}) parent CROSS JOIN LATERAL (SELECT ${projection.sql} ${firstOf("parent.value")}) children`;
     return { ...statement.finish(text + most), read: projection.read };
   }
 

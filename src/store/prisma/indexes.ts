@@ -20,7 +20,8 @@ const questions: Readonly<Record<Provider, (sql: Sources, table: Table) => strin
     SELECT a.name AS one, CASE WHEN b.cid <> -1 THEN b.name ELSE (
         SELECT max(name) FROM pragma_table_info(${sql.bind(table)}) WHERE pk HAVING count(*) = 1 AND max(upper(type)) = 'INTEGER') END AS two
     FROM pragma_index_list(${sql.bind(table)}) i, pragma_index_xinfo(i.name) a, pragma_index_xinfo(i.name) b
-    WHERE NOT i.partial AND a.seqno = 0 AND b.seqno = 1`,
+    WHERE NOT i.partial AND a.seqno = 0 AND b.seqno = 1
+    UNION ALL SELECT max(name), NULL FROM pragma_table_info(${sql.bind(table)}) WHERE pk HAVING count(*) = 1`,
   mysql: (sql, { table }) => `
     SELECT CAST(MAX(IF(seq_in_index = 1, column_name, NULL)) AS CHAR) AS one,
       CAST(COALESCE(MAX(IF(seq_in_index = 2, column_name, NULL)), (

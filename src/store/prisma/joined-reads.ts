@@ -1,12 +1,11 @@
 import { dependenciesOf } from "../../query/dependencies.ts";
 import { idsIn } from "../../query/filter.ts";
-import type { Resource } from "../../schema/graph.ts";
 import type { Found, Join, Joining, Wishes } from "../joining.ts";
 import { type FindQuery, type FoundRow, Unavailable } from "../store.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
 import type { Executor } from "./executor.ts";
 import { columnsOf, type Projection, project, type RawRow } from "./projection.ts";
-import { pageOf, type Reading } from "./queries.ts";
+import { pageOf, type Reading, shapeOfPage } from "./queries.ts";
 import type { Shared } from "./shared.ts";
 import { read } from "./shared.ts";
 import type { Database, Place } from "./sources.ts";
@@ -25,15 +24,33 @@ interface Chosen {
 
 /** The distinct targets in the columns of a result that start at `from`. */
 function targetsIn(raws: readonly RawRow[], from: number, projection: Projection): FoundRow[] {
-  const distinct = new Map<unknown, RawRow>();
-  for (const raw of raws)
-    if (raw[from] !== null && !distinct.has(raw[from]))
-      distinct.set(raw[from], raw.slice(from, from + projection.width));
-  return projection.read([...distinct.values()]);
+  const seen = new Set<unknown>([null]);
+  return projection.read(
+    raws.filter((raw) => !seen.has(raw[from]) && seen.add(raw[from])),
+    from,
+  );
 }
 
-/** A page, its total and its targets in one PostgreSQL statement. Only the rows of the page are joined. */
-function joinedQuery(database: Database, query: FindQuery, joins: readonly Chosen[], total: boolean): Reading<Found> {
+/** A page, with the targets of each join in the order of `everyOf`. */
+interface Joined extends Omit<Found, "joined"> {
+  readonly targets: readonly FoundRow[][];
+}
+
+const everyOf = (chosen: readonly Chosen[]): Chosen[] => chosen.flatMap((each) => [each, ...everyOf(each.next)]);
+
+function readerOf(page: Projection, total: boolean, joined: readonly Projection[]): (raws: RawRow[]) => Joined {
+  return (raws) => {
+    let end = page.width + Number(total);
+    const targets = joined.map((projection) => {
+      end += projection.width;
+      return targetsIn(raws, end - projection.width, projection);
+    });
+    return { rows: page.read(raws), total: total && raws[0] ? Number(raws[0][page.width]) : undefined, targets };
+  };
+}
+
+/** A page, its total and its targets in one statement. Only the rows of the page are joined. */
+function compile(database: Database, query: FindQuery, joins: readonly Chosen[], total: boolean): Reading<Joined> {
   const { resource, where, sort } = query;
   const { statement, place, projection, rest } = pageOf(database, query);
   const keysOf = (next: readonly Chosen[], parent: Place): string[] =>
@@ -49,37 +66,42 @@ function joinedQuery(database: Database, query: FindQuery, joins: readonly Chose
     own.push(`${count} AS total`);
   }
   const page = `SELECT ${[projection.sql, ...own, ...keysOf(joins, place)].join(", ")} ${rest}`;
-  const totalIn = ([first]: readonly RawRow[]): number | undefined =>
-    total && first ? Number(first[projection.width]) : undefined;
-  if (joins.length === 0)
-    return { ...statement.finish(page), read: (raws) => ({ rows: projection.read(raws), total: totalIn(raws) }) };
-
-  const joined: { join: Join; from: number; projection: Projection }[] = [];
+  const joined: Projection[] = [];
   const wanted = [...columnsOf("page", projection), ...(total ? ["page.total"] : [])];
   let clauses = "";
   function add({ join, next }: Chosen, parentKey: string): void {
     const { relationship, fields } = join;
     const { from, place: target, key } = statement.targets(relationship, 1);
     const [projection, name] = [project(statement, relationship.target, fields, target, []), statement.alias()];
-    joined.push({ join, from: wanted.length, projection });
+    const select = `SELECT ${[projection.sql, ...keysOf(next, target)].join(", ")}`;
+    joined.push(projection);
     wanted.push(...columnsOf(name, projection));
-    // With the limit, this can only be planned as a loop: it keeps the page's order, and never scans all of the targets.
-    clauses +=
-      ` LEFT JOIN LATERAL (SELECT ${[projection.sql, ...keysOf(next, target)].join(", ")} FROM ${from}` +
-      `${statement.where(join.where, target, `${key} = ${parentKey}`)} LIMIT 1) ${name} ON TRUE`;
+    clauses += statement.dialect.joinOne?.(
+      { select, from, key, where: statement.condition(join.where, target), name },
+      parentKey,
+    );
     for (const [at, each] of next.entries()) add(each, `${name}.k${at}`);
   }
   for (const [at, join] of joins.entries()) add(join, `page.k${at}`);
-  const { text, values } = statement.finish(`SELECT ${wanted.join(", ")} FROM (${page}) page${clauses}`);
-  function read(raws: RawRow[]): Found {
-    const targets = joined.map(({ join, from, projection }) => [join, targetsIn(raws, from, projection)] as const);
-    return { rows: projection.read(raws), total: totalIn(raws), joined: new Map(targets) };
-  }
-  return { text, values, read };
+  const text = joins.length > 0 ? `SELECT ${wanted.join(", ")} FROM (${page}) page${clauses}` : page;
+  return { ...statement.finish(text), read: readerOf(projection, total, joined) };
 }
 
-/** Resources with a key whose column cannot be compared with its target's, as text cannot with a `uuid`. */
-const unjoinable = new WeakSet<Resource>();
+async function findJoined(
+  shared: Shared,
+  executor: Executor,
+  query: FindQuery,
+  joins: readonly Chosen[],
+  withTotal: boolean,
+): Promise<Found> {
+  const every = everyOf(joins);
+  const shape = shapeOfPage(shared, "joined", query).add(withTotal);
+  for (const { join, next } of every)
+    shape.add(join.relationship).add(next.length).list(join.fields).filter(join.where);
+  const reading = shared.shapes.statement(shape, () => compile(shared, query, joins, withTotal));
+  const { rows, total, targets } = await read(executor, reading);
+  return { rows, total, joined: new Map(every.map(({ join }, at) => [join, targets[at] as FoundRow[]])) };
+}
 
 /** Saves statements, where nobody but the database would see the difference. */
 export class JoinedReads implements Joining {
@@ -95,21 +117,25 @@ export class JoinedReads implements Joining {
     if (learning) await learning;
     const { resource, offset = 0, limit = idsIn(query.where)?.length ?? Number.POSITIVE_INFINITY } = query;
     if (!executor.driver) return { rows: await this.findAlone(query) };
-    const isRemote = shared.dialect === postgresDialect;
+    const { dialect, unjoinable } = shared;
+    // A second statement costs a local database less than a count beside each row does.
+    const total = wishes.total && dialect === postgresDialect;
     // A statement that fails would end a transaction.
-    const mayJoin = isRemote && executor.depth === 0 && limit <= MOST_ROWS && !unjoinable.has(resource);
+    const mayJoin = dialect.joinOne && executor.depth === 0 && limit <= MOST_ROWS && !unjoinable.has(resource);
     const joins = mayJoin ? await this.choose(wishes.joins, { left: MOST_JOINS }) : [];
-    if (joins.length > 0 || (isRemote && wishes.total)) {
+    const totalOf = ({ length }: FoundRow[]): number | undefined =>
+      wishes.total && length < limit && (length > 0 || offset === 0) ? offset + length : undefined;
+    if (joins.length > 0 || total) {
       try {
-        return await read(executor, joinedQuery(shared, query, joins, wishes.total));
+        const found = await findJoined(shared, executor, query, joins, total);
+        return total ? found : { ...found, total: totalOf(found.rows) };
       } catch (error) {
         if (joins.length === 0 || error instanceof Unavailable) throw error;
       }
     }
     const rows = await this.findAlone(query);
     if (joins.length > 0) unjoinable.add(resource);
-    const isLast = rows.length < limit && (rows.length > 0 || offset === 0);
-    return { rows, total: wishes.total && isLast ? offset + rows.length : undefined };
+    return { rows, total: totalOf(rows) };
   }
 
   /** A target is looked up once for each row, so it needs an index, and a filter that reads no other table. */

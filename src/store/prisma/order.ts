@@ -3,8 +3,10 @@ import type { Operand, SortTerm } from "../../query/filter.ts";
 import { isSameOperand } from "../../query/filter.ts";
 import type { FindQuery } from "../store.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
+import type { Shape } from "./shapes.ts";
 import type { Place } from "./sources.ts";
 import type { Statement } from "./statement.ts";
+import { forms } from "./variables.ts";
 
 // The order of a statement's rows, and which stretch of them it returns.
 
@@ -62,9 +64,23 @@ export function sortJoins(
 /** PostgreSQL keeps a prepared statement's plan only if it knows the limit. A longer page takes far more than its plan. */
 const MOST_WRITTEN_OUT = 201;
 
-export function stretch(statement: Statement, limit = Number.POSITIVE_INFINITY, offset = 0): string {
+type Stretch = Pick<FindQuery, "limit" | "offset">;
+
+const writtenOut = (limit: number): number | undefined =>
+  Number.isInteger(limit) && limit <= MOST_WRITTEN_OUT ? limit : undefined;
+
+export function stretch(statement: Statement, query: Stretch): string {
+  const { limit = Number.POSITIVE_INFINITY, offset = 0 } = query;
   if (limit === Number.POSITIVE_INFINITY && offset === 0) return "";
-  const rows = (count: number): string => statement.dialect.count(statement, Math.min(count, Number.MAX_SAFE_INTEGER));
+  const rows = (key: keyof Stretch): string => statement.variable(query, key, forms.count(statement.dialect));
   // Only PostgreSQL has OFFSET without LIMIT.
-  return ` LIMIT ${Number.isInteger(limit) && limit <= MOST_WRITTEN_OUT ? limit : rows(limit)}${offset > 0 ? ` OFFSET ${rows(offset)}` : ""}`;
+  return ` LIMIT ${writtenOut(limit) ?? rows("limit")}${offset > 0 ? ` OFFSET ${rows("offset")}` : ""}`;
+}
+
+export function shapeOfStretch(shape: Shape, query: Stretch): Shape {
+  const { limit = Number.POSITIVE_INFINITY, offset = 0 } = query;
+  return shape
+    .holder(query)
+    .add(writtenOut(limit) ?? Number.isFinite(limit))
+    .add(offset > 0);
 }

@@ -29,6 +29,7 @@ import { JoinedReads } from "./joined-reads.ts";
 import { ModelWrites } from "./model-writes.ts";
 import { assertLinked } from "./outcomes.ts";
 import { countQuery, findQuery, relatedCountQuery, relatedQuery } from "./queries.ts";
+import { Shapes } from "./shapes.ts";
 import type { Shared } from "./shared.ts";
 import { mayBeUnnumbered, modelOf, read } from "./shared.ts";
 import type { Database } from "./sources.ts";
@@ -131,14 +132,19 @@ class PrismaStore implements Store {
   async save(resource: Resource, values: Values, id?: string): Promise<Row | undefined> {
     const { shared, executor } = this;
     const kind = id === undefined ? "create" : "update";
-    const { autocommits, triggered } = await this.writes.traits(resource);
+    const { autocommits, triggered, edition } = await this.writes.traits(resource);
     const takesId =
       values.id === undefined ? !id && mayBeUnnumbered(shared, resource) : resource.id.value.kind === "integerId";
     const trusts = shared.foreignKeys || resource.columns.every((field) => field.kind === "attribute");
     if (!trusts || takesId || triggered.has(kind) || !(executor.depth > 0 || autocommits)) return undefined;
     if (!this.compiles(resource, kind, values)) return this.models.save(resource, values, id);
-    const row = await this.write(kind, resource, [id], values, resource.columns, { where: ALL, targets: [] });
-    return row ?? (kind === "create" ? undefined : Promise.reject(violations.missingTarget(resource)));
+    const row = await this.write(kind, resource, [id], values, resource.columns, { where: ALL, targets: [], edition });
+    return (
+      row ??
+      (kind === "create" || edition !== executor.driver?.edition
+        ? undefined
+        : Promise.reject(violations.missingTarget(resource)))
+    );
   }
 
   link(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void> {
@@ -225,7 +231,14 @@ export function connect(
     client,
   );
   return {
-    database: { dialect, schema, facts: new Map(), columns: new ColumnFacts(provider), projections: new WeakMap() },
+    database: {
+      dialect,
+      schema,
+      facts: new Map(),
+      columns: new ColumnFacts(provider),
+      projections: new WeakMap(),
+      shapes: new Shapes(),
+    },
     executor,
   };
 }
@@ -244,6 +257,7 @@ export function prismaStore(client: PrismaClientLike, options: PrismaStoreOption
       foreignKeys: options.foreignKeys ?? hasForeignKeys(client),
       models: new WeakMap(),
       inspector,
+      unjoinable: new WeakSet(),
       indexes: new Indexes(options.provider, database),
     },
     executor,

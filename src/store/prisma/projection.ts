@@ -22,14 +22,15 @@ export interface Extra {
 export interface Projection {
   readonly sql: string;
   readonly width: number;
-  read(rows: readonly RawRow[]): FoundRow[];
+  /** `from` is the position of its first column. */
+  read(rows: readonly RawRow[], from?: number): FoundRow[];
 }
 
 /** The columns of a projection, as a query around it refers to them. */
 export const columnsOf = (alias: string, { width }: Projection): string[] =>
   Array.from({ length: width }, (_, at) => `${alias}.c${at}`);
 
-type RowReader = (decoders: readonly Decoder[], raw: RawRow) => FoundRow;
+type RowReader = (decoders: readonly Decoder[], raw: RawRow, from: number) => FoundRow;
 
 const readers = new BoundedCache<RowReader>(500);
 
@@ -39,10 +40,10 @@ function readerFor(names: readonly string[]): RowReader {
   const known = readers.get(key);
   if (known) return known;
   const members = [...Map.groupBy(names.keys(), (at) => names[at] as string)].map(([name, positions]) => {
-    const values = positions.map((at) => `raw[${at}] === null ? null : decoders[${at}](raw[${at}])`);
+    const values = positions.map((at) => `raw[from + ${at}] === null ? null : decoders[${at}](raw[from + ${at}])`);
     return `${JSON.stringify(name)}: ${name === "$keys" || (name === "id" && values.length > 1) ? `[${values}]` : values[0]}`;
   });
-  return readers.set(key, new Function("decoders", "raw", `return { ${members} }`) as RowReader);
+  return readers.set(key, new Function("decoders", "raw", "from", `return { ${members} }`) as RowReader);
 }
 
 function build(
@@ -76,8 +77,8 @@ function build(
     sql: columns
       .map((each, at) => `${dialect[isExact(each) ? "selectKey" : "select"](each.sql, each.type)} AS c${at}`)
       .join(", "),
-    read(rows) {
-      const found = rows.map((raw) => read(decoders, raw));
+    read(rows, from = 0) {
+      const found = rows.map((raw) => read(decoders, raw, from));
       // The parts of a composite id come as a list, if there are several.
       if (parts) for (const row of found) row.id = joinId(parts, [row.id].flat());
       return found;

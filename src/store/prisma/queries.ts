@@ -1,11 +1,13 @@
 import { type Filter, idsIn, typeOf } from "../../query/filter.ts";
 import type { Resource } from "../../schema/graph.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
-import { orderBy, sortJoins, stretch } from "./order.ts";
+import { orderBy, shapeOfStretch, sortJoins, stretch } from "./order.ts";
 import type { Projection } from "./projection.ts";
 import { type Extra, project, type RawRow } from "./projection.ts";
+import type { Shape } from "./shapes.ts";
 import type { Compiled, Database, Place } from "./sources.ts";
 import { Statement } from "./statement.ts";
+import { forms } from "./variables.ts";
 
 export interface Reading<Result> extends Compiled {
   read(rows: RawRow[]): Result;
@@ -40,36 +42,66 @@ export function pageOf(
   const rest =
     `FROM ${from}${joins?.clauses ?? ""}${where}` +
     orderBy(statement, sort, place, joins && ((at) => joins.values[at])) +
-    stretch(statement, query.limit, query.offset) +
+    stretch(statement, query) +
     (query.lock ? statement.lock([{ table: resource, alias, mode: query.lock }]) : "");
   return { statement, place, projection, rest };
 }
 
-export function findQuery(database: Database, query: FindQuery): Reading<FoundRow[]> {
-  const { statement, projection, rest } = pageOf(database, query);
-  const { text, values } = statement.finish(`SELECT ${projection.sql} ${rest}`);
-  return { text, values, read: projection.read, mayHideRows: statement.mayHideRows };
+/** All that decides what `pageOf` writes. */
+export function shapeOfPage({ shapes }: Database, kind: string, query: FindQuery): Shape {
+  const { resource, lock, withKeys, fields, where, sort } = query;
+  const shape = shapes.of(kind, query.willChange).add(resource).add(lock).add(withKeys);
+  return shapeOfStretch(shape.list(fields).filter(where).sort(sort), query);
 }
 
-export function countQuery(database: Database, resource: Resource, where: Filter): Reading<number> {
-  const statement = new Statement(database, modeOf(where));
-  const place = { alias: statement.alias(), depth: 0 };
-  const text = `SELECT COUNT(*) AS n FROM ${statement.table(resource)} ${place.alias}${statement.where(where, place)}`;
-  return { ...statement.finish(text), read: (rows) => Number(rows[0]?.[0]) };
-}
+export const findQuery = (database: Database, query: FindQuery): Reading<FoundRow[]> =>
+  database.shapes.statement(shapeOfPage(database, "find", query), () => {
+    const { statement, projection, rest } = pageOf(database, query);
+    const compiled = statement.finish(`SELECT ${projection.sql} ${rest}`);
+    return { ...compiled, read: projection.read, mayHideRows: statement.mayHideRows };
+  });
 
-function relatedRows(
-  statement: Statement,
-  { relationship, parentIds, where }: RelatedCountQuery,
-): { from: string; place: Place; key: string } {
+const countIn = (rows: RawRow[]): number => Number(rows[0]?.[0]);
+
+export const countQuery = (database: Database, resource: Resource, where: Filter): Reading<number> =>
+  database.shapes.statement(database.shapes.of("count").add(resource).filter(where), () => {
+    const statement = new Statement(database, modeOf(where));
+    const place = { alias: statement.alias(), depth: 0 };
+    const from = `${statement.table(resource)} ${place.alias}${statement.where(where, place)}`;
+    return { ...statement.finish(`SELECT COUNT(*) AS n FROM ${from}`), read: countIn };
+  });
+
+const shapeOfLinks = ({ shapes }: Database, kind: string, query: RelatedCountQuery): Shape =>
+  shapes
+    .of(kind)
+    .holder(query)
+    .add(query.relationship)
+    .add(query.parentIds.length > 1)
+    .filter(query.where);
+
+export const shapeOfRelated = (database: Database, kind: string, query: RelatedQuery): Shape =>
+  shapeOfStretch(shapeOfLinks(database, kind, query), query)
+    .list(query.fields)
+    .sort(query.sort)
+    .add(query.limitPerParent);
+
+function relatedRows(statement: Statement, query: RelatedCountQuery): { from: string; place: Place; key: string } {
+  const { relationship, parentIds, where } = query;
   const { from, place: bare, key } = statement.targets(relationship, 0);
-  const ofParents = statement.dialect.oneOf(statement, key, relationship.resource.id.value, parentIds);
+  const ofParents = statement.variable(
+    query,
+    "parentIds",
+    forms.oneOf(statement.dialect, key, relationship.resource.id.value),
+  );
   const repeats = relationship.kind === "manyToMany" && parentIds.length > 1;
   const [place, conditions] = statement.filtered(relationship.target, from, { ...bare, repeats }, where, ofParents);
   return { from: from + conditions, place, key };
 }
 
-export function relatedQuery(database: Database, query: RelatedQuery): Reading<FoundRow[]> {
+export const relatedQuery = (database: Database, query: RelatedQuery): Reading<FoundRow[]> =>
+  database.shapes.statement(shapeOfRelated(database, "related", query), () => compileRelated(database, query));
+
+function compileRelated(database: Database, query: RelatedQuery): Reading<FoundRow[]> {
   const { resource, target } = query.relationship;
   const statement = new Statement(database);
   const { from, place, key } = relatedRows(statement, query);
@@ -81,16 +113,17 @@ export function relatedQuery(database: Database, query: RelatedQuery): Reading<F
     query.limitPerParent === undefined
       ? `SELECT ${projection.sql} FROM ${from}${order}`
       : `SELECT * FROM (SELECT ${projection.sql}, ROW_NUMBER() OVER (PARTITION BY ${key}${order}) AS n FROM ${from}) ranked` +
-        ` WHERE n <= ${statement.bind(query.limitPerParent)} ORDER BY n`;
-  return { ...statement.finish(text + stretch(statement, query.limit)), read: projection.read };
+        ` WHERE n <= ${statement.fixed(() => statement.bind(query.limitPerParent))} ORDER BY n`;
+  return { ...statement.finish(text + stretch(statement, query)), read: projection.read };
 }
 
-export function relatedCountQuery(database: Database, query: RelatedCountQuery): Reading<Map<string, number>> {
-  const statement = new Statement(database);
-  const { from, key } = relatedRows(statement, query);
-  const parent = database.dialect.select(key, query.relationship.resource.id.value);
-  return {
-    ...statement.finish(`SELECT ${parent} AS k, COUNT(*) AS n FROM ${from} GROUP BY ${key}`),
-    read: (rows) => new Map(rows.map(([id, count]) => [String(id), Number(count)])),
-  };
-}
+const countsIn = (rows: RawRow[]): Map<string, number> =>
+  new Map(rows.map(([id, count]) => [String(id), Number(count)]));
+
+export const relatedCountQuery = (database: Database, query: RelatedCountQuery): Reading<Map<string, number>> =>
+  database.shapes.statement(shapeOfLinks(database, "counts", query), () => {
+    const statement = new Statement(database);
+    const { from, key } = relatedRows(statement, query);
+    const parent = database.dialect.select(key, query.relationship.resource.id.value);
+    return { ...statement.finish(`SELECT ${parent} AS k, COUNT(*) AS n FROM ${from} GROUP BY ${key}`), read: countsIn };
+  });

@@ -15,6 +15,8 @@ export interface Shared extends Database {
   readonly models: WeakMap<Resource, Model>;
   readonly inspector: Inspector;
   readonly indexes: Indexes;
+  /** Resources with a key whose column cannot be compared with its target's, as text cannot with a `uuid`. */
+  readonly unjoinable: WeakSet<Resource>;
 }
 
 export function modelOf({ models, client }: Shared, resource: Resource): Model {

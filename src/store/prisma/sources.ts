@@ -2,7 +2,9 @@ import type { BelongsTo, ManyToMany, Relationship, Resource, StoredField } from 
 import type { ColumnFacts } from "./column-facts.ts";
 import type { Binder, Dialect, Lock } from "./dialects/dialect.ts";
 import type { Projection } from "./projection.ts";
+import type { Shapes } from "./shapes.ts";
 import type { TableFacts } from "./table-facts.ts";
+import type { Form, Recipe, Variable } from "./variables.ts";
 
 /** A dialect, and the PostgreSQL schema of the tables that name none. */
 export interface Database {
@@ -12,11 +14,13 @@ export interface Database {
   readonly facts: Map<string, TableFacts>;
   readonly columns: ColumnFacts;
   readonly projections: WeakMap<object, Map<string, Projection>>;
+  readonly shapes: Shapes;
 }
 
 export interface Compiled {
   readonly text: string;
   readonly values: unknown[];
+  readonly recipe?: Recipe;
 }
 
 /** The row that an expression is about: its table's alias, and how many subqueries enclose it. */
@@ -43,7 +47,8 @@ export interface Targets {
 export class Sources implements Binder {
   readonly dialect: Dialect;
   private readonly commonTables: string[] = [];
-  private readonly values: unknown[] = [];
+  private values: unknown[] = [];
+  private variables: Variable[] = [];
   private aliases = 0;
   /** A lock on a table under row-level security leaves out the rows that the role may read and not update. */
   mayHideRows = false;
@@ -57,23 +62,41 @@ export class Sources implements Binder {
     return `\0${this.values.push(value) - 1}\0`;
   }
 
+  /** The SQL for `holder[key]`, which another statement of this shape has from another holder. */
+  variable<Holder extends object>(holder: Holder, key: keyof Holder & string, form: Form): string {
+    const start = this.values.length;
+    const sql = form(this, holder[key] as never);
+    this.variables.push({ source: { holder, key, form }, start, end: this.values.length });
+    return sql;
+  }
+
+  /** SQL whose values are part of the statement's shape. */
+  fixed<Sql>(write: () => Sql): Sql {
+    const [start, known] = [this.values.length, this.variables.length];
+    const sql = write();
+    this.variables.splice(known, Number.POSITIVE_INFINITY, { start, end: this.values.length });
+    return sql;
+  }
+
   alias(): string {
     return `t${this.aliases++}`;
   }
 
   finish(body: string): Compiled {
-    const values: unknown[] = [];
+    const { values: bindings, variables } = this;
+    const order: number[] = [];
     const whole = this.commonTables.length > 0 ? `WITH ${this.commonTables.join(", ")} ${body}` : body;
     let text = "";
     let from = 0;
     for (let start = whole.indexOf("\0"); start >= 0; start = whole.indexOf("\0", from)) {
       const end = whole.indexOf("\0", start + 1);
-      text +=
-        whole.slice(from, start) +
-        this.dialect.placeholder(values.push(this.values[Number(whole.slice(start + 1, end))]));
+      text += whole.slice(from, start) + this.dialect.placeholder(order.push(Number(whole.slice(start + 1, end))));
       from = end + 1;
     }
-    return { text: text + whole.slice(from), values };
+    // A projection that is kept may hold on to its statement.
+    [this.values, this.variables] = [[], []];
+    const values = order.map((at) => bindings[at]);
+    return { text: text + whole.slice(from), values, recipe: { variables, bindings, order } };
   }
 
   /** The table of a resource, or the join table of a relationship. */

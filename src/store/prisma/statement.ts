@@ -22,6 +22,7 @@ import { storedFields } from "./data-model.ts";
 import { symbols } from "./dialects/dialect.ts";
 import type { Targets } from "./sources.ts";
 import { type Database, type Place, Sources } from "./sources.ts";
+import { type Form, forms } from "./variables.ts";
 
 type Count = Extract<Operand, { kind: "count" }>;
 type Test = Extract<Filter, { operand: Operand }>;
@@ -41,12 +42,34 @@ const viaAfter = ({ via }: Place, link: Relationship): Place["via"] =>
 const whereOf = (conditions: readonly string[]): string =>
   conditions.length > 0 ? ` WHERE ${conditions.join(" AND ")}` : "";
 
+/** Where the value is of a test that was made while compiling. */
+const origins = new WeakMap<Filter, readonly [holder: object, key: string]>();
+
+const originOf = (test: Test): readonly [object, string] =>
+  origins.get(test) ?? [test, test.kind === "in" ? "values" : "value"];
+
+/** The same test of another operand. */
+function retargeted(test: Test, operand: Operand): Filter {
+  const moved = { ...test, operand };
+  origins.set(moved, originOf(test));
+  return moved;
+}
+
+/** A test for the id that an object holds. */
+export function withIdOf({ id }: Resource, holder: { readonly id?: string }): Filter {
+  const test = compare(fieldValue(id), "eq", holder.id);
+  origins.set(test, [holder, "id"]);
+  return test;
+}
+
 /** A condition on a `belongsTo`'s target that the foreign key can answer alone. */
 function onKey(key: BelongsTo, filter: Filter, isIndirect: boolean): Filter | undefined {
   const operand = fieldValue(key);
   if (filter === ALL) return { kind: "present", operand };
   if (isIndirect || (filter.kind !== "compare" && filter.kind !== "in" && filter.kind !== "present")) return undefined;
-  return filter.operand.kind === "field" && filter.operand.field.kind === "id" ? { ...filter, operand } : undefined;
+  return filter.operand.kind === "field" && filter.operand.field.kind === "id"
+    ? retargeted(filter, operand)
+    : undefined;
 }
 
 /**
@@ -150,7 +173,7 @@ export class Statement extends Sources {
     if (field?.kind === "id" && field.parts) return this.onComposite(field.parts, filter, place);
     // Going to the target first can use the key's index.
     if (field?.kind === "belongsTo" && this.isIndirect(field) && (filter.kind === "compare" || filter.kind === "in")) {
-      return this.condition(some(field, { ...filter, operand: fieldValue(field.target.id) }), place);
+      return this.condition(some(field, retargeted(filter, fieldValue(field.target.id))), place);
     }
     return this.test(filter, place);
   }
@@ -158,13 +181,16 @@ export class Statement extends Sources {
   private test(filter: Test, place: Place): string {
     const { dialect } = this;
     const [sql, type] = [this.operand(filter.operand, place), this.database.columns.typeOf(filter.operand)];
+    const variable = (form: Form): string => {
+      const [holder, key] = originOf(filter);
+      return this.variable(holder, key as never, form);
+    };
     switch (filter.kind) {
       case "present":
         return `${sql} IS NOT NULL`;
       case "compare":
-        if (type.kind === "dateTime" && dialect.compareTime)
-          return dialect.compareTime(this, sql, type, filter.op, filter.value);
-        return this.comparison(sql, type, filter.op, dialect.value(this, type, filter.value));
+        if (type.kind === "dateTime" && dialect.compareTime) return variable(forms.time(dialect, sql, type, filter.op));
+        return this.comparison(sql, type, filter.op, variable(forms.value(dialect, type)));
       case "compareFields":
         return this.comparison(
           dialect.ordered(sql, type),
@@ -173,7 +199,7 @@ export class Statement extends Sources {
           dialect.ordered(this.operand(filter.other, place), type),
         );
       case "in":
-        return this.exactly(sql, type, (each) => dialect.oneOf(this, each, type, filter.values));
+        return this.exactly(sql, type, (each) => variable(forms.oneOf(dialect, each, type)));
       case "like":
         return dialect.like(this, sql, filter.pattern, filter.anyCase, this.patterns++);
       case "overlaps":

@@ -80,11 +80,14 @@ const KEPT_MILLISECONDS = 60_000;
 /** Asks the database about the tables of a store, before the first write and again when they may have changed. */
 export class Inspector {
   securesRows = false;
+  /** The edition of the schema that the facts are of, where the driver tells it. */
+  edition?: unknown;
   private readonly tables = new Map<string, Table>();
   private readonly doubted = new Set<Table>();
   private asking?: Promise<void>;
   private askedAt = 0;
-  private schemaVersion?: unknown;
+  private isAnswered = false;
+  private byTable = new WeakMap<Table, TableFacts>();
 
   constructor(
     private readonly provider: Provider,
@@ -98,11 +101,15 @@ export class Inspector {
     for (const resource of resources)
       for (const table of [resource, ...resource.relationships.filter((link) => link.kind === "manyToMany")])
         this.tables.set(sql.table(table), table);
-    this.asking = undefined;
+    [this.asking, this.isAnswered] = [undefined, false];
   }
 
   of(table: Table): TableFacts {
-    return this.database.facts.get(new Sources(this.database).table(table)) ?? PLAIN;
+    const known = this.byTable.get(table);
+    if (known) return known;
+    const facts = this.database.facts.get(new Sources(this.database).table(table)) ?? PLAIN;
+    this.byTable.set(table, facts);
+    return facts;
   }
 
   /** Has a table looked at again before its next write. */
@@ -110,22 +117,36 @@ export class Inspector {
     if (this.provider === "postgresql") this.doubted.add(table);
   }
 
-  /** In a transaction, what was known at its start will do. */
-  async refresh(executor: Executor): Promise<void> {
+  /** Something to wait for before a write, unless the facts are up to date. */
+  refresh(executor: Executor): Promise<void> | undefined {
     const learning = this.database.columns.learn(this.database, executor);
-    if (learning) await learning;
-    if (executor.depth === 0) {
-      const version = this.provider === "sqlite" && executor.driver?.schemaVersion?.();
-      const isOld = version ? version !== this.schemaVersion : Date.now() - this.askedAt > KEPT_MILLISECONDS;
-      if (isOld || !this.asking) {
-        [this.askedAt, this.schemaVersion] = [Date.now(), version];
-        this.asking = this.ask(executor, [...this.tables.values()]);
-        this.asking.catch(() => {
-          this.asking = undefined;
-        });
-      }
-      await this.asking;
+    const isCurrent = this.isAnswered && this.doubted.size === 0 && !this.isOld(executor);
+    return !learning && isCurrent ? undefined : this.renew(executor, learning);
+  }
+
+  /** A transaction that does not tell its edition makes do with what was known at its start. */
+  private isOld({ driver, depth }: Executor): boolean {
+    if (driver?.edition !== undefined) return driver.edition !== this.edition;
+    return depth === 0 && Date.now() - this.askedAt > KEPT_MILLISECONDS;
+  }
+
+  private async renew(executor: Executor, learning?: Promise<void>): Promise<void> {
+    await learning;
+    if (this.isOld(executor) || (!this.asking && executor.depth === 0)) {
+      [this.askedAt, this.edition, this.isAnswered] = [Date.now(), executor.driver?.edition, false];
+      const asking = this.ask(executor, [...this.tables.values()]);
+      this.asking = asking;
+      asking.then(
+        () => {
+          this.isAnswered = this.asking === asking;
+        },
+        () => {
+          this.asking = this.edition = undefined;
+        },
+      );
     }
+    // On a server, the transaction may hold the connection that the question is waiting for.
+    if (executor.depth === 0 || this.edition !== undefined) await this.asking;
     if (this.doubted.size === 0) return;
     const doubted = [...this.doubted];
     this.doubted.clear();
@@ -142,6 +163,8 @@ export class Inspector {
       const isLockable = facts.isLockable && (!facts.isView || (await this.locks(executor, table)));
       this.database.facts.set(sql.table(table), { ...facts, isLockable });
     }
+    this.database.shapes.clear();
+    this.byTable = new WeakMap();
     this.securesRows = this.database.facts.values().some((facts) => facts.securesRows);
   }
 

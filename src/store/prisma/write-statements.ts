@@ -1,46 +1,44 @@
 import { ALL, and, withIds } from "../../query/filter.ts";
 import type { ManyToMany, Resource, StoredField } from "../../schema/graph.ts";
-import { isScalar } from "../../schema/value-type.ts";
 import type { BatchWrite, WrittenRow } from "../batching.ts";
 import { MOST_VERSION } from "../batching.ts";
-import type { RawRow } from "./projection.ts";
+import type { Values } from "../store.ts";
+import type { Projection, RawRow } from "./projection.ts";
 import { project } from "./projection.ts";
 import type { Reading } from "./queries.ts";
+import type { Shape } from "./shapes.ts";
 import type { Compiled, Database, Place } from "./sources.ts";
-import { Statement } from "./statement.ts";
+import { Statement, withIdOf } from "./statement.ts";
+import { forms } from "./variables.ts";
 
 type Rows = BatchWrite["rows"];
 
-function storedValue(statement: Statement, { value: type }: StoredField, value: unknown): string {
-  const { dialect } = statement;
-  if (value === null) return statement.bind(null);
-  return isScalar(type) && type.kind !== "bytes"
-    ? dialect.value(statement, type, value)
-    : (dialect.stored?.(statement, type, value) as string);
-}
+const storedValue = (statement: Statement, field: StoredField, values: Values): string =>
+  statement.variable(values, field.name, forms.stored(statement.dialect, field.value));
 
 /** The guard's conditions on other tables. */
 function targetConditions(statement: Statement, { kind, resource, guard, willChange }: BatchWrite): string[] {
   if (!guard) return [];
-  const conditions = guard.targets.map(({ resource: table, id, where }) => {
+  const conditions = guard.targets.map((target) => {
+    const { resource: table, where } = target;
     const place = { alias: statement.alias(), depth: 1 };
     // Without a rule, the foreign key keeps the target.
     const lock =
       where === ALL
         ? ""
         : statement.lock([{ table, alias: place.alias, mode: willChange?.(table) ? "update" : "share" }]);
-    return `EXISTS (SELECT 1 FROM ${statement.table(table)} ${place.alias} WHERE ${statement.standalone(and(withIds(table, [id]), where), place)}${lock})`;
+    return `EXISTS (SELECT 1 FROM ${statement.table(table)} ${place.alias} WHERE ${statement.standalone(and(withIdOf(table, target), where), place)}${lock})`;
   });
-  const untriggered = statement.dialect.hasNoTrigger?.(statement, statement.table(resource), kind);
+  const untriggered = statement.fixed(() =>
+    statement.dialect.hasNoTrigger?.(statement, statement.table(resource), kind),
+  );
   return untriggered ? [...conditions, untriggered] : conditions;
 }
 
 function insert(statement: Statement, write: BatchWrite, fields: readonly StoredField[]): string {
   const start = `INSERT INTO ${statement.table(write.resource)}`;
   const columns = fields.map(({ column }) => statement.dialect.quote(column));
-  const lists = write.rows.map(({ values }) =>
-    fields.map((field) => storedValue(statement, field, values[field.name])),
-  );
+  const lists = write.rows.map(({ values }) => fields.map((field) => storedValue(statement, field, values)));
   const conditions = targetConditions(statement, write);
   if (columns.length === 0) return `${start} DEFAULT VALUES`;
   if (conditions.length > 0) return `${start} (${columns}) SELECT ${lists[0]} WHERE ${conditions.join(" AND ")}`;
@@ -57,12 +55,10 @@ function assignments(
   let isRow: string[] | undefined;
   const all = fields.map((field) => {
     const [column, first] = [quote(field.column), rows[0]?.values[field.name]];
-    if (rows.every(({ values }) => values[field.name] === first))
-      return `${column} = ${storedValue(statement, field, first)}`;
+    if (rows.every(({ values }) => Object.is(values[field.name], first)))
+      return `${column} = ${storedValue(statement, field, rows[0]?.values as Values)}`;
     isRow ??= rows.map(({ id = "" }) => statement.condition(withIds(resource, [id]), place));
-    const cases = rows.map(
-      ({ values }, at) => `WHEN ${isRow?.[at]} THEN ${storedValue(statement, field, values[field.name])}`,
-    );
+    const cases = rows.map(({ values }, at) => `WHEN ${isRow?.[at]} THEN ${storedValue(statement, field, values)}`);
     // No row comes to the ELSE, which gives the values the column's type.
     return `${column} = CASE ${cases.join(" ")} ELSE ${column} END`;
   });
@@ -72,12 +68,39 @@ function assignments(
     : all;
 }
 
+/** The tests that are `tried` follow the row's columns. */
+function readerOf(projection: Projection, tried: readonly boolean[]): (raws: RawRow[]) => WrittenRow[] {
+  function passedBy(raw: RawRow): boolean[] {
+    let column = projection.width;
+    return tried.map((isTried) => !isTried || Number(raw[column++]) === 1);
+  }
+  return (raws) => projection.read(raws).map((row, at) => ({ row, passed: passedBy(raws[at] as RawRow) }));
+}
+
+function shapeOf({ shapes }: Database, write: BatchWrite, fields: readonly StoredField[]): Shape {
+  const { kind, resource, rows, guard, tests, willChange } = write;
+  const shape = shapes.of(kind, willChange);
+  const row = rows[0] as Rows[number];
+  // A batch has as many shapes as sizes, and its rows share the cost of compiling.
+  if (rows.length > 1) return shape.giveUp();
+  shape.add(resource).holder(row).holder(row.values).list(fields).list(write.fields).add(guard?.targets.length);
+  for (const { name } of fields) shape.add(row.values[name] === null);
+  if (guard) shape.filter(guard.where);
+  for (const target of guard?.targets ?? [])
+    shape.holder(target).add(target.resource).add(willChange?.(target.resource)).filter(target.where);
+  for (const test of tests) shape.filter(test);
+  return shape;
+}
+
 /** One statement for rows that all have values for these fields, and the way back from what it returns. */
-export function writeStatement(
+export const writeStatement = (
   database: Database,
   write: BatchWrite,
   fields: readonly StoredField[],
-): Reading<WrittenRow[]> {
+): Reading<WrittenRow[]> =>
+  database.shapes.statement(shapeOf(database, write, fields), () => compile(database, write, fields));
+
+function compile(database: Database, write: BatchWrite, fields: readonly StoredField[]): Reading<WrittenRow[]> {
   const { kind, resource, rows, guard, tests } = write;
   const statement = new Statement(database, "locking", write.willChange);
   const table = statement.table(resource);
@@ -86,13 +109,9 @@ export function writeStatement(
   let text: string;
   if (kind === "create") text = insert(statement, write, fields);
   else {
-    const own = and(
-      withIds(
-        resource,
-        (rows as Required<Rows[number]>[]).map(({ id }) => id),
-      ),
-      guard?.where ?? ALL,
-    );
+    const ids = rows.map(({ id }) => id as string);
+    const addressed = rows.length > 1 ? withIds(resource, ids) : withIdOf(resource, rows[0] as Rows[number]);
+    const own = and(addressed, guard?.where ?? ALL);
     const where = [statement.condition(own, place), ...targetConditions(statement, write)].join(" AND ");
     const start =
       kind === "delete"
@@ -103,11 +122,12 @@ export function writeStatement(
   const projection = project(statement, resource, write.fields, place, []);
   const tried = tests.filter((test) => test !== ALL);
   const flags = tried.map((test, at) => `, CASE WHEN ${statement.standalone(test, place)} THEN 1 ELSE 0 END AS p${at}`);
-  const passedBy = (raw: RawRow): readonly boolean[] =>
-    tests.map((test) => test === ALL || Number(raw.at(tried.indexOf(test) - tried.length)) === 1);
   return {
     ...statement.finish(`${text} RETURNING ${projection.sql}${flags.join("")}`),
-    read: (raws) => projection.read(raws).map((row, at) => ({ row, passed: passedBy(raws[at] as RawRow) })),
+    read: readerOf(
+      projection,
+      tests.map((test) => test !== ALL),
+    ),
   };
 }
 

@@ -25,6 +25,9 @@ export interface Lock {
   readonly alias: string;
 }
 
+/** The parts of a query for a key's target, whose columns are to be known under `name`. */
+interface JoinedTarget extends Readonly<Record<"select" | "from" | "where" | "key" | "name", string>> {}
+
 /** All that differs between databases. The `sql` arguments are expressions; a result is safe inside `AND`. */
 export interface Dialect {
   /** The placeholder for the parameter at this position, counted from 1. */
@@ -75,6 +78,8 @@ export interface Dialect {
   ): string;
   /** A query with a row for each id, as `value`. `like` is a query for the column that they are to be compared with. */
   eachOf?(binder: Binder, type: ValueType, ids: readonly string[], like: string): string;
+  /** Adds to each row of a page the one target that its key leads to, or nulls, and keeps the page's order. */
+  joinOne?(target: JoinedTarget, parentKey: string): string;
   /** Ends a `SELECT` that keeps the rows of some of its tables from being changed. */
   lock(locks: readonly Lock[]): string;
   /** A value for a column that is not of one of the kinds which `value` takes. Absent without `RETURNING`. */

@@ -169,6 +169,10 @@ export const postgresDialect: Dialect = {
   eachOf: (binder, _type, ids, like) =>
     `SELECT unnest(coalesce(${arrayOf(binder, ids)}, ARRAY(${like} LIMIT 0))) AS value`,
 
+  // With the limit, this can only be planned as a loop, and never scans all of the targets.
+  joinOne: ({ select, from, where, key, name }, parentKey) =>
+    ` LEFT JOIN LATERAL (${select} FROM ${from} WHERE ${key} = ${parentKey} AND ${where} LIMIT 1) ${name} ON TRUE`,
+
   selectKey(sql, type) {
     // JSON has ISO 8601 whatever the session's DateStyle is.
     if (isTime(type)) return `to_json(${sql}) #>> '{}'`;

@@ -37,15 +37,13 @@ const OF_THE_STORE = /" t0\b/;
 const BINDS_TO_CONNECTION = /(^|;)\s*(ATTACH\b|CREATE\s+TEMP|PRAGMA\s+(\w+\.)?locking_mode\s*[=(])/i;
 
 /** SQLite's own busy timeout would stop the whole process while it waits, so this waits between attempts instead. */
-async function patiently<T>(timeout: number, work: () => Awaitable<T>): Promise<T> {
-  for (let deadline: number | undefined; ; await Bun.sleep(1 + Math.random() * 4)) {
-    try {
-      return await work();
-    } catch (error) {
-      deadline ??= performance.now() + timeout;
-      if (!codeOf(error).startsWith("SQLITE_BUSY") || performance.now() > deadline) throw adapterError(error);
-    }
-  }
+function patiently<T>(timeout: number, work: () => Awaitable<T>, deadline?: number): Promise<T> {
+  return Promise.try(work).catch(async (error) => {
+    const end = deadline ?? performance.now() + timeout;
+    if (!codeOf(error).startsWith("SQLITE_BUSY") || performance.now() > end) throw adapterError(error);
+    await Bun.sleep(1 + Math.random() * 4);
+    return patiently(timeout, work, end);
+  });
 }
 
 /**
@@ -56,6 +54,7 @@ async function patiently<T>(timeout: number, work: () => Awaitable<T>): Promise<
 class SqliteAdapter implements SqlDriverAdapter, Driver {
   readonly provider = identity.provider;
   readonly adapterName = identity.adapterName;
+  edition: unknown;
   private readonly turns = new Queue();
   private readonly reads: Reads;
   private reader?: Connection;
@@ -76,14 +75,8 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
 
   readonly write: Run = (text, values) => this.atomically(() => this.writer.rows(text, values));
 
-  schemaVersion(): unknown {
-    try {
-      return this.writer.rows("PRAGMA schema_version", [])[0]?.[0];
-    } catch {
-      // The file is locked, which the write that follows will wait for.
-      return undefined;
-    }
-  }
+  readonly writeIf: Driver["writeIf"] = (edition, text, values) =>
+    this.atomically(() => (this.noteEdition() === edition ? this.writer.rows(text, values) : []));
 
   async queryRaw(query: SqlQuery): Promise<SqlResultSet> {
     // A database in memory cannot have a second connection, so there a read waits for the transaction.
@@ -135,6 +128,12 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
     return this.usesWorkers && OF_THE_STORE.test(sql) ? this.reads.run(sql, local, read, timeout) : read(local);
   }
 
+  /** Inside a transaction this takes no lock of its own, which is most of its cost. */
+  noteEdition(): unknown {
+    this.edition = this.writer.rows("PRAGMA schema_version", [])[0]?.[0];
+    return this.edition;
+  }
+
   private noteState(sql: string): void {
     if (BINDS_TO_CONNECTION.test(sql)) this.usesWorkers = false;
   }
@@ -147,7 +146,9 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
     // A deferred transaction that reads and then writes fails at once if another process wrote in between.
     await patiently(this.busyTimeout, async () => {
       if (lease) await connection.run(`PRAGMA foreign_keys = ${writer.rows("PRAGMA foreign_keys", [])[0]?.[0]}`);
+      if (lease) this.noteEdition();
       await connection.run("BEGIN IMMEDIATE");
+      if (!lease) this.noteEdition();
     });
     const committed: CommittedRead | undefined = lease ? undefined : (sql, read) => this.committed(sql, writer, read);
     await new Promise<void>((release) => started(transactionOn(connection, release, committed)));
@@ -198,6 +199,7 @@ export function sqlite(url: string, options: SqliteOptions = {}): SqlMigrationAw
     const writer = await patiently(busyTimeout, () => new Connection(path, pragmas));
     const address = { key: crypto.randomUUID(), path: path === MEMORY ? path : resolve(path), pragmas };
     const adapter = new SqliteAdapter(address, writer, busyTimeout, () => path !== MEMORY && drivers.delete(factory));
+    await patiently(busyTimeout, () => adapter.noteEdition());
     if (path !== MEMORY) drivers.set(factory, adapter);
     return adapter;
   }
