@@ -88,11 +88,11 @@ export async function pushSql(url: string, to: string): Promise<string> {
 }
 
 /** The Prisma schema of the database behind an adapter. `header` is its generator and its datasource. */
-export async function pullSchema(adapter: object, header: string): Promise<string> {
+export async function pullSchema(adapter: object, header: string, schemas?: string[]): Promise<string> {
   loading ??= load();
   const engine = await (await loading).new({ datamodels: [["schema.prisma", header]] }, () => {}, adapter);
   try {
-    const options = { baseDirectoryPath: ".", force: false, compositeTypeDepth: 0, namespaces: null };
+    const options = { baseDirectoryPath: ".", force: false, compositeTypeDepth: 0, namespaces: schemas ?? null };
     const { schema } = await engine.introspect({ schema: { files: filesOf(header) }, ...options });
     return schema.files.map(({ content }) => content).join("\n");
   } finally {

@@ -1,6 +1,6 @@
 import type { TypedQuery } from "../query/typed-query.ts";
 import { fromJson } from "../schema/shape.ts";
-import { type Fields, selected, type Types, typeIn } from "./encode.ts";
+import { type Fields, queryFor, selected, type Types, typeIn } from "./encode.ts";
 
 interface ResourceObject {
   type: string;
@@ -32,17 +32,19 @@ export function decode(types: Types, { data, included = [] }: Document, query: T
     if (Array.isArray(linked)) return linked.map((each) => join(each, query, path));
     if (!linked) return linked;
     const { type, id } = linked;
-    if (made.has(`${path} ${id}`)) return made.get(`${path} ${id}`);
+    const own = `${path}:${type}`;
+    const place = `${own} ${id}`;
+    if (made.has(place)) return made.get(place);
     const { attributes, relationships } = objects.get(`${type} ${id}`) ?? {};
     const record: Fields = { type, id };
-    for (const [name, choice] of selected(types, type, query)) {
+    for (const [name, choice] of selected(types, type, queryFor(type, query))) {
       const { data, meta } = relationships?.[name] ?? {};
       const attribute = typeIn(types, type).attributes[name];
-      const value = attribute ? fromJson(attribute.shape, attributes?.[name]) : join(data, choice, `${path}.${name}`);
+      const value = attribute ? fromJson(attribute.shape, attributes?.[name]) : join(data, choice, `${own}.${name}`);
       if (value !== undefined && choice.count !== "only") record[name] = value;
       if (choice.count) record._count = { ...(record._count as object), ...(meta && { [name]: meta.count }) };
     }
-    made.set(`${path} ${id}`, record);
+    made.set(place, record);
     return record;
   }
 

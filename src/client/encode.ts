@@ -35,6 +35,14 @@ export const selected = (types: Types, type: string, { select }: TypedQuery): [n
     ([name, choice]) => choice && !choice.writeOnly && name !== "id" && name !== "type",
   );
 
+/** The query for one type of record. A type that `on` leaves out gives its type and id alone. */
+export const queryFor = (type: string, query: Choice): Choice =>
+  query.on ? (query.on[type] as Choice) || { select: {} } : query;
+
+/** The types that a relationship leads to, each with its query. */
+export const targetsOf = ({ type, types = [type] }: RelationshipDescription, query: Choice): [string, Choice][] =>
+  types.map((each) => [each, queryFor(each, query)]);
+
 /** The query parameters of one request: a set is a list that grows, and anything else is one value. */
 export type QueryParameters = Map<string, Set<string> | string | undefined>;
 
@@ -48,7 +56,11 @@ export function addValue(parameters: QueryParameters, name: string, value: unkno
 export function addSearch(parameters: QueryParameters, types: Types, type: string, query: Choice, path?: string): void {
   const { where, sort, page, limit } = query;
   const lookup = (owner: string, name: string) =>
-    typeIn(types, owner).filters.includes(name) ? "filter" : typeIn(types, owner).relationships[name];
+    name.includes(":")
+      ? { type: name.split(":")[1] as string, many: false }
+      : typeIn(types, owner).filters.includes(name)
+        ? "filter"
+        : typeIn(types, owner).relationships[name];
   const filter = where === undefined ? where : stringify([whereToCondition(lookup, type, where)]);
   addValue(parameters, path ? `includeFilter[${path}]` : "filter", filter);
   addValue(parameters, path ? `includeSort[${path}]` : "sort", sort);
@@ -67,7 +79,9 @@ export function addQuery(parameters: QueryParameters, types: Types, type: string
   for (const [name, choice] of selected(types, type, query)) {
     const link = typeIn(types, type).relationships[name];
     fields.add(name);
-    if (link) addQuery(parameters, types, link.type, choice, path ? `${path}.${name}` : name);
+    const inner = path ? `${path}.${name}` : name;
+    for (const [target, own] of link ? targetsOf(link, choice) : [])
+      addQuery(parameters, types, target, own, link?.types ? `${inner}:${target}` : inner);
   }
 }
 
@@ -93,7 +107,11 @@ export function identifier(type: string, reference: unknown): { type: string; id
 
 /** The relationship object that sets a relationship to some references. */
 export function linkage(types: Types, owner: string, name: string, value: unknown): { data: unknown } {
-  const { type } = linkIn(types, owner, name);
+  const link = linkIn(types, owner, name);
+  const type =
+    link.types && value !== null
+      ? (((value as Fields).type as string) ?? mistake(`A reference in "${name}" needs its type.`))
+      : link.type;
   return {
     data: Array.isArray(value)
       ? value.map((each) => identifier(type, each))

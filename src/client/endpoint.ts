@@ -15,6 +15,7 @@ import {
   queryString,
   resourceDocument,
   stringify,
+  targetsOf,
   typeIn,
   upsertKey,
 } from "./encode.ts";
@@ -99,7 +100,9 @@ export function runMethod(
     related(id: unknown, name: string, query?: Query) {
       const link = linkIn(types, type, name);
       const at = `${item(id)}/${name}`;
-      return link.many ? many(at, query, link.type) : one("GET", at, query, link.type);
+      if (link.many) return many(at, query, link.type);
+      for (const [target, own] of targetsOf(link, query ?? {})) addQuery(parameters, types, target, own);
+      return one("GET", at, query);
     },
     createRelated: (id: unknown, name: string, input: Fields, query?: Query) =>
       create(`${item(id)}/${name}`, input, query, linkIn(types, type, name).type),

@@ -18,7 +18,7 @@ import type { Action, Runtime } from "./context/runtime.ts";
 import type { Session } from "./context/session.ts";
 import { forServerCode, observed } from "./context/session.ts";
 import { enterUserCode, inTurn, transact, transactionOf } from "./context/transaction.ts";
-import { get, getRelated, listRelated } from "./read/get.ts";
+import { branchOf, get, getRelated, listRelated } from "./read/get.ts";
 import { type Listed, list } from "./read/list.ts";
 import { splitInput } from "./write/input.ts";
 import type { Job, LinkMode, Written } from "./write/job.ts";
@@ -148,6 +148,13 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
     },
     async related(id: unknown, name: string, query: TypedQuery = {}) {
       const link = findRelationship(resource, name, undefined);
+      if (link.kind === "polymorphic") {
+        const { includes } = begin("get").selection(resource, { select: { [name]: query } });
+        const branch = await branchOf(session, link, readReference(id));
+        const selection = includes.find(({ relationship }) => relationship === branch)?.selection as Selection;
+        const item = await getRelated(session, branch, readReference(id), selection);
+        return item && toRecord(selection, item);
+      }
       if (link.many) {
         const parsed = begin("get").list(link.target, query);
         return listResult(parsed, await listRelated(session, link, readReference(id), parsed));

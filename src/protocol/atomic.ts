@@ -1,7 +1,7 @@
 import { refusal } from "../query/errors.ts";
 import { enforce, type Limits } from "../query/limits.ts";
 import { OPERATIONS } from "../query/pointers.ts";
-import { isRelationship, type Resource } from "../schema/graph.ts";
+import { isLinking, type Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { isObject } from "../schema/shape.ts";
 import { type Conditions, readConditions } from "./conditional.ts";
@@ -62,7 +62,7 @@ function routeOfRef(addressing: Addressing, ref: unknown): Route {
   if (name === undefined) return { kind: "item", resource, id };
   if (typeof name !== "string") return malformed('"relationship" must be a string.', "/ref/relationship");
   const link = resource.fields.get(name);
-  if (link && isRelationship(link)) return { kind: "relationship", link, id };
+  if (link && isLinking(link)) return { kind: "relationship", link, id };
   throw refusal("route_not_found", `${resource.type} has no relationship ${quote(name)}.`, {
     pointer: "/ref/relationship",
   });

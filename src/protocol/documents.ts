@@ -1,6 +1,6 @@
 import { refusal } from "../query/errors.ts";
 import type { Input } from "../query/records.ts";
-import { isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
+import { branchesOf, isLinking, type Linking, type Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
 import { readScalar } from "../schema/scalars.ts";
 import { isObject, pointerStep } from "../schema/shape.ts";
@@ -56,11 +56,10 @@ export function resolveId({ type, id, lid }: Identity, pointer: string, lids: Lo
   return id ?? (lid === undefined ? malformed('"id" is missing.', pointer) : lids.get(type, lid, `${pointer}/lid`));
 }
 
-function demandType(resource: Resource, type: string, pointer: string): void {
-  if (type === resource.type) return;
-  throw refusal("type_mismatch", `The type must be "${resource.type}", not ${quote(type)}.`, {
-    pointer: `${pointer}/type`,
-  });
+function demandType(resources: readonly Resource[], type: string, pointer: string): void {
+  if (resources.some((resource) => resource.type === type)) return;
+  const types = resources.map((resource) => `"${resource.type}"`).join(" or ");
+  throw refusal("type_mismatch", `The type must be ${types}, not ${quote(type)}.`, { pointer: `${pointer}/type` });
 }
 
 /** The `data` of a document or a relationship object. */
@@ -70,12 +69,17 @@ function dataOf(holder: unknown, pointer: string): unknown {
 }
 
 /** `link` is absent for a name that is not a relationship, which the engine reports along with other faults. */
-function readLinkage(link: Relationship | undefined, data: unknown, pointer: string, lids: LocalIds): unknown {
-  const read = (identifier: unknown, at: string): string => {
+function readLinkage(link: Linking | undefined, data: unknown, pointer: string, lids: LocalIds): unknown {
+  const read = (identifier: unknown, at: string): unknown => {
     const identity = readIdentity(identifier, at);
     const id = resolveId(identity, at, lids);
-    if (link) demandType(link.target, identity.type, at);
-    return id;
+    if (link)
+      demandType(
+        branchesOf(link).map(({ target }) => target),
+        identity.type,
+        at,
+      );
+    return link?.kind === "polymorphic" ? { type: identity.type, id } : id;
   };
   return Array.isArray(data)
     ? data.map((each, index) => read(each, `${pointer}/${index}`))
@@ -103,7 +107,7 @@ export function readResourceDocument(
   if (!isObject(data)) return malformed('"data" must be one resource object.', "/data");
   const identity = readIdentity(data, "/data");
   const id = addressed === undefined ? identity.id : resolveId(identity, "/data", lids);
-  demandType(resource, identity.type, "/data");
+  demandType([resource], identity.type, "/data");
   const canonical = (text: string | undefined): unknown => readScalar(resource.id.value, text) ?? text;
   if (addressed !== undefined && canonical(id) !== canonical(addressed)) {
     throw refusal("id_mismatch", `The id must be ${quote(addressed)}, as addressed, not ${quote(id)}.`, {
@@ -113,7 +117,7 @@ export function readResourceDocument(
   const relationships: Record<string, unknown> = Object.create(null);
   for (const [name, object] of Object.entries(membersOf(data, "relationships"))) {
     const field = resource.fields.get(name);
-    const link = field && isRelationship(field) ? field : undefined;
+    const link = field && isLinking(field) ? field : undefined;
     // A record that is sent back as it was fetched has relationships with links alone. They change nothing.
     if (link && isObject(object) && object.data === undefined && object.links !== undefined) continue;
     const pointer = `/data/relationships/${link ? name : pointerStep(name)}`;
@@ -123,7 +127,7 @@ export function readResourceDocument(
 }
 
 /** Reads the document of a relationship write into an id, null or a list of ids. */
-export function readLinkageDocument(document: unknown, link: Relationship, lids: LocalIds): unknown {
+export function readLinkageDocument(document: unknown, link: Linking, lids: LocalIds): unknown {
   const data = dataOf(document, "");
   if (Array.isArray(data) !== link.many) {
     malformed(

@@ -3,7 +3,7 @@ import { refusal } from "../query/errors.ts";
 import { and, type Filter } from "../query/filter.ts";
 import { operators } from "../query/operators.ts";
 import type { QueryScope } from "../query/scope.ts";
-import { isRelationship, type Resource } from "../schema/graph.ts";
+import { branchesOf, isLinking, type Resource } from "../schema/graph.ts";
 import { parseJson } from "./json.ts";
 import type { Parameter } from "./parameters.ts";
 
@@ -19,13 +19,17 @@ function splitOperator(
   const path = keys.flatMap((key) => key.split("."));
   const last = keys.at(-1) ?? "";
   if (keys.length < 2 || last.includes(".")) return { path };
-  let owner: Resource | undefined = resource;
+  let owners = [resource];
   for (const name of path.slice(0, -1)) {
-    const field: ReturnType<typeof findFilterField> = owner && findFilterField(owner, name);
-    owner = field && isRelationship(field) ? field.target : undefined;
+    const fields = owners.map((owner) => findFilterField(owner, name));
+    owners = fields
+      .flatMap((field) => (field && isLinking(field) ? branchesOf(field) : []))
+      .map(({ target }) => target);
   }
   const isOperator = operators.has(last) || quantifiers.includes(last) || scope.vocabulary.operators.has(last);
-  return !owner || (isOperator && !findFilterField(owner, last)) ? { path: path.slice(0, -1), op: last } : { path };
+  return owners.length === 0 || (isOperator && !owners.some((owner) => findFilterField(owner, last)))
+    ? { path: path.slice(0, -1), op: last }
+    : { path };
 }
 
 /** Reads a JSON filter from a parameter. */

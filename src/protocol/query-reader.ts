@@ -3,7 +3,7 @@ import { FilterReader } from "../query/conditions.ts";
 import { refusal, type Source } from "../query/errors.ts";
 import { and, type Filter } from "../query/filter.ts";
 import { enforce } from "../query/limits.ts";
-import { findRelationship, type QueryScope } from "../query/scope.ts";
+import { findField, findRelationship, leadsFrom, type QueryScope } from "../query/scope.ts";
 import {
   defaultSelection,
   demandToMany,
@@ -14,10 +14,21 @@ import {
   selectableField,
 } from "../query/selection.ts";
 import { readSort } from "../query/sort.ts";
-import { type Field, fieldLabel, type Relationship, type Resource } from "../schema/graph.ts";
+import {
+  branchesOf,
+  type Field,
+  fieldLabel,
+  isRelationship,
+  publicField,
+  type Relationship,
+  type Resource,
+} from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { readFilters, readJsonFilter } from "./filter-parameters.ts";
 import { type Family, namesIn, ofFamily, onlyValue, type Parameter, selecting } from "./parameters.ts";
+
+/** The includes that a path leads to, by each way to spell that path. Only a polymorphic step makes several of either. */
+type Edges = Map<string, Set<Include>>;
 
 type Draft = Selection & { includes: Include[]; explicit: boolean };
 
@@ -82,9 +93,20 @@ export class QueryReader {
     return known.get(key) ?? known.set(key, this.read(resource));
   }
 
+  /** A selection for each of some types, with the include paths that fit it. A path that fits none is an error. */
+  selections(resources: ReadonlySet<Resource>): Map<Resource, Selection> {
+    const fitsNone = (path: string): boolean => !resources.values().some((resource) => leadsFrom(resource, path));
+    return new Map(
+      Array.from(resources, (resource) => [
+        resource,
+        this.selection(resource, (path) => leadsFrom(resource, path) || fitsNone(path)),
+      ]),
+    );
+  }
+
   private read(resource: Resource, applies: (path: string) => boolean = () => true): Selection {
     const root = this.draft(resource);
-    const edges = new Map<string, Include>();
+    const edges: Edges = new Map();
     for (const family of ["include", "withCount"] as const) {
       for (const path of namesIn(ofFamily(this.parameters, family)).filter(applies))
         this.addPath(root, edges, path, family);
@@ -110,44 +132,66 @@ export class QueryReader {
     };
   }
 
-  private addPath(root: Draft, edges: Map<string, Include>, path: string, family: "include" | "withCount"): void {
+  private addPath(root: Draft, edges: Edges, path: string, family: "include" | "withCount"): void {
     const source = { parameter: family };
     const names = path.split(".");
     enforce(this.scope.limits, "includeDepth", names.length, source);
     root.explicit = true;
-    let parent = root;
+    let parents = [root];
     for (const [at, name] of names.entries()) {
       const key = names.slice(0, at + 1).join(".");
-      const edge = edges.get(key) ?? { relationship: findRelationship(parent.resource, name, source) };
-      if (!edges.has(key)) parent.includes.push(edge);
-      enforce(this.scope.limits, "includeEdges", edges.set(key, edge).size, source);
-      if (family === "include") edge.selection ??= this.draft(edge.relationship.target);
-      else if (at === names.length - 1) {
-        demandToMany(edge.relationship, source);
-        edge.count = true;
-      } else if (!edge.selection) {
-        throw refusal(
-          "invalid_parameter",
-          `withCount=${path} puts its counts on the resources of include=${key}, which is missing.`,
-          source,
-        );
+      // A step applies to the target types that have it.
+      const fitting = parents.filter(({ resource }) => leadsFrom(resource, name));
+      const reached = (fitting.length > 0 ? fitting : parents.slice(0, 1)).flatMap((parent) =>
+        this.step(parent, name, family, source),
+      );
+      edges.set(key, new Set([...(edges.get(key) ?? []), ...reached]));
+      enforce(this.scope.limits, "includeEdges", sizeOf(root), source);
+      for (const edge of family === "withCount" ? reached : []) {
+        if (at === names.length - 1) {
+          demandToMany(edge.relationship, source);
+          edge.count = true;
+        } else if (!edge.selection) {
+          const detail = `withCount=${path} puts its counts on the resources of include=${key}, which is missing.`;
+          throw refusal("invalid_parameter", detail, source);
+        }
       }
-      parent = edge.selection as Draft;
+      parents = reached.flatMap(({ selection }) => (selection as Draft | undefined) ?? []);
     }
   }
 
-  private shape(edges: ReadonlyMap<string, Include>, byPath: ReadonlyMap<string, Parameter[]>): void {
+  /** The includes that a name stands for. All of a polymorphic relationship's are added, as its linkage needs. */
+  private step(parent: Draft, name: string, family: "include" | "withCount", source: Source): Include[] {
+    const named = findField(parent.resource, name);
+    const link = named && isRelationship(named) ? named : findRelationship(parent.resource, name, source);
+    const all = branchesOf(publicField(link)).map((relationship) => {
+      const edge = parent.includes.find((each) => each.relationship === relationship) ?? { relationship };
+      if (!parent.includes.includes(edge)) parent.includes.push(edge);
+      if (family === "include") edge.selection ??= this.draft(relationship.target);
+      return edge;
+    });
+    return all.filter(({ relationship }) => branchesOf(link).includes(relationship));
+  }
+
+  private shape(edges: Edges, byPath: ReadonlyMap<string, Parameter[]>): void {
     const { scope } = this;
+    const shapes = new Map<Include, Shaping>();
     for (const [path, parameters] of byPath) {
-      const source = (family?: Family): Source => ({ parameter: family ? `${family}[${path}]` : parameters[0]?.name });
-      const edge = edges.get(path);
-      if (!edge)
+      const source = { parameter: parameters[0]?.name };
+      const reached = edges.get(path);
+      if (!reached)
         throw refusal(
           "invalid_parameter",
           `${quote(path)} is not included or counted.${suggest(path, edges.keys())}`,
-          source(),
+          source,
         );
-      demandToMany(edge.relationship, source());
+      for (const edge of reached) {
+        demandToMany(edge.relationship, source);
+        shapes.set(edge, { path, parameters: [...(shapes.get(edge)?.parameters ?? []), ...parameters] });
+      }
+    }
+    for (const [edge, { path, parameters }] of shapes) {
+      const source = (family: Family): Source => ({ parameter: `${family}[${path}]` });
       const { target } = edge.relationship;
       const limit = onlyValue(ofFamily(parameters, "includeLimit"));
       edge.where = and(
@@ -156,20 +200,25 @@ export class QueryReader {
       edge.sort = readSort(scope, target, namesIn(ofFamily(parameters, "includeSort")), source("includeSort"));
       edge.limit = limit === undefined ? undefined : readIncludeLimit(limit, source("includeLimit"));
     }
-    for (const family of shaping) demandOneShape(edges, byPath, family);
+    for (const family of shaping) demandOneShape(edges, shapes, family);
   }
 }
 
+interface Shaping {
+  readonly path: string;
+  readonly parameters: readonly Parameter[];
+}
+
+const sizeOf = ({ includes }: Selection): number =>
+  includes.reduce((sum, { selection }) => sum + 1 + (selection ? sizeOf(selection) : 0), 0);
+
 /** A document has one object for each resource, so it can hold only one version of each of its relationships. */
-function demandOneShape(
-  edges: ReadonlyMap<string, Include>,
-  byPath: ReadonlyMap<string, Parameter[]>,
-  family: Family,
-): void {
+function demandOneShape(edges: Edges, shapes: ReadonlyMap<Include, Shaping>, family: Family): void {
   const first = new Map<Relationship, { path: string; shape: string }>();
-  for (const [path, { relationship, selection }] of edges) {
+  for (const [path, edge] of [...edges].flatMap(([path, all]) => Array.from(all, (each) => [path, each] as const))) {
+    const { relationship, selection } = edge;
     if (!selection && family !== "includeFilter") continue;
-    const shape = ofFamily(byPath.get(path) ?? [], family)
+    const shape = ofFamily(shapes.get(edge)?.parameters ?? [], family)
       .map(({ value }) => value)
       .join();
     const other = first.get(relationship) ?? { path, shape };

@@ -1,5 +1,5 @@
 import type { Loaded, Selection } from "../query/selection.ts";
-import { type Field, isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
+import { type Field, isLinking, type Linking, publicField, type Relationship, type Resource } from "../schema/graph.ts";
 import { toJson } from "../schema/shape.ts";
 import type { Links } from "./links.ts";
 import { END, escapeText, type Output, piece, QUOTE, type Writer } from "./output.ts";
@@ -40,8 +40,21 @@ export function identifierWriter(resource: Resource): Writer<Loaded> {
 /** Writes a relationship object with its name, unless it would be empty. `url` is the record's id in a URL. */
 type RelationshipWriter = (out: Output, item: Loaded, url: string, isFirst: boolean) => boolean;
 
-function relationshipWriter(link: Relationship, base: string | undefined): RelationshipWriter {
-  const { name, target } = link;
+function relationshipWriter(link: Linking, base: string | undefined): RelationshipWriter {
+  if (link.kind !== "polymorphic") return branchWriter(link, base);
+  const { branches } = link;
+  const writers = branches.map((branch) => branchWriter(branch, base));
+  return (out, item, url, isFirst) => {
+    const { row, related, hidden } = item;
+    // If none is set, any of them says so.
+    const at = branches.findIndex(({ name }) => (related?.[name] === undefined ? row[name] : related[name]));
+    return !hidden?.includes(link) && (writers[Math.max(at, 0)] as RelationshipWriter)(out, item, url, isFirst);
+  };
+}
+
+function branchWriter(link: Relationship, base: string | undefined): RelationshipWriter {
+  const { name: own, target } = link;
+  const { name } = publicField(link);
   const [links, linksEnd, comma] = base === undefined ? ["", "", ""] : [`"links":{"self":"${base}`, `/${name}"}`, ","];
   const [first, later] = [piece(`,"relationships":{"${name}":{${links}`), piece(`,"${name}":{${links}`)];
   const between = base === undefined ? undefined : piece(`/relationships/${name}","related":"${base}`);
@@ -50,7 +63,7 @@ function relationshipWriter(link: Relationship, base: string | undefined): Relat
   const hasKey = link.kind === "belongsTo";
   return (out, { row, related, counts, hidden }, url, isFirst) => {
     if (hidden?.includes(link)) return false;
-    const [loaded, key, count] = [related?.[name], hasKey ? row[name] : undefined, counts?.[name]];
+    const [loaded, key, count] = [related?.[own], hasKey ? row[own] : undefined, counts?.[own]];
     const hasData = loaded !== undefined || key !== undefined;
     if (!between && !hasData && count === undefined) return false;
     out.piece(isFirst ? first : later);
@@ -78,11 +91,11 @@ function relationshipWriter(link: Relationship, base: string | undefined): Relat
 /** `base` is the URL of the resource's collection with a final slash, if there are to be links. */
 function resourceWriter(resource: Resource, fields: readonly Field[], base: string | undefined): Writer<Loaded> {
   const attributes = fields.flatMap((field) => {
-    if (isRelationship(field)) return [];
+    if (isLinking(field)) return [];
     const { name, value } = field;
     return [{ name, shape: value.shape, first: piece(`","attributes":{"${name}":`), later: piece(`,"${name}":`) }];
   });
-  const relationships = fields.filter(isRelationship).map((link) => relationshipWriter(link, base));
+  const relationships = fields.filter(isLinking).map((link) => relationshipWriter(link, base));
   const [start, isPlain] = [piece(opening(resource)), resource.id.value.kind === "integerId"];
   const self = base === undefined ? undefined : piece(`,"links":{"self":"${base}`);
   return (out, item) => {

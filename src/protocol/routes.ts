@@ -1,17 +1,21 @@
 import { refusal, type Source } from "../query/errors.ts";
-import { isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
+import { isLinking, type Linking, type Relationship, type Resource } from "../schema/graph.ts";
 import { camelCase, quote, suggest } from "../schema/names.ts";
 
 /** What a path addresses. */
 export type Route =
   | { readonly kind: "collection"; readonly resource: Resource }
   | { readonly kind: "item"; readonly resource: Resource; readonly id: string }
-  | { readonly kind: "related"; readonly link: Relationship; readonly id: string; readonly memberId?: string }
-  | { readonly kind: "relationship"; readonly link: Relationship; readonly id: string }
+  | { readonly kind: "related"; readonly link: Linking; readonly id: string; readonly memberId?: string }
+  | { readonly kind: "relationship"; readonly link: Linking; readonly id: string }
   | { readonly kind: "action"; readonly resource: Resource; readonly name: string; readonly id?: string };
 
 /** A route to records or linkage. */
 export type DataRoute = Exclude<Route, { kind: "action" }>;
+
+/** The type of the records at a route. A polymorphic relationship's own are only read, and this is not asked of them. */
+export const typeAt = (route: Exclude<DataRoute, { kind: "relationship" }>): Resource =>
+  route.kind === "related" ? (route.link as Relationship).target : route.resource;
 
 /** Where a resource's action of some name applies, if it has one. */
 export type ActionLookup = (resource: Resource, name: string) => "item" | "collection" | undefined;
@@ -52,8 +56,8 @@ export class Router {
     const link =
       resource.fields.get(linkName) ??
       (/^[a-z\d]+(-[a-z\d]+)+$/.test(linkName) ? resource.fields.get(camelCase(linkName)) : undefined);
-    if (!link || !isRelationship(link)) {
-      const names = resource.relationships.filter((each) => each.declared).map((each) => each.name);
+    if (!link || !isLinking(link)) {
+      const names = [...resource.fields.values()].filter(isLinking).map((each) => each.name);
       return missing(` ${resource.type} has no relationship ${quote(linkName)}.${suggest(linkName, names)}`);
     }
     if (segments.length > 4) return missing();

@@ -4,6 +4,7 @@ import {
   fieldLabel,
   type IdField,
   isRelationship,
+  type Polymorphic,
   type Relationship,
   type Resource,
 } from "../schema/graph.ts";
@@ -12,7 +13,7 @@ import { isObject } from "../schema/shape.ts";
 import { validateLoosely } from "../schema/validate.ts";
 import { isScalar, type ValueType } from "../schema/value-type.ts";
 import { refusal, type Source } from "./errors.ts";
-import { ALL, and, type Filter, fieldValue, not, type Operand, or, present, some, typeOf } from "./filter.ts";
+import { and, eligible, type Filter, fieldValue, not, type Operand, or, present, some, typeOf } from "./filter.ts";
 import { enforce } from "./limits.ts";
 import { fieldComparisons, operators } from "./operators.ts";
 import {
@@ -52,9 +53,11 @@ function holdsForNull(filter: Filter): boolean {
   return filter.kind === "or" && filter.filters.some(holdsForNull);
 }
 
+const related = (link: Relationship, filter: Filter): Filter => some(link, and(eligible(link), filter));
+
 /** Follows a step of a dotted path. Behind an empty to-one all values are null, so `ne` is the complement of `eq`. */
 const through = (link: Relationship, filter: Filter): Filter =>
-  !link.many && holdsForNull(filter) ? not(some(link, not(filter))) : some(link, filter);
+  !link.many && holdsForNull(filter) ? not(related(link, not(filter))) : related(link, filter);
 
 /** Reads the filters of one request, in any of their forms, and counts them against the limits together. */
 export class FilterReader {
@@ -68,7 +71,8 @@ export class FilterReader {
   /** Reads a typed `where`. */
   where(resource: Resource, where: unknown): Filter {
     const lookup: Lookup<Resource> = (owner, name) => {
-      const field = owner.fields.get(name);
+      const field = findField(owner, name);
+      if (field?.kind === "polymorphic") return { type: owner, many: false, types: field.branches };
       if (field && isRelationship(field)) return { type: field.target, many: field.many };
       return this.namedFilter(owner, name) ? "filter" : undefined;
     };
@@ -111,6 +115,7 @@ export class FilterReader {
       return this.built(resource, named.build({ value, column: columnsOf(resource), context: this.scope.context }));
     }
     const field = this.filterable(resource, name);
+    if (field.kind === "polymorphic") return this.onPolymorphic(field, rest, test, depth);
     if (isRelationship(field)) {
       if (rest.length > 0) return through(field, this.path(field.target, rest, test, depth + 1));
       return this.onRelationship(field, test, depth);
@@ -132,7 +137,7 @@ export class FilterReader {
     );
   }
 
-  private filterable(resource: Resource, name: string): Attribute | IdField | Relationship {
+  private filterable(resource: Resource, name: string): Attribute | IdField | Relationship | Polymorphic {
     const field = findFilterField(resource, name);
     if (!field)
       throw unknownName(resource, name, this.source, ["id", ...namesFor(resource, this.scope.vocabulary.filters)]);
@@ -142,16 +147,39 @@ export class FilterReader {
     return this.refuse(`${fieldLabel(field)} cannot be filtered by.`);
   }
 
+  /** A path goes on in the target types that have its next name. In the others it is null. */
+  private onPolymorphic(field: Polymorphic, rest: readonly string[], test: Test, depth: number): Filter {
+    const [next] = rest;
+    const asksForNull = test.op === "isnull" || test.val === null || (test.fromText && test.val === "null");
+    if (next === undefined && !asksForNull) this.refuseTypeless(field);
+    const fitting = field.branches.filter(
+      ({ target }) => !next || findFilterField(target, next) || this.namedFilter(target, next),
+    );
+    const tests = (fitting.length > 0 ? fitting : field.branches).map((branch) => {
+      const inner = next
+        ? this.path(branch.target, rest, test, depth + 1)
+        : this.onValue(branch.target.id, test, depth, field);
+      return { filter: through(branch, inner), holdsForNull: holdsForNull(inner) };
+    });
+    return (tests[0]?.holdsForNull ? and : or)(...tests.map(({ filter }) => filter));
+  }
+
+  private refuseTypeless(field: Polymorphic): never {
+    return this.refuse(
+      `${fieldLabel(field)} has several types, so name one: ${field.branches.map(({ name }) => `"${name}"`).join(" or ")}.`,
+    );
+  }
+
   private onRelationship(link: Relationship, test: Test, depth: number): Filter {
     if (!quantifiers.includes(test.op ?? "")) {
       const byId = this.onValue(link.target.id, test, depth, link);
       // No id is null, so a test for null asks whether there is a related record at all.
-      return holdsForNull(byId) ? not(some(link, not(byId))) : some(link, byId);
+      return holdsForNull(byId) ? not(related(link, not(byId))) : related(link, byId);
     }
     if (test.fromText) this.refuse(`"${test.op}" takes a condition, so it needs the JSON form of filter.`);
     const inner = this.json(link.target, test.val, depth + 1);
-    if (test.op === "all") return not(some(link, not(inner)));
-    return test.op === "none" ? not(some(link, inner)) : some(link, inner);
+    if (test.op === "all") return not(related(link, not(inner)));
+    return test.op === "none" ? not(related(link, inner)) : related(link, inner);
   }
 
   private onValue(field: Attribute | IdField, test: Test, depth: number, subject: Field | IdField = field): Filter {
@@ -209,11 +237,14 @@ export class FilterReader {
   private operand(resource: Resource, [name = "", ...rest]: readonly string[], depth: number): Operand {
     this.spend(1, depth);
     const field = this.filterable(resource, name);
+    if (field.kind === "polymorphic") return this.refuseTypeless(field);
     if (rest.length === 0 && !isRelationship(field)) return fieldValue(field);
-    const relationship = isRelationship(field) ? field : findRelationship(resource, name, this.source);
+    const relationship = isRelationship(field)
+      ? field
+      : (findRelationship(resource, name, this.source) as Relationship);
     if (relationship.many) this.refuse(`${fieldLabel(field)} is to-many, so it has no single value to compare.`);
     const operand = this.operand(relationship.target, rest.length > 0 ? rest : ["id"], depth + 1);
-    return { kind: "through", relationship, where: ALL, operand };
+    return { kind: "through", relationship, where: eligible(relationship), operand };
   }
 
   private argument(type: ValueType, test: Test, name: string): unknown {

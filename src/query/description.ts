@@ -23,7 +23,12 @@ export interface AttributeDescription {
 
 export interface RelationshipDescription {
   kind: "belongsTo" | "hasOne" | "hasMany" | "manyToMany";
+  /** For a polymorphic one, the first of `types`. */
   type: string;
+  /** The target types of a polymorphic `belongsTo`. */
+  types?: string[];
+  /** Set on a many-to-many that keeps the order of its members. */
+  ordered?: true;
   many: boolean;
   inverse?: string;
   /** For a `belongsTo`. */

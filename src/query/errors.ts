@@ -1,4 +1,4 @@
-import { type Field, isRelationship } from "../schema/graph.ts";
+import { type Field, type IdField, isLinking, publicField } from "../schema/graph.ts";
 import { type ErrorObject, JsonApiError } from "./api-error.ts";
 
 /** Every error that the library answers with, as its status and title. */
@@ -77,9 +77,11 @@ export function causeToLog(error: JsonApiError): unknown {
 }
 
 /** Where a field stands in a request document. */
-export const sourceOf = (field: Field, path = ""): Source => ({
-  pointer: `/data/${isRelationship(field) ? "relationships" : "attributes"}/${field.name}${path}`,
-});
+export function sourceOf(own: Field | IdField, path = ""): Source {
+  const field = publicField(own);
+  if (field.kind === "id") return { pointer: "/data/id" };
+  return { pointer: `/data/${isLinking(field) ? "relationships" : "attributes"}/${field.name}${path}` };
+}
 
 /** Runs `work`, and moves the pointer of any error that it throws to where its input stands in the request. */
 export async function repointing<T>(
@@ -94,6 +96,8 @@ export async function repointing<T>(
       const pointer = move(each.source?.pointer);
       return pointer === undefined ? each : { ...each, source: { ...each.source, pointer } };
     });
-    throw new JsonApiError(errors, { headers: error.headers, cause: error });
+    // Errors that differed only in their pointers are now one.
+    const distinct = new Map(errors.map((each) => [JSON.stringify(each), each]));
+    throw new JsonApiError([...distinct.values()], { headers: error.headers, cause: error });
   }
 }

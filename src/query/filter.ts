@@ -1,4 +1,4 @@
-import type { Relationship, Resource, StoredField } from "../schema/graph.ts";
+import type { IndexCondition, Relationship, Resource, StoredField } from "../schema/graph.ts";
 import { t } from "../schema/t.ts";
 import { type ValueType, valueType } from "../schema/value-type.ts";
 import type { Sql } from "./sql.ts";
@@ -105,6 +105,18 @@ export const withIds = (resource: Resource, ids: readonly string[]): Filter => o
 export function relatedTo({ inverse, resource }: Relationship, id: string): Filter {
   return inverse.kind === "belongsTo" ? compare(fieldValue(inverse), "eq", id) : some(inverse, withIds(resource, [id]));
 }
+
+/** The rows that an index with a `where` has. */
+export const meeting = (conditions: readonly IndexCondition[]): Filter =>
+  and(
+    ...conditions.map(({ field, value, negated }) => {
+      const holds = value === null ? not(present(fieldValue(field))) : compare(fieldValue(field), "eq", value);
+      return negated ? not(holds) : holds;
+    }),
+  );
+
+/** The target rows that can be a relationship's. A `hasOne` may leave some out, such as those that are softly deleted. */
+export const eligible = (link: Relationship): Filter => ("within" in link && link.within ? meeting(link.within) : ALL);
 
 const countType = valueType(t.Integer());
 

@@ -1,7 +1,7 @@
-import { isRelationship, type Resource, type Row } from "../schema/graph.ts";
+import { type BelongsTo, isLinking, type Polymorphic, publicField, type Resource, type Row } from "../schema/graph.ts";
 import type { Loaded, Selection } from "./selection.ts";
 
-/** The fields of a write, unchecked. A relationship is an id, null or a list of ids. */
+/** The fields of a write, unchecked. A relationship is an id, null, a list of ids or, if polymorphic, an identifier. */
 export interface Input {
   readonly id?: string;
   readonly attributes: Readonly<Record<string, unknown>>;
@@ -23,14 +23,14 @@ export function toRecords(
     const record: AnyRecord = { type: selection.resource.type, id: row.id };
     made.set(item, record);
     for (const field of selection.fields) {
-      if (!isRelationship(field) && row[field.name] !== undefined) record[field.name] = row[field.name];
+      if (!isLinking(field) && row[field.name] !== undefined) record[field.name] = row[field.name];
     }
     for (const { relationship, selection: inner, count } of selection.includes) {
       const value = related?.[relationship.name];
       if (count) record._count = { ...counts };
       if (!inner || value === undefined) continue;
       const records = toRecords(inner, [value ?? []].flat(), made);
-      record[relationship.name] = relationship.many ? records : (records[0] ?? null);
+      record[publicField(relationship).name] ??= relationship.many ? records : (records[0] ?? null);
     }
     return record;
   });
@@ -42,5 +42,30 @@ export const toRecord = (selection: Selection, item: Loaded): AnyRecord => toRec
 export function storedRecord(resource: Resource, row: Row): AnyRecord {
   const record: AnyRecord = { type: resource.type, id: row.id };
   for (const { name } of resource.columns) if (resource.fields.has(name)) record[name] = row[name] ?? null;
+  for (const family of resource.families ?? []) record[family.name] = identifierIn(family, row);
   return record;
+}
+
+type Values = Record<string, unknown>;
+
+function identifierIn({ branches }: Polymorphic, values: Values): { type: string; id: unknown } | null {
+  const branch = branches.find(({ name }) => typeof values[name] === "string");
+  return branch ? { type: branch.target.type, id: values[branch.name] } : null;
+}
+
+/** The values that point a key at a record, or at none. They clear the other branches of a polymorphic one. */
+export const linkedTo = (key: BelongsTo, id: string | null): Values =>
+  Object.fromEntries((key.family?.branches ?? [key]).map((each) => [each.name, each === key ? id : null]));
+
+/** The data of a write as hooks see it: with an identifier for each polymorphic key, and without the parts of keys. */
+export function declaredData(resource: Resource, data: Values): Values {
+  if (resource.columns.every((field) => publicField(field) === field)) return data;
+  const declared = { ...data };
+  for (const field of resource.columns) {
+    const own = publicField(field);
+    if (own === field || data[field.name] === undefined) continue;
+    delete declared[field.name];
+    if (own.kind === "polymorphic") declared[own.name] = identifierIn(own, data);
+  }
+  return declared;
 }

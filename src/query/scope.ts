@@ -1,4 +1,4 @@
-import { type Field, type IdField, isRelationship, type Relationship, type Resource } from "../schema/graph.ts";
+import { branchesOf, type Field, type IdField, isLinking, type Linking, type Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { demand } from "../schema/schema-error.ts";
 import type { AttributeKind, ValueType } from "../schema/value-type.ts";
@@ -51,8 +51,17 @@ export const namesFor = (resource: Resource, named: ReadonlyMap<string, unknown>
     key.startsWith(`${resource.type}.`) ? [key.slice(resource.type.length + 1)] : [],
   );
 
-export const findField = (resource: Resource, name: string): Field | IdField | undefined =>
-  name === "id" ? resource.id : resource.fields.get(name);
+/** A field that a query names. `subject:issue` is the polymorphic `subject`, where its target is an issue. */
+export function findField(resource: Resource, name: string): Field | IdField | undefined {
+  if (name === "id") return resource.id;
+  return (
+    resource.fields.get(name) ??
+    resource.families?.flatMap(({ branches }) => branches).find((each) => each.name === name)
+  );
+}
+
+const branchNames = ({ families = [] }: Resource, name: string): string[] =>
+  name.includes(":") ? families.flatMap(({ branches }) => branches.map((branch) => branch.name)) : [];
 
 export function unknownName(
   resource: Resource,
@@ -60,17 +69,29 @@ export function unknownName(
   source: Source,
   others: readonly string[] = [],
 ): JsonApiError {
-  const hint = suggest(name, [...resource.fields.keys(), ...others]);
+  const hint = suggest(name, [...resource.fields.keys(), ...branchNames(resource, name), ...others]);
   return refusal("unknown_name", `${resource.type} has no field ${quote(name)}.${hint}`, source);
 }
 
 /** The relationship that a step of a path names. */
-export function findRelationship(resource: Resource, name: string, source: Source): Relationship {
+export function findRelationship(resource: Resource, name: string, source: Source): Linking {
   const field = resource.fields.get(name);
-  if (field && isRelationship(field)) return field;
-  const names = resource.relationships.filter((link) => link.declared).map((link) => link.name);
-  const hint = field ? " It is an attribute." : suggest(name, names);
+  if (field && isLinking(field)) return field;
+  const names = [...resource.fields.values()].filter(isLinking).map((link) => link.name);
+  const hint = field ? " It is an attribute." : suggest(name, [...names, ...branchNames(resource, name)]);
   throw refusal("unknown_name", `${resource.type} has no relationship ${quote(name)}.${hint}`, source);
+}
+
+/** Whether a dotted path of relationships can be followed, through at least one type of each that is polymorphic. */
+export function leadsFrom(resource: Resource, path: string): boolean {
+  let owners = new Set([resource]);
+  for (const name of path.split(".")) {
+    const links = [...owners]
+      .map((owner) => findField(owner, name))
+      .flatMap((field) => (field && isLinking(field) ? branchesOf(field) : []));
+    owners = new Set(links.map(({ target }) => target));
+  }
+  return owners.size > 0;
 }
 
 /** The `column` function that named filters and sorts write SQL with. */
@@ -78,6 +99,6 @@ export const columnsOf =
   (resource: Resource) =>
   (name: string): Sql => {
     const field = findField(resource, name);
-    demand(field && "column" in field, `${resource.type} has no column for "${name}".`);
+    demand(field && "column" in field && !("keyParts" in field), `${resource.type} has no column for "${name}".`);
     return new Sql([{ field }]);
   };

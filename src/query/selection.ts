@@ -1,4 +1,12 @@
-import { type Field, fieldLabel, isReadable, type Relationship, type Resource, type Row } from "../schema/graph.ts";
+import {
+  type Field,
+  fieldLabel,
+  isReadable,
+  type Linking,
+  type Relationship,
+  type Resource,
+  type Row,
+} from "../schema/graph.ts";
 import { refusal, type Source } from "./errors.ts";
 import type { Filter, SortTerm } from "./filter.ts";
 import { unknownName } from "./scope.ts";
@@ -65,7 +73,7 @@ export function selectableField(resource: Resource, name: string, source: Source
   return field;
 }
 
-export function demandToMany(relationship: Relationship, source: Source): void {
+export function demandToMany(relationship: Linking, source: Source): asserts relationship is Relationship {
   if (relationship.many) return;
   const detail = `${fieldLabel(relationship)} is to-one, so it cannot be filtered, sorted, limited or counted.`;
   throw refusal("invalid_parameter", detail, source);

@@ -1,8 +1,15 @@
-import { fieldLabel, isReadable, isRelationship, keyFields, type Resource } from "../schema/graph.ts";
+import {
+  fieldLabel,
+  isReadable,
+  isRelationship,
+  keyFields,
+  type Relationship,
+  type Resource,
+} from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
 import { isScalar } from "../schema/value-type.ts";
 import { refusal, type Source } from "./errors.ts";
-import { ALL, fieldValue, type Operand, type SortTerm } from "./filter.ts";
+import { ALL, compare, fieldValue, type Operand, type SortTerm } from "./filter.ts";
 import { enforce } from "./limits.ts";
 import { columnsOf, findField, namesFor, type QueryScope, trustedScope, unknownName } from "./scope.ts";
 
@@ -29,6 +36,8 @@ function readPath(scope: QueryScope, resource: Resource, path: readonly string[]
   if (field.kind === "computed" || (field.kind !== "id" && !(isReadable(field) && (field.sortable || scope.trusted)))) {
     return refuse(`${label} cannot be sorted by.`);
   }
+  if (field.kind === "polymorphic")
+    return refuse(`${label} has several types, so name one, as in "${field.branches[0]?.name}".`);
   if (!isRelationship(field)) {
     if (rest.length > 0) refuse(`${label} is not a relationship, so ${quote(rest[0])} cannot follow it.`);
     if (field.kind === "id") return byKey(resource);
@@ -54,6 +63,18 @@ export function readSort(scope: QueryScope, resource: Resource, keys: readonly s
     enforce(scope.limits, "includeDepth", path.length - 1, source);
     const terms = readPath(scope, resource, path, source);
     return key.startsWith("-") ? reversed(terms) : terms;
+  });
+}
+
+/** The order in which one record keeps the members of a relationship, if it keeps one. */
+export function keptOrder(link: Relationship, id: string): SortTerm[] | undefined {
+  if (link.kind !== "manyToMany" || !link.order) return undefined;
+  const { links, owner, position } = link.order;
+  return ascending({
+    kind: "through",
+    relationship: links,
+    where: compare(fieldValue(owner), "eq", id),
+    operand: fieldValue(position),
   });
 }
 

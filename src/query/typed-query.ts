@@ -1,6 +1,8 @@
-import { type Field, isRelationship, type Resource } from "../schema/graph.ts";
+import { branchesOf, type Field, fieldLabel, isLinking, type Polymorphic, type Resource } from "../schema/graph.ts";
+import { quote } from "../schema/names.ts";
 import { isObject } from "../schema/shape.ts";
 import { FilterReader } from "./conditions.ts";
+import { refusal } from "./errors.ts";
 import { ALL, type Filter, type SortTerm } from "./filter.ts";
 import { enforce } from "./limits.ts";
 import { pageParams } from "./page-params.ts";
@@ -18,6 +20,8 @@ import { readSort } from "./sort.ts";
 /** The arguments of a typed call, as they look without their types. */
 export interface TypedQuery {
   select?: Record<string, boolean | undefined | (TypedQuery & { limit?: number; count?: boolean | "only" })>;
+  /** For a polymorphic relationship: a query for each target type. */
+  on?: Record<string, TypedQuery | boolean | undefined>;
   where?: unknown;
   sort?: string | readonly string[];
   page?: unknown;
@@ -61,13 +65,18 @@ export class TypedQueryReader {
       if (!choice || name === "id" || name === "type") continue;
       const field = selectableField(resource, name, { parameter: `fields[${resource.type}]` });
       fields.push(field);
-      if (!isRelationship(field)) continue;
+      if (!isLinking(field)) continue;
       const source = { parameter: "include" };
       enforce(this.scope.limits, "includeDepth", depth, source);
-      enforce(this.scope.limits, "includeEdges", ++this.edges, source);
+      this.edges += branchesOf(field).length;
+      enforce(this.scope.limits, "includeEdges", this.edges, source);
       const options = isObject(choice) ? choice : {};
       const { count, limit, where, sort } = options;
       if (count || limit !== undefined || where || sort) demandToMany(field, source);
+      if (field.kind === "polymorphic") {
+        includes.push(...this.branches(field, options, depth));
+        continue;
+      }
       includes.push({
         relationship: field,
         selection: count === "only" ? undefined : this.selection(field.target, options, depth + 1),
@@ -78,6 +87,21 @@ export class TypedQueryReader {
       });
     }
     return { resource, fields, includes, explicit: fields.length > 0 };
+  }
+
+  /** A type that `on` leaves out gives its type and id alone. */
+  private branches(field: Polymorphic, { on, select }: TypedQuery, depth: number): Include[] {
+    const types = field.branches.map(({ target }) => target.type);
+    const stray = Object.keys(on ?? {}).find((type) => !types.includes(type));
+    if (select || stray) {
+      const detail = `${fieldLabel(field)} takes "on", with a query for ${types.join(" or ")}, and not ${quote(stray ?? "select")}.`;
+      throw refusal("invalid_parameter", detail, { parameter: "include" });
+    }
+    return field.branches.map((relationship) => {
+      const choice = on ? on[relationship.target.type] : true;
+      const query = isObject(choice) ? choice : choice ? {} : { select: {} };
+      return { relationship, selection: this.selection(relationship.target, query, depth + 1) };
+    });
   }
 
   private sort(resource: Resource, { sort = [] }: TypedQuery): SortTerm[] {

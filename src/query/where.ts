@@ -8,8 +8,11 @@ export type Condition =
   | { not: Condition }
   | { name: string; op: string; val?: unknown; field?: string };
 
-/** What a key of a `where` names: a relationship with its target, a named filter, or else an attribute. */
-export type Lookup<Type> = (type: Type, name: string) => { type: Type; many: boolean } | "filter" | undefined;
+/** What a key of a `where` names: a relationship with its target (`types` if it has several), a named filter, or else an attribute. */
+export type Lookup<Type> = (
+  type: Type,
+  name: string,
+) => { type: Type; many: boolean; types?: unknown } | "filter" | undefined;
 
 const quantifiers: Record<string, string> = { some: "any", every: "all", none: "none" };
 
@@ -44,7 +47,14 @@ export function whereToCondition<Type>(lookup: Lookup<Type>, type: Type, where: 
       if (!Array.isArray(value)) throw new TypeError(`${here} must be an array.`);
       conditions.push({ [name]: Array.from(value, (inner) => nested(inner)) } as Condition);
     } else if (link === "filter" || !isObject(value)) conditions.push({ name, op: "eq", val: value });
-    else if (link && !link.many) conditions.push({ name, op: "has", val: nested(value, link.type) });
+    else if (link?.types) {
+      const branch = ([target, inner]: [string, unknown]): Condition => {
+        const key = `${name}:${target}`;
+        return { name: key, op: "has", val: nested(inner, (lookup(type, key) as typeof link)?.type) };
+      };
+      if (Object.keys(value).length > 1) throw new TypeError(`${here} takes only "on".`);
+      conditions.push({ or: entriesOf(value.on, `${here}.on`).map(branch) });
+    } else if (link && !link.many) conditions.push({ name, op: "has", val: nested(value, link.type) });
     else conditions.push(...entriesOf(value, here).map(tested));
   }
   return allOf(conditions);

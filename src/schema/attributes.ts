@@ -1,5 +1,5 @@
 import { OptionalKind, type TSchema } from "@sinclair/typebox";
-import { type Attribute, type Computed, fieldLabel, type IdField, type Resource } from "./graph.ts";
+import { type Attribute, type Computed, fieldLabel, type IdField, ownColumns, type Resource } from "./graph.ts";
 import { inParallel } from "./in-parallel.ts";
 import { camelCase } from "./names.ts";
 import { optionNames } from "./options.ts";
@@ -28,7 +28,14 @@ export function declaredType(schema: TSchema, label: string): ValueType {
 
 export function buildId(resource: Resource, { kind, options }: Declaration["id"]): IdField {
   const label = `${resource.type}.id`;
-  const base = { kind: "id", name: "id", resource, column: options.column ?? "id", unique: true } as const;
+  const base = {
+    kind: "id",
+    name: "id",
+    resource,
+    column: options.column ?? "id",
+    unique: true,
+    nativeType: options.nativeType,
+  } as const;
   // The parts are filled in once the relationships are linked.
   if (typeof kind === "object")
     return { ...base, column: " id", value: idTypes.string, clientGenerated: false, required: false, parts: [] };
@@ -54,7 +61,7 @@ export function buildId(resource: Resource, { kind, options }: Declaration["id"]
 export function composeId(resource: Resource, names: readonly string[]): void {
   const label = `${resource.type}.id`;
   demand(new Set(names).size === names.length && names.length > 0, `${label} needs one or more different fields.`);
-  const parts = names.map((name) => {
+  const madeOf = names.map((name) => {
     const field = resource.fields.get(name);
     demand(
       field && "column" in field,
@@ -69,13 +76,16 @@ export function composeId(resource: Resource, names: readonly string[]): void {
     );
     return Object.assign(field, { immutable: true });
   });
-  const needsKey = resource.relationships.find((link) => link.kind !== "belongsTo");
+  const parts = [...new Set(madeOf.flatMap(ownColumns))] as typeof madeOf;
+  for (const part of parts) Object.assign(part, { immutable: true });
+  const joined = resource.relationships.find((link) => link.kind === "manyToMany");
   demand(
-    !needsKey,
-    `${resource.type} has a composite id, so no key can refer to it, as ${needsKey && fieldLabel(needsKey.declared ? needsKey : needsKey.inverse)} would.`,
+    !joined,
+    `${resource.type} has a composite id, so no join table can refer to it, as that of ${joined && fieldLabel(joined.declared ? joined : joined.inverse)} would. Declare the join table as a resource with two belongsTo.`,
   );
   Object.assign(resource.id, {
     parts,
+    madeOf,
     value: { ...idTypes.string, kind: "compositeId", parts: parts.map((part) => part.value) },
   });
 }
@@ -127,6 +137,7 @@ export function buildAttribute(resource: Resource, { name, schema, options }: At
     value,
     description: options.description ?? schema.description ?? value.schema.description,
     column: options.column ?? camelCase(name),
+    nativeType: options.nativeType,
     default: checkedDefault(value, given, label),
     timestamp,
     version,

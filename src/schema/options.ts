@@ -28,8 +28,13 @@ export interface ResourceOptions {
 
 export type IdKind = "integer" | "bigint" | "uuid" | "string";
 
+/** A column's type in SQL, such as `"varchar(80)"`, or one for each database that needs its own. SQLite ignores it. */
+export type NativeType = string | { readonly postgresql?: string; readonly mysql?: string };
+
 export interface IdOptions {
   column?: string;
+  /** The type of the column, and of the keys that refer to it. */
+  nativeType?: NativeType;
   /** Lets a client choose the id of a new resource, or makes it. */
   clientGenerated?: boolean | "required";
   /** Leaves a uuid or a string id to the default in your Prisma schema, such as `cuid()`. */
@@ -57,6 +62,8 @@ export interface AttributeOptions extends FieldOptions {
   immutable?: boolean;
   /** Default: the name in camelCase. */
   column?: string;
+  /** The type of the column, such as `"timestamptz"`. */
+  nativeType?: NativeType;
   /** Makes a date-time read-only, and sets it on create (`"created"`) or on every write (`"updated"`). */
   timestamp?: "created" | "updated";
   /** Reads `filter[name]=a,b` as two values. Without it, a comma in a string is text. */
@@ -94,8 +101,17 @@ export interface BelongsToOptions extends RelationshipOptions {
   onDelete?: "restrict" | "cascade" | "setNull" | "destroy";
   /** The foreign key. Default: the name in camelCase, plus `Id`. */
   column?: string;
-  /** The unique attribute of the target that the key holds. Default: its id. */
-  references?: string;
+  /**
+   * For a key of several columns: one for each that it refers to. A column may be another field's too, such as a
+   * tenant's. For a polymorphic key: one for each target type.
+   */
+  columns?: readonly string[];
+  /** The unique attribute of the target that the key holds, or the fields of a unique key. Default: its id. */
+  references?: string | readonly string[];
+  /** Stores a polymorphic key as this column for the type and `column` for the id, with no foreign key. */
+  typeColumn?: string;
+  /** What `typeColumn` holds for each target type. Default: the type. */
+  typeNames?: Readonly<Record<string, string>>;
   immutable?: boolean;
 }
 
@@ -105,8 +121,17 @@ export interface HasOptions extends RelationshipOptions {
 }
 
 export interface ManyToManyOptions extends RelationshipOptions {
-  /** The join table, its column for this resource's id, and its column for the target's. */
-  through?: { table?: string; column?: string; targetColumn?: string; dbSchema?: string };
+  /** The join table, its column for this resource's id, its column for the target's, and its column for the order. */
+  through?: { table?: string; column?: string; targetColumn?: string; dbSchema?: string; orderColumn?: string };
+  /** Keeps the members in the order in which they were sent. */
+  ordered?: boolean;
+}
+
+export interface IndexOptions<Where = Readonly<Record<string, unknown>>> {
+  /** The name in the database. Default: Prisma's, from the table and the columns. */
+  name?: string;
+  /** Limits it to the records that have these values, such as `{ deletedAt: null }`. MySQL cannot do that. */
+  where?: Where;
 }
 
 const field = ["description", "readOnly", "filterable", "sortable"] as const;
@@ -128,7 +153,8 @@ export const optionNames = {
     "paging",
     "external",
   ],
-  id: ["column", "clientGenerated", "generate", "generated"],
+  index: ["name", "where"],
+  id: ["column", "nativeType", "clientGenerated", "generate", "generated"],
   attribute: [
     ...field,
     "default",
@@ -142,11 +168,28 @@ export const optionNames = {
     "version",
     "generated",
     "nativeList",
+    "nativeType",
     "irregular",
   ],
   computed: ["description", "fromWriteOnly"],
-  belongsTo: [...has, "optional", "onDelete", "immutable", "references"],
+  belongsTo: [...has, "optional", "onDelete", "immutable", "references", "columns", "typeColumn", "typeNames"],
   hasOne: has,
   hasMany: has,
-  manyToMany: [...field, "inverse", "through"],
+  manyToMany: [...field, "inverse", "through", "ordered"],
 } as const;
+
+/** The options that are on or off. */
+export const flagNames: readonly string[] = [
+  ...["bulkDelete", "bulkUpdate", "upsert", "external", "generated", "readOnly", "filterable", "sortable", "unique"],
+  ...[
+    "index",
+    "writeOnly",
+    "immutable",
+    "commaSeparated",
+    "nativeList",
+    "irregular",
+    "fromWriteOnly",
+    "optional",
+    "ordered",
+  ],
+];

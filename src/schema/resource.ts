@@ -7,6 +7,7 @@ import type {
   HasOptions,
   IdKind,
   IdOptions,
+  IndexOptions,
   ManyToManyOptions,
   ResourceOptions,
 } from "./options.ts";
@@ -15,6 +16,8 @@ import type {
   Awaitable,
   FlagsOf,
   IdTraitsOf,
+  IndexKey,
+  IndexWhere,
   InverseOf,
   KindOf,
   None,
@@ -77,6 +80,29 @@ export interface ResourceBuilder<in out Type extends string, in out Fields, in o
     Traits
   >;
 
+  /** Adds a unique key over attributes and `belongsTo` relationships that are declared before. */
+  unique<const Keys extends readonly string[], const Where = never>(
+    fields: { readonly [At in keyof Keys]: IndexKey<Type, Fields, Keys[At]> },
+    options?: IndexOptions<IndexWhere<Type, Fields, Where>>,
+  ): this;
+
+  /** Adds an index over attributes and `belongsTo` relationships that are declared before. A leading `-` means descending. */
+  index<const Keys extends readonly string[], const Where = never>(
+    fields: { readonly [At in keyof Keys]: IndexKey<Type, Fields, Keys[At]> },
+    options?: IndexOptions<IndexWhere<Type, Fields, Where>>,
+  ): this;
+
+  /** Adds a to-one relationship whose target is of one of several types. Required unless `optional`. */
+  belongsTo<Name extends string, Target extends string, const Options extends BelongsToOptions = None>(
+    name: Name,
+    targets: readonly [Target, ...Target[]],
+    options?: Options,
+  ): ResourceBuilder<
+    Type,
+    Fields & Record<Name, RelationshipInfo<"belongsTo", Target, "polymorphic" | FlagsOf<Options>, InverseOf<Options>>>,
+    Traits
+  >;
+
   /** Adds a to-one relationship whose foreign key is in this resource's table. Required unless `optional`. */
   belongsTo<Name extends string, Target extends string, const Options extends BelongsToOptions = None>(
     name: Name,
@@ -125,8 +151,14 @@ export interface ComputedDeclaration {
 export interface RelationshipDeclaration {
   kind: Relationship["kind"];
   name: string;
-  target: string;
+  target: string | readonly string[];
   options: BelongsToOptions & ManyToManyOptions;
+}
+
+export interface IndexDeclaration {
+  unique: boolean;
+  keys: readonly string[];
+  options: IndexOptions;
 }
 
 export type FieldDeclaration = AttributeDeclaration | ComputedDeclaration | RelationshipDeclaration;
@@ -137,6 +169,7 @@ export interface Declaration {
   readonly options: ResourceOptions;
   readonly id: { kind: IdKind | readonly string[]; options: IdOptions };
   readonly fields: readonly FieldDeclaration[];
+  readonly indexes?: readonly IndexDeclaration[];
 }
 
 export const declared: unique symbol = Symbol.for("elysia-jsonapi.declaration");
@@ -145,8 +178,12 @@ function builder(declaration: Declaration): object {
   const add = (field: FieldDeclaration): object => builder({ ...declaration, fields: [...declaration.fields, field] });
   const relate =
     (kind: Relationship["kind"]) =>
-    (name: string, target: string, options = {}): object =>
+    (name: string, target: RelationshipDeclaration["target"], options = {}): object =>
       add({ kind, name, target, options });
+  const index =
+    (unique: boolean) =>
+    (keys: readonly string[], options = {}): object =>
+      builder({ ...declaration, indexes: [...(declaration.indexes ?? []), { unique, keys, options }] });
   return Object.freeze({
     [declared]: declaration,
     id: (kind: IdKind, options = {}) => builder({ ...declaration, id: { kind, options } }),
@@ -158,6 +195,8 @@ function builder(declaration: Declaration): object {
       compute: ComputedDeclaration["compute"],
       options = {},
     ) => add({ kind: "computed", name, schema, inputs, compute, options }),
+    unique: index(true),
+    index: index(false),
     belongsTo: relate("belongsTo"),
     hasOne: relate("hasOne"),
     hasMany: relate("hasMany"),

@@ -1,8 +1,8 @@
-import { buildAttribute, buildComputed, buildId, composeId } from "./attributes.ts";
+import { buildAttribute, buildComputed, buildId } from "./attributes.ts";
 import { type Field, fieldLabel, leading, operations, type Resource, storedLabel } from "./graph.ts";
+import { linkResources } from "./linking.ts";
 import { defaultPath, isMemberName, pascalCase, quote } from "./names.ts";
-import { optionNames } from "./options.ts";
-import { linkSides, type Side } from "./relationships.ts";
+import { flagNames, optionNames } from "./options.ts";
 import { type Declaration, declared } from "./resource.ts";
 import { demand, demandKnown, demandOptions } from "./schema-error.ts";
 import type { Graph, LinkFaults, ResourceInfo } from "./types.ts";
@@ -61,9 +61,22 @@ function demandDistinct(entries: readonly (readonly [name: string, owner: string
   }
 }
 
+/** A list or a text would pass for `true`. */
+function demandFlags(options: object, owner: string): void {
+  for (const [name, value] of Object.entries(options)) {
+    const hint =
+      Array.isArray(value) && ["unique", "index"].includes(name) ? ` For several fields, use .${name}([…]).` : "";
+    demand(
+      !flagNames.includes(name) || !value || value === true || value === 1,
+      `The option ${name} of ${owner} is true or false, not ${quote(value)}.${hint}`,
+    );
+  }
+}
+
 function draftResource({ type, options, id, fields }: Declaration): Draft {
   demandName(type, reservedTypes, "a resource");
   demandOptions(options, optionNames.resource, type);
+  demandFlags(options, type);
   for (const operation of options.operations ?? []) demandKnown(operation, operations, `an operation, in ${type}`);
   const path = options.path?.replace(/^\/|\/$/g, "") ?? defaultPath(type);
   demand(/^[\w~-][\w.~-]*$/.test(path), `The path of ${type} must be one URL segment, such as "${defaultPath(type)}".`);
@@ -95,6 +108,7 @@ function draftResource({ type, options, id, fields }: Declaration): Draft {
     demandName(field.name, reservedFields, `a field of ${type}`);
     demand(!names.has(field.name), `${type} declares "${field.name}" twice.`);
     demandOptions(field.options, optionNames[field.kind], `${type}.${field.name}`);
+    demandFlags(field.options, `${type}.${field.name}`);
     names.add(field.name);
     if (field.kind === "attribute") draft.fields.set(field.name, buildAttribute(draft, field));
     if (field.kind === "computed") draft.fields.set(field.name, buildComputed(draft, field));
@@ -128,10 +142,19 @@ function checkStorage(resources: readonly Resource[]): void {
   );
   for (const link of joins) {
     demandDistinct(
-      [link, link.inverse].map((side) => [side.joinColumn, fieldLabel(side)]),
+      [link, link.inverse].flatMap((side) => [
+        [side.joinColumn, fieldLabel(side)],
+        ...(side.order ? [[side.order.position.column, `the order of ${fieldLabel(side)}`] as const] : []),
+      ]),
       "join column",
     );
   }
+  demandDistinct(
+    resources.flatMap(({ type, dbSchema, indexes = [] }) =>
+      indexes.flatMap(({ name }) => (name ? [[qualified({ dbSchema, table: name }), type] as const] : [])),
+    ),
+    "index name",
+  );
   for (const { id, columns } of resources) {
     demandDistinct(
       [id, ...columns].map((field) => [field.column, storedLabel(field)]),
@@ -143,26 +166,16 @@ function checkStorage(resources: readonly Resource[]): void {
 /** Links resources into a graph, and checks it. A mistake throws a `SchemaError` that names it. */
 export function schema<const R extends readonly Declared[]>(...builders: Linkable<R>): Schema<GraphOf<R[number]>> {
   const drafts = new Map<string, Draft>();
-  const sides: Side[] = [];
-  const composites = new Map<Resource, readonly string[]>();
+  const declarations = new Map<Resource, Declaration>();
   for (const [index, builder] of (builders as readonly { [declared]?: Declaration }[]).entries()) {
     const declaration = builder?.[declared];
     demand(declaration, `Argument ${index + 1} of schema() is not a resource. Make it with resource("type").`);
     demand(!drafts.has(declaration.type), `The schema has two resources of type "${declaration.type}".`);
     const resource = draftResource(declaration);
     drafts.set(resource.type, resource);
-    if (typeof declaration.id.kind === "object") composites.set(resource, declaration.id.kind);
-    for (const field of declaration.fields) if ("target" in field) sides.push({ ...field, resource, declared: true });
+    declarations.set(resource, declaration);
   }
-  const links = Map.groupBy(linkSides(sides, drafts), (link) => link.resource);
-  for (const draft of drafts.values()) {
-    draft.relationships = links.get(draft) ?? [];
-    draft.columns = [...draft.fields.values(), ...draft.relationships].filter(
-      (field) => field.kind === "attribute" || field.kind === "belongsTo",
-    );
-    for (const link of draft.relationships) if (link.declared) draft.fields.set(link.name, link);
-  }
-  for (const [resource, names] of composites) composeId(resource, names);
+  linkResources(declarations);
   checkStorage([...drafts.values()]);
   return Object.freeze({ resources: drafts }) as never;
 }

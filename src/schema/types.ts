@@ -76,27 +76,29 @@ export type KindOf<Schema> = Schema extends { "~kind": infer Own extends string 
 /** The flag that one option raises, if any. */
 type FlagOf<Name, Setting> = Name extends "default"
   ? "optional"
-  : Name extends "timestamp" | "version"
-    ? "readOnly" | "optional"
-    : Name extends "filterable" | "sortable"
-      ? Setting extends false
-        ? `un${Name}`
-        : never
-      : Name extends
-            | "generated"
-            | "optional"
-            | "readOnly"
-            | "writeOnly"
-            | "immutable"
-            | "external"
-            | "bulkDelete"
-            | "bulkUpdate"
-            | "upsert"
-            | "clientGenerated"
-        ? Setting extends true
-          ? Name
+  : Name extends "typeColumn"
+    ? "unguarded"
+    : Name extends "timestamp" | "version"
+      ? "readOnly" | "optional"
+      : Name extends "filterable" | "sortable"
+        ? Setting extends false
+          ? `un${Name}`
           : never
-        : never;
+        : Name extends
+              | "generated"
+              | "optional"
+              | "readOnly"
+              | "writeOnly"
+              | "immutable"
+              | "external"
+              | "bulkDelete"
+              | "bulkUpdate"
+              | "upsert"
+              | "clientGenerated"
+          ? Setting extends true
+            ? Name
+            : never
+          : never;
 
 /** The options that matter to types, as a union of words. */
 export type FlagsOf<Options> = { [Name in keyof Options]-?: FlagOf<Name, Options[Name]> }[keyof Options];
@@ -127,12 +129,56 @@ export type StoredAttributeName<Fields> = {
 
 export type ValueOf<Field> = Field extends { value: infer Value } ? Value : never;
 
+/** Whether an index can have a field: a stored scalar, or a `belongsTo`. */
+type IsIndexable<Field> = Field extends { kind: infer Kind; flags: infer Flags }
+  ? Has<Kind | Flags, "json" | "array" | "computed"> extends true
+    ? false
+    : true
+  : Field extends { relation: "belongsTo" }
+    ? true
+    : false;
+
+type Indexable<Type extends string, Fields, Name extends string, Fitting> = Name extends keyof Fields
+  ? IsIndexable<Fields[Name]> extends true
+    ? Fitting
+    : `${Type}.${Name} is not a stored scalar or a belongsTo, so it cannot be indexed`
+  : `${Type} has no field "${Name}" before this`;
+
+/** A key of an index as it was written, or a sentence in its place. Only the keys that were written are looked at. */
+export type IndexKey<Type extends string, Fields, Key extends string> = Key extends "id" | "-id"
+  ? Key
+  : Indexable<Type, Fields, Key extends `-${infer Name}` ? Name : Key, Key>;
+
+/** What a field can be compared with in the `where` of an index. */
+type IndexValue<Field> = Field extends { kind: infer Kind; value: infer Value }
+  ? Kind extends "string" | "enum" | "integer" | "boolean"
+    ? Value
+    : Value & null
+  : null;
+
+type IndexTest<Value> = Value | { readonly ne: Value };
+
+export type IndexWhere<Type extends string, Fields, Given> = {
+  readonly [Name in keyof Given]: Indexable<
+    Type,
+    Fields,
+    Name & string,
+    IndexTest<IndexValue<Fields[Name & keyof Fields]>>
+  >;
+};
+
 interface InverseKinds {
   belongsTo: "hasOne" | "hasMany";
   hasOne: "belongsTo";
   hasMany: "belongsTo";
   manyToMany: "manyToMany";
 }
+
+type TargetsOfFitting<Resource, Name extends string, Kinds> = Resource extends {
+  fields: { [Each in Name]: { relation: Kinds; target: infer Targets } };
+}
+  ? Targets
+  : never;
 
 /** A sentence if the named inverse is not a relationship of a fitting kind that points back. */
 type InverseFault<
@@ -142,7 +188,7 @@ type InverseFault<
   Target,
   Inverse,
 > = Inverse extends string
-  ? Target extends { fields: { [Name in Inverse]: { relation: InverseKinds[Relation]; target: Type } } }
+  ? Type extends TargetsOfFitting<Target, Inverse, InverseKinds[Relation]>
     ? never
     : `${Label} names the inverse "${Inverse}", but its target has no fitting relationship of that name`
   : never;

@@ -1,7 +1,8 @@
 import { JsonApiError } from "../query/api-error.ts";
 import { problem, refusal, sourceOf } from "../query/errors.ts";
 import type { Filter, SortTerm } from "../query/filter.ts";
-import type { Attribute, BelongsTo, Has, ManyToMany, Resource, Row, StoredField } from "../schema/graph.ts";
+import type { Attribute, BelongsTo, Has, KeyField, ManyToMany, Resource, Row } from "../schema/graph.ts";
+import { publicField } from "../schema/graph.ts";
 
 interface RowQuery {
   /** The columns to return, besides the id. */
@@ -36,6 +37,8 @@ export interface RelatedCountQuery {
 
 export interface RelatedQuery extends RowQuery, RelatedCountQuery {
   readonly limitPerParent?: number;
+  /** For a many-to-many with an `order`: that order comes before `sort`. */
+  readonly inOrder?: boolean;
 }
 
 /** A row that a store found. It is the caller's to change. */
@@ -48,10 +51,18 @@ export interface FoundRow extends Row {
 export type Values = Readonly<Record<string, unknown>>;
 
 /**
+ * What a schema may ask of a store beyond the first release's contract: `Resource.indexes` that are unique, those that
+ * have a `where`, `BelongsTo.keyParts`, and `ManyToMany.order`.
+ */
+export type StoreFeature = "uniqueKeys" | "partialKeys" | "keyParts" | "orderedLinks";
+
+/**
  * Where records live. The engine validates values, applies defaults and policies, and walks includes; a store
  * filters, sorts and keeps constraints. Every id that it is given is well-formed for its resource.
  */
 export interface Store {
+  /** Optional. An API whose schema needs a feature that is not here refuses to start. */
+  readonly features?: readonly StoreFeature[];
   /** Called at start-up with the resources that this store is to hold. Throw if it cannot. */
   attach?(resources: readonly Resource[]): void;
   find(query: FindQuery): Promise<FoundRow[]>;
@@ -66,9 +77,11 @@ export interface Store {
   update(resource: Resource, ids: readonly string[], values: Values): Promise<void>;
   /** Applies each foreign key's `onDelete`, and removes many-to-many links. */
   delete(resource: Resource, ids: readonly string[]): Promise<void>;
-  /** Links that exist are left as they are. */
+  /** Links that exist are left as they are. On a side that has an `order`, new ones come last, in the order given. */
   link(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void>;
   unlink(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void>;
+  /** With `orderedLinks`: gives all the members of a record's relationship this order. */
+  reorder?(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void>;
   /**
    * Runs `work` with a store whose changes nobody else sees until `work` resolves, and that are undone if it
    * rejects. On that store, `transaction` makes a savepoint.
@@ -107,13 +120,29 @@ export class Unavailable extends JsonApiError {
 
 /** The errors that a store throws when a write would break a constraint. */
 export const violations = {
-  /** `field` is absent if the database did not say which one it was. */
-  unique(resource: Resource, field?: StoredField): JsonApiError {
-    const source = field?.kind === "id" ? { pointer: "/data/id" } : field ? sourceOf(field) : { pointer: "/data" };
-    return refusal("unique_violation", `Another ${resource.type} has the same ${field?.name ?? "values"}.`, source);
+  /** There is an error for each of the key's fields. They are absent if the database did not say which it was. */
+  unique(resource: Resource, key?: KeyField | readonly KeyField[]): JsonApiError {
+    const fields = [...new Set([key ?? []].flat().map(publicField))];
+    const names = fields.map(({ name }) => name);
+    const listed = names.length > 1 ? `${names.slice(0, -1).join(", ")} and ${names.at(-1)}` : (names[0] ?? "values");
+    const sources = fields.length > 0 ? fields.map((field) => sourceOf(field)) : [{ pointer: "/data" }];
+    return new JsonApiError(
+      sources.map((source) => problem("unique_violation", `Another ${resource.type} has the same ${listed}.`, source)),
+    );
   },
   referenced: (resource: Resource): JsonApiError =>
     refusal("still_referenced", `This ${resource.type} cannot be deleted while other resources require it.`),
-  missingTarget: (resource: Resource): JsonApiError =>
-    refusal("related_not_found", `A resource that this ${resource.type} refers to does not exist.`),
+  referencedValue: (resource: Resource): JsonApiError =>
+    refusal("still_referenced", `Other resources refer to a value of this ${resource.type}, so it cannot change.`),
+  /** There is an error for each field of the foreign key, if those are known. */
+  missingTarget(resource: Resource, key?: KeyField | readonly KeyField[]): JsonApiError {
+    const fields = [...new Set([key ?? []].flat().map(publicField))];
+    const by = fields.length > 0 ? ` by ${fields.map(({ name }) => name).join(" and ")}` : "";
+    const sources = fields.length > 0 ? fields.map((field) => sourceOf(field)) : [undefined];
+    return new JsonApiError(
+      sources.map((source) =>
+        problem("related_not_found", `A resource that this ${resource.type} refers to${by} does not exist.`, source),
+      ),
+    );
+  },
 };

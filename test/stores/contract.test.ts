@@ -8,7 +8,11 @@ setDefaultTimeout(SLOW);
 
 describe.each(storeKinds)("the store contract on %s", (kind) => {
   beforeAll(() => openDatabase(kind, contractSchema));
-  testStoreContract({ test, open: async () => (await openDatabase(kind, contractSchema)).store });
+  testStoreContract({
+    test,
+    open: async (held) => (await openDatabase(kind, held)).store,
+    features: ["uniqueKeys", "keyParts", "orderedLinks", ...(kind === "mysql" ? [] : ["partialKeys"])],
+  });
 });
 
 describe.each(providers)("the store contract on %s, with every read through Prisma", (provider) => {

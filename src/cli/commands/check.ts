@@ -9,6 +9,8 @@ import type { PrismaClientLike } from "../../store/prisma/executor.ts";
 import { postgres } from "../../store/prisma/postgres-adapter.ts";
 import { sqlite, sqlitePath } from "../../store/prisma/sqlite/adapter.ts";
 import { CommandError } from "../command-error.ts";
+import { providerOfUrl } from "../database-url.ts";
+import { load, loadFromAdapter } from "../packages.ts";
 import { fileOption, loadSchema, urlOption } from "../project.ts";
 import { schemaOption } from "../schema-file.ts";
 
@@ -41,17 +43,6 @@ function generatedClient(schema: string): string | undefined {
   return undefined;
 }
 
-/** Loads a file or a package as the project's own code would. */
-async function load<T>(specifier: string, name: string, failure: string): Promise<T> {
-  try {
-    const found = (await import(Bun.resolveSync(specifier, process.cwd())))[name];
-    if (found) return found;
-  } catch (cause) {
-    if (!/MODULE_NOT_FOUND/.test(String((cause as { code?: string }).code))) throw new CommandError(failure, { cause });
-  }
-  throw new CommandError(failure);
-}
-
 function loadClient({ client, schema }: CheckOptions): Promise<ClientClass> {
   const specifier = client ? resolve(client) : generatedClient(schema);
   const advice =
@@ -63,19 +54,9 @@ function loadClient({ client, schema }: CheckOptions): Promise<ClientClass> {
   return load(specifier, "PrismaClient", `There is no Prisma client for ${client ?? schema}. ${advice}`);
 }
 
-function providerOf(url: string): Provider {
-  const scheme = url.match(/^([a-z][a-z\d+]+):/i)?.[1] ?? "file";
-  if (scheme === "file") return "sqlite";
-  if (/^postgres(ql)?$/.test(scheme)) return "postgresql";
-  if (/^(mysql|mariadb)$/.test(scheme)) return "mysql";
-  // The rest of the URL stays out of the message, since it may hold a password.
-  throw new CommandError(`check is for SQLite, PostgreSQL and MySQL, and the URL starts with "${scheme}:".`);
-}
-
 async function adapterFor(provider: Provider, url: string, schema: string | undefined): Promise<object> {
   if (provider !== "mysql") return provider === "sqlite" ? sqlite(url) : postgres(url, { schema });
-  const name = "@prisma/adapter-mariadb";
-  const Adapter = await load<new (url: string) => object>(name, "PrismaMariaDb", `MySQL needs the package ${name}.`);
+  const Adapter = await loadFromAdapter<new (url: string) => object>("mysql", "PrismaMariaDb");
   return new Adapter(url.replace(/^mysql:/, "mariadb:"));
 }
 
@@ -91,7 +72,7 @@ async function compare(resources: Schema<unknown>, options: CheckOptions): Promi
   const { url } = options;
   // Without the flag, the Prisma schema decides.
   const foreignKeys = options.foreignKeys ? undefined : false;
-  const provider = providerOf(url);
+  const provider = providerOfUrl(url, "check");
   const Client = await loadClient(options);
   // This needs @prisma/client, which `init` has to run without.
   const { checkThrough } = await import("../../store/prisma/check.ts");
@@ -132,7 +113,7 @@ export const check: Command = new Command("check")
     const lines = [...errors.map((text) => `error: ${text}`), ...warnings.map((text) => `warning: ${text}`)];
     const summary =
       lines.length === 0
-        ? "The database and the Prisma client fit the resources."
+        ? "The tables, columns, types, unique keys, foreign keys and Prisma models fit the resources. Other indexes, checks and triggers are not compared."
         : `${counted(errors, "error")}, ${counted(warnings, "warning")}.`;
     process.stdout.write(`${[...lines, summary].join("\n")}\n`);
     if (errors.length > 0 || (options.strict && warnings.length > 0)) process.exitCode = 1;

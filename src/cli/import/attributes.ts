@@ -59,7 +59,10 @@ export function attributeOptions(
   const unique = isScalar && hasIndex(model, field, "unique");
   const index = isScalar && !unique && hasIndex(model, field, "normal");
   // Nothing says in which form another program, or an earlier Prisma, writes its times to SQLite.
-  const isLooseTime = datamodel.provider === "sqlite" && field.type === "DateTime" && (unique || index);
+  const isLooseTime =
+    datamodel.provider === "sqlite" &&
+    field.type === "DateTime" &&
+    [...model.indexes, ...model.partials].some(({ type, fields }) => type !== "id" && fields.includes(field));
   return {
     column: unless(storedName(field), camelCase(name)),
     unique: unique || undefined,

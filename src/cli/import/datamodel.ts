@@ -30,6 +30,13 @@ export interface PrismaEnum {
 export interface PrismaIndex {
   readonly type: "id" | "unique" | "normal" | "fulltext";
   readonly fields: readonly PrismaField[];
+  readonly descending?: readonly PrismaField[];
+  /** Present unless it is Prisma's default. */
+  readonly name?: string;
+  /** The condition of a partial index. */
+  readonly where?:
+    | readonly { readonly field: PrismaField; readonly value: Literal | null; readonly negated: boolean }[]
+    | "unknown";
 }
 
 /** A field that is in the schema's text and not in Prisma's client. */
@@ -47,7 +54,9 @@ export interface PrismaModel {
   readonly documentation?: string;
   readonly fields: readonly PrismaField[];
   readonly isView: boolean;
+  /** Those that hold for every row, and the others. */
   readonly indexes: readonly PrismaIndex[];
+  readonly partials: readonly PrismaIndex[];
   readonly hidden: readonly HiddenField[];
 }
 
@@ -64,6 +73,8 @@ export interface Datamodel {
   readonly enums: readonly PrismaEnum[];
   /** What to import `PrismaClient` from: an absolute path or a package. */
   readonly client?: string;
+  /** The files without their generators and what Prisma 7 refuses, where its `generate` would not take them as they are. */
+  readonly modernised?: { readonly text: string; readonly previews: readonly string[] };
   readonly notes: readonly Note[];
 }
 

@@ -1,21 +1,22 @@
 import { Database, SQLiteError } from "bun:sqlite";
+import { predicateIn, readPredicate } from "../../store/prisma/predicates.ts";
 import { CommandError } from "../command-error.ts";
 import { pullSchema } from "../schema-engine.ts";
-import { columnsOf, type Datamodel, type Note, type PrismaField, type PrismaModel, storedName } from "./datamodel.ts";
+import {
+  columnsOf,
+  type Datamodel,
+  type Note,
+  type PrismaField,
+  type PrismaIndex,
+  type PrismaModel,
+  storedName,
+} from "./datamodel.ts";
+import { schemaHeader } from "./header.ts";
 import { parseSchema } from "./parse.ts";
+import { conditionsOf } from "./partial-indexes.ts";
 import { introspectionAdapter } from "./sqlite-adapter.ts";
 import { type Catalogue, type Column, readCatalogue, type Table } from "./sqlite-catalogue.ts";
 import { findAliases, withRealNames } from "./sqlite-names.ts";
-
-const header = (hasViews: boolean): string => `generator client {
-  provider = "prisma-client"
-  output   = "./generated"${hasViews ? '\n  previewFeatures = ["views"]' : ""}
-}
-
-datasource db {
-  provider = "sqlite"
-}
-`;
 
 /** The engine takes `DEFAULT CURRENT_TIMESTAMP` on a text column for those very words, and Prisma would store them. */
 function withExpressions(schema: string, tables: readonly Table[]): string {
@@ -47,6 +48,24 @@ function withColumns(model: PrismaModel, { columns }: Table): PrismaModel {
       isNeeded: notNull && !isComputed,
     }));
   return { ...model, hidden: [...model.hidden, ...lost] };
+}
+
+/** The engine is not shown partial indexes, which it would take for ones that hold for every row. */
+function withPartialIndexes(model: PrismaModel, database: Database): PrismaModel {
+  const indexes = database.query<{ name: string; unique: number; sql: string }, [string]>(
+    "SELECT name, l.[unique], sql FROM pragma_index_list(?) l JOIN sqlite_schema USING (name) WHERE partial ORDER BY name",
+  );
+  const parts = database.query<{ name: string | null; desc: number }, [string]>(
+    "SELECT name, desc FROM pragma_index_xinfo(?) WHERE key",
+  );
+  const partials = indexes.all(storedName(model)).flatMap(({ name, unique, sql }): PrismaIndex[] => {
+    const own = parts.all(name);
+    const fields = own.flatMap((part) => columnsOf(model).find((field) => storedName(field) === part.name) ?? []);
+    const where = conditionsOf(readPredicate(predicateIn(sql) ?? ""), columnsOf(model));
+    const descending = fields.filter((_, at) => own[at]?.desc);
+    return fields.length < own.length ? [] : [{ type: unique ? "unique" : "normal", fields, descending, name, where }];
+  });
+  return { ...model, partials };
 }
 
 /** Adds what the database has and its Prisma schema does not say. */
@@ -88,9 +107,16 @@ export async function introspect(path: string, schemaPath: string): Promise<{ te
     if (tables.every(({ obstacle }) => obstacle)) throw new CommandError(`${path} has no tables to import.`);
     const aliases = findAliases(tables);
     const adapter = introspectionAdapter(database, catalogue, aliases);
-    const pulled = await pullSchema(adapter, header(tables.some(({ isView }) => isView)));
+    const pulled = await pullSchema(
+      adapter,
+      schemaHeader("sqlite", tables.some(({ isView }) => isView) ? ["views"] : []),
+    );
     const text = withExpressions(withRealNames(pulled, aliases), tables);
-    return { text, datamodel: withCatalogue(await parseSchema([[schemaPath, text]]), catalogue) };
+    const datamodel = withCatalogue(await parseSchema([[schemaPath, text]]), catalogue);
+    return {
+      text,
+      datamodel: { ...datamodel, models: datamodel.models.map((model) => withPartialIndexes(model, database)) },
+    };
   } catch (error) {
     throw error instanceof SQLiteError ? new CommandError(`Could not read ${path}: ${error.message}.`) : error;
   }

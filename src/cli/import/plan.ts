@@ -1,6 +1,7 @@
 import { pascalCase } from "../../schema/names.ts";
 import { attributeOptions } from "./attributes.ts";
 import { Code, type Options, unless } from "./code.ts";
+import type { Columns, Named } from "./compound-keys.ts";
 import {
   type Datamodel,
   defaultFunction,
@@ -9,8 +10,9 @@ import {
   type PrismaField,
   storedName,
 } from "./datamodel.ts";
+import { indexSteps } from "./indexes.ts";
 import { fieldNames, numbered, publicName, typeNames } from "./names.ts";
-import { type ForeignKey, findRelations } from "./relations.ts";
+import { findRelations } from "./relations.ts";
 import { type Relationship, relationshipsOf } from "./relationships.ts";
 import { reasonAgainst, resourceNotes, unfilled } from "./resource-notes.ts";
 import { findTables, type Table } from "./tables.ts";
@@ -41,6 +43,7 @@ export interface Plan {
 /** What is known once every field has its name. */
 interface Naming {
   readonly datamodel: Datamodel;
+  readonly columns: Columns;
   readonly relationships: ReadonlyMap<PrismaField, Relationship>;
   readonly names: ReadonlyMap<PrismaField, string>;
 }
@@ -58,15 +61,9 @@ function enumConstants({ enums }: Datamodel): Map<string, Code> {
 }
 
 /** The name that each field which is declared would like, attributes first. */
-function wantedNames(
-  table: Table,
-  keys: readonly ForeignKey[],
-  links: Naming["relationships"],
-): Map<PrismaField, string> {
+function wantedNames(table: Table, columns: Columns, links: Naming["relationships"]): Map<PrismaField, string> {
   const isAttribute = (field: PrismaField): boolean =>
-    !reasonAgainst(table, field) &&
-    !(table.idKind && field === table.key[0]) &&
-    !keys.some(({ column }) => column === field);
+    !reasonAgainst(table, field) && !(table.idKind && field === table.key[0]) && !columns.isInKey(table, field);
   const attributes = [...table.values.keys()].filter(isAttribute);
   return new Map([
     ...attributes.map((field) => [field, publicName(field.name, "field")] as const),
@@ -89,9 +86,9 @@ function plainId({ key, idKind, model }: Table): Step[] {
   return isUsual ? [] : [{ method: "id", args: [idKind], options, comment: field.documentation }];
 }
 
-function stepsOf(table: Table, keys: readonly ForeignKey[], { datamodel, relationships, names }: Naming): Step[] {
-  const nameOf = (field: PrismaField): string => names.get(field) as string;
-  const declared = table.model.fields.filter((field) => names.has(field));
+function stepsOf(table: Table, { datamodel, columns, relationships, names }: Naming, notes: Note[]): Step[] {
+  const nameOf = (field: Named): string => names.get("holder" in field ? field.holder.field : field) as string;
+  const declared = table.model.fields.filter((field) => names.has(field) && nameOf(field) !== "id");
   const attributes = declared
     .filter((field) => !relationships.has(field))
     .map((field): Step => {
@@ -104,9 +101,9 @@ function stepsOf(table: Table, keys: readonly ForeignKey[], { datamodel, relatio
     return link ? [{ method: link.method, args: [nameOf(field), link.target], options: link.options(nameOf) }] : [];
   });
   const fields = [...attributes, ...links];
-  if (table.idKind) return [...plainId(table), ...fields];
-  const parts = table.key.map((part) => nameOf(keys.find(({ column }) => column === part)?.holder.field ?? part));
-  return [...fields, { method: "id", args: [parts] }];
+  const indexes = indexSteps(table, columns, nameOf, datamodel, notes);
+  if (table.idKind) return [...plainId(table), ...fields, ...indexes];
+  return [...fields, { method: "id", args: [columns.cover(table, table.key)?.map(nameOf)] }, ...indexes];
 }
 
 function resourceOptions(table: Table, type: string, { models }: Datamodel): Options {
@@ -130,17 +127,18 @@ export function planImport(datamodel: Datamodel): Plan {
   const byModel = typeNames(relations.tables.map(({ model }) => model));
   const types = new Map(relations.tables.map((table) => [table, byModel.get(table.model) as string]));
   const relationships = relationshipsOf(relations, types);
-  const keysOf = (table: Table): ForeignKey[] => relations.keys.filter(({ holder }) => holder.table === table);
+  const { columns } = relations;
   const names = new Map(
-    [...types].flatMap(([table, type]) => [...fieldNames(type, wantedNames(table, keysOf(table), relationships))]),
+    [...types].flatMap(([table, type]) => [...fieldNames(type, wantedNames(table, columns, relationships))]),
   );
+  for (const { idKind, key } of types.keys()) if (idKind) names.set(key[0] as PrismaField, "id");
   const resources = [...types].map(([table, type]) => ({
     model: table.model.name,
     type,
     options: resourceOptions(table, type, datamodel),
-    steps: stepsOf(table, keysOf(table), { datamodel, relationships, names }),
+    steps: stepsOf(table, { datamodel, columns, relationships, names }, notes),
   }));
-  notes.push(...relations.tables.flatMap((table) => resourceNotes(table, keysOf(table), datamodel.provider)));
+  notes.push(...relations.tables.flatMap((table) => resourceNotes(table, columns.keysOf(table), datamodel.provider)));
   const used = new Set([...names.keys()].filter(({ kind }) => kind === "enum").map(({ type }) => type));
   const place = (note: Note): number => resources.findIndex(({ model }) => model === note.model);
   return {

@@ -1,3 +1,4 @@
+import { Columns } from "./compound-keys.ts";
 import { columnsOf, hasIndex, type Note, type PrismaField, storedName } from "./datamodel.ts";
 import type { Table } from "./tables.ts";
 
@@ -10,8 +11,12 @@ export interface End {
 export interface ForeignKey {
   readonly holder: Required<End>;
   readonly target: End;
-  readonly column: PrismaField;
-  /** The target's column that the key holds, unless that is its id. */
+  readonly columns: readonly PrismaField[];
+  /** The target's column for each of them. */
+  readonly held: readonly PrismaField[];
+  /** It has several columns, or refers to a table whose id is made of fields. */
+  readonly isCompound: boolean;
+  /** The target's column that a plain key holds, unless that is its id. */
   readonly references?: PrismaField;
 }
 
@@ -32,6 +37,7 @@ export interface Relations {
   /** The tables that stay resources: all but the mere join tables. */
   readonly tables: readonly Table[];
   readonly keys: readonly ForeignKey[];
+  readonly columns: Columns;
   readonly joins: readonly Join[];
 }
 
@@ -51,25 +57,41 @@ function foreignKey(
   earlier: readonly ForeignKey[],
 ): ForeignKey | string {
   const { relationFromFields: from = [], relationToFields: to = [] } = field;
-  if (from.length > 1) return "its key has several columns";
-  if (!target.idKind) return `no key can refer to ${target.model.name}, whose id is made of fields`;
-  const column = fieldNamed(table, from[0]);
-  const held = fieldNamed(target, to[0]);
-  if (typeof table.values.get(column) !== "object" || typeof target.values.get(held) !== "object")
+  const [columns, allHeld] = [from.map((name) => fieldNamed(table, name)), to.map((name) => fieldNamed(target, name))];
+  const isDeclared = ({ values }: Table, each: PrismaField): boolean => typeof values.get(each) === "object";
+  if (!columns.every((each) => isDeclared(table, each)) || !allHeld.every((each) => isDeclared(target, each)))
     return "its key is left out";
-  if (table.secrets.has(column)) return "its key looks like a secret";
-  if (earlier.some((key) => key.column === column)) return "another relationship has its column";
+  if (columns.some((each) => table.secrets.has(each))) return "its key looks like a secret";
+  const ends = {
+    holder: { table, field },
+    target: { table: target, field: opposite(table, field, target) },
+    columns,
+    held: allHeld,
+  };
+  if (from.length > 1 || !target.idKind) {
+    if (table.idKind && columns.includes(table.key[0] as PrismaField)) return "one of its columns is needed for the id";
+    const isOdd = columns.some(({ type }) => /^(Json|Bytes)$/.test(type));
+    return isOdd ? "its key has a column of JSON or of bytes" : { ...ends, isCompound: true };
+  }
+  const [column, held] = [columns[0] as PrismaField, allHeld[0] as PrismaField];
+  if (earlier.some((key) => !key.isCompound && key.columns[0] === column)) return "another relationship has its column";
   const references = held === target.key[0] ? undefined : held;
   if (table.key.includes(column) && (table.idKind || references)) return "its column is needed for the id";
   const isKeyItself = target.model.fields.some(({ relationFromFields }) => relationFromFields?.includes(held.name));
   if (references && (isKeyItself || !hasIndex(target.model, held, "unique") || /^(Json|Bytes)$/.test(held.type)))
     return `it refers to ${held.name}, which is not a unique attribute`;
-  return {
-    holder: { table, field },
-    target: { table: target, field: opposite(table, field, target) },
-    column,
-    references,
-  };
+  return { ...ends, isCompound: false, references };
+}
+
+/** Why a key of several columns cannot be declared beside the others. */
+function obstacleTo(key: ForeignKey, keys: readonly ForeignKey[], columns: Columns): string | undefined {
+  const isIndirect = (column: PrismaField): boolean =>
+    keys.some((each) => each.references && each.columns[0] === column);
+  if ([...key.columns, ...key.held].some(isIndirect)) return "one of its columns is a key to another column than an id";
+  const isOptional = key.columns.some(({ isRequired }) => !isRequired);
+  return isOptional && columns.ownOf(key).length === 0
+    ? "it is optional, and has no column of its own to be null"
+    : undefined;
 }
 
 /** Prisma gives the column A to the model whose name sorts first or, within one model, to the field whose name does. */
@@ -91,8 +113,12 @@ function explicitJoin({ model, key }: Table, keys: readonly ForeignKey[]): Join 
   const own = keys.filter(({ holder }) => holder.table.model === model);
   const isBare = model.fields.length === 4 && columnsOf(model).length === 2 && model.hidden.length === 0;
   if (!isBare || model.isView || key.length !== 2 || own.length !== 2) return undefined;
-  if (!own.every(({ target }) => target.field?.isList)) return undefined;
-  const [first, second] = own.map((each) => ({ ...each.target, column: storedName(each.column), key: each }));
+  if (!own.every(({ target }) => target.field?.isList) || own.some(({ isCompound }) => isCompound)) return undefined;
+  const [first, second] = own.map((each) => ({
+    ...each.target,
+    column: storedName(each.columns[0] as PrismaField),
+    key: each,
+  }));
   return { table: storedName(model), dbSchema: model.schema, ends: [first as JoinEnd, second as JoinEnd] };
 }
 
@@ -126,10 +152,21 @@ export function findRelations(tables: readonly Table[], notes: Note[]): Relation
       }
     }
   }
+  for (let at = 0, columns = new Columns(keys); at < keys.length; at++) {
+    const key = keys[at] as ForeignKey;
+    const obstacle = key.isCompound && obstacleTo(key, keys, columns);
+    if (!obstacle) continue;
+    for (const { table, field } of [key.holder, key.target])
+      if (field) notes.push({ model: table.model.name, field: field.name, text: `is left out: ${obstacle}.` });
+    keys.splice(at, 1);
+    [at, columns] = [-1, new Columns(keys)];
+  }
   const explicit = new Map(tables.map((table) => [table, explicitJoin(table, keys)]));
+  const kept = keys.filter(({ holder }) => !explicit.get(holder.table));
   return {
     tables: tables.filter((table) => !explicit.get(table)),
-    keys: keys.filter(({ holder }) => !explicit.get(holder.table)),
+    keys: kept,
+    columns: new Columns(kept),
     joins: [...joins, ...[...explicit.values()].filter((join) => join !== undefined)],
   };
 }

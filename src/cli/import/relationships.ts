@@ -1,5 +1,6 @@
 import { camelCase, pascalCase } from "../../schema/names.ts";
 import { type Options, unless } from "./code.ts";
+import type { Named } from "./compound-keys.ts";
 import { type PrismaField, storedName } from "./datamodel.ts";
 import { plural, publicName } from "./names.ts";
 import type { End, ForeignKey, Join, JoinEnd, Relations } from "./relations.ts";
@@ -11,7 +12,7 @@ export interface Relationship {
   readonly target: string;
   readonly wantedName: string;
   /** `nameOf` gives the settled name of any field. */
-  options(nameOf: (field: PrismaField) => string): Options;
+  options(nameOf: (field: Named) => string): Options;
 }
 
 type Types = ReadonlyMap<Table, string>;
@@ -26,22 +27,39 @@ const chosenName = (field: PrismaField, better: string): string =>
   isMechanical(field) ? better : publicName(field.name, "field");
 
 /** `SupportRepId` says more than `Employee`. */
-function keyName({ holder, target, column, references }: ForeignKey, types: Types, hasRivals: boolean): string {
-  const name = publicName(column.name, "field");
-  const isVague = (name === "id" || references) && !hasRivals;
+function keyName(
+  { holder, target, columns, references, isCompound }: ForeignKey,
+  types: Types,
+  hasRivals: boolean,
+): string {
+  const name = publicName((columns.at(-1) as PrismaField).name, "field");
+  const isVague = (name === "id" || references || isCompound) && !hasRivals;
   return chosenName(holder.field, isVague ? typeOf(types, target) : name.replace(/(?<=.)I[dD]$/, ""));
 }
 
-function onDeleteOf({ holder, column }: ForeignKey): string | undefined {
-  const usual = column.isRequired ? "restrict" : "setNull";
-  const given = holder.field.relationOnDelete;
-  if (given === undefined || given === "SetNull") return undefined;
-  return given === "Cascade" ? "cascade" : unless("restrict", usual);
+function onDeleteOf(key: ForeignKey, { columns }: Relations): string | undefined {
+  const isRequired = key.columns.every((column) => column.isRequired);
+  const shares = key.isCompound && columns.ownOf(key).length < key.columns.length;
+  const given =
+    key.holder.field.relationOnDelete ?? (key.columns.some((column) => column.isRequired) ? "Restrict" : "SetNull");
+  const meant = given === "Cascade" ? "cascade" : given === "SetNull" && !isRequired ? "setNull" : "restrict";
+  return unless(meant, isRequired || shares ? "restrict" : "setNull");
 }
 
-function keySides(key: ForeignKey, { keys }: Relations, types: Types): [PrismaField, Relationship][] {
-  const { holder, target, column, references } = key;
-  const hasRivals = keys.some(
+function columnOptions(key: ForeignKey, { columns }: Relations, nameOf: (field: Named) => string): Options {
+  const { holder, references } = key;
+  if (!key.isCompound)
+    return {
+      column: unless(storedName(key.columns[0] as PrismaField), `${camelCase(nameOf(holder.field))}Id`),
+      references: references && nameOf(references),
+    };
+  const { named, isId } = columns.referredBy(key);
+  return { columns: columns.ordered(key).map(storedName), references: isId ? undefined : named.map(nameOf) };
+}
+
+function keySides(key: ForeignKey, relations: Relations, types: Types): [PrismaField, Relationship][] {
+  const { holder, target, columns } = key;
+  const hasRivals = relations.keys.some(
     (each) => each !== key && each.holder.table === holder.table && each.target.table === target.table,
   );
   const name = keyName(key, types, hasRivals);
@@ -50,11 +68,13 @@ function keySides(key: ForeignKey, { keys }: Relations, types: Types): [PrismaFi
     target: typeOf(types, target),
     wantedName: name,
     options: (nameOf) => ({
-      column: unless(storedName(column), `${camelCase(nameOf(holder.field))}Id`),
-      references: references && nameOf(references),
-      optional: unless(!column.isRequired, false),
-      onDelete: onDeleteOf(key),
-      description: holder.field.documentation ?? column.documentation,
+      ...columnOptions(key, relations, nameOf),
+      optional: unless(
+        columns.some(({ isRequired }) => !isRequired),
+        false,
+      ),
+      onDelete: onDeleteOf(key, relations),
+      description: holder.field.documentation ?? columns.at(-1)?.documentation,
     }),
   };
   const back = target.field;

@@ -28,8 +28,10 @@ function columnNotes(table: Table, field: PrismaField, provider: Provider): (str
   ];
 }
 
-const keyNotes = ({ holder, column }: ForeignKey): (string | false)[] => [
-  column.default !== undefined && "has a default, which a relationship cannot have. A create does not get it.",
+const keyNotes = ({ holder, columns, isCompound }: ForeignKey): (string | false)[] => [
+  !isCompound &&
+    columns[0]?.default !== undefined &&
+    "has a default, which a relationship cannot have. A create does not get it.",
   holder.field.relationOnDelete === "SetDefault" && 'has onDelete: SetDefault, and is declared as "restrict".',
 ];
 
@@ -39,14 +41,10 @@ export function resourceNotes(table: Table, keys: readonly ForeignKey[], provide
   const about = (field: string | undefined, texts: readonly (string | false | undefined)[]): Note[] =>
     texts.flatMap((text) => (text ? [{ model: model.name, field, text }] : []));
   const needed = model.isView ? [] : unfilled(table);
-  const compounds = model.indexes
-    .filter(({ type, fields }) => type === "unique" && fields.length > 1 && fields !== table.key)
-    .map(({ fields }) => `is unique in (${fields.map(({ name }) => name).join(", ")}). Only the database checks that.`);
   return [
     ...[...table.values.keys()].flatMap((field) => about(field.name, columnNotes(table, field, provider))),
     ...model.hidden.flatMap(({ name, reason }) => about(name, [`is left out: ${reason}.`])),
     ...keys.flatMap((key) => about(key.holder.field.name, keyNotes(key))),
-    ...about(undefined, compounds),
     ...about(undefined, [
       needed.length > 0 && `has no create operation, since a new row needs ${needed.join(" and ")}.`,
     ]),

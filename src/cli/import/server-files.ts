@@ -8,8 +8,8 @@ export interface ServerFacts {
   readonly resources: string;
   /** An absolute path, or a package. */
   readonly client: string;
-  /** The SQLite file, where that is what was imported. */
-  readonly database?: string;
+  /** The URL of the database that was imported, unless it holds a secret. */
+  readonly url?: string;
 }
 
 const adapters: Readonly<Record<Provider, { imports: string; make: string }>> = {
@@ -27,10 +27,10 @@ function specifier(folder: string, path: string): string {
   return literal(way.startsWith("../") ? way : `./${way}`);
 }
 
-function api({ provider, resources, client, database }: ServerFacts): string {
+function api({ provider, resources, client, url: known }: ServerFacts): string {
   const folder = dirname(resources);
-  const url = database
-    ? `const url = process.env.DATABASE_URL ?? ${literal(`file:${database}`)};`
+  const url = known
+    ? `const url = process.env.DATABASE_URL ?? ${literal(known)};`
     : 'const url = process.env.DATABASE_URL;\nif (!url) throw new Error("Set DATABASE_URL.");';
   return `import { jsonapi } from "elysia-jsonapi";
 ${adapters[provider].imports}

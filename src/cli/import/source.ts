@@ -21,12 +21,11 @@ const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: fal
 /** The path that was given, or else the Prisma schema in its usual place. */
 export function findSource(given: string | undefined): string {
   const path = given?.replace(/^file:/, "") ?? (isFolder("prisma") ? "prisma" : "schema.prisma");
-  // The URL stays out of the message, since it may hold a password.
-  if (/^[a-z][a-z\d+]+:\/\//i.test(path))
-    throw new CommandError("import does not connect to a server. Run `prisma db pull`, and import that schema.");
   if (existsSync(path)) return path;
   const missing = given === undefined ? "prisma folder or schema.prisma" : path;
-  throw new CommandError(`There is no ${missing} here. Name a Prisma schema, its folder, or a SQLite file.`);
+  throw new CommandError(
+    `There is no ${missing} here. Name a Prisma schema, its folder, a SQLite file or a database's URL.`,
+  );
 }
 
 export const isSqliteFile = async (path: string): Promise<boolean> =>

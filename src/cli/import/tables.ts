@@ -24,7 +24,7 @@ const foreignKeysOf = (model: PrismaModel, { name }: PrismaField): PrismaField[]
 /** A foreign key is as secret as what it holds, whatever it is called. */
 function isSecret(models: readonly PrismaModel[], model: PrismaModel, field: PrismaField, depth = 0): boolean {
   const links = depth < models.length ? foreignKeysOf(model, field) : [];
-  if (links.length === 0) return looksSecret(field);
+  if (links.length === 0) return looksSecret(field, model);
   return links.some(({ type, relationFromFields = [], relationToFields = [] }) => {
     const target = models.find(({ name }) => name === type);
     const held = target?.fields.find(({ name }) => name === relationToFields[relationFromFields.indexOf(field.name)]);

@@ -9,7 +9,7 @@ import { type Types, typeIn } from "../encode.ts";
 import { byName } from "../proxy.ts";
 import type { ClientTools } from "../types.ts";
 import { followLiveQueries, WATCH, type Watch } from "./live.ts";
-import { ANY, changedBy, readBy, type Touched } from "./touches.ts";
+import { ANY, changedBy, readBy, readThrough, type Touched } from "./touches.ts";
 import type { QueryHelpers } from "./types.ts";
 
 type Options = TypedQuery & { invalidates?: readonly string[]; live?: boolean };
@@ -42,7 +42,8 @@ function dependenciesOf(types: Types, [, , type, method, args]: QueryKey): Touch
   if (count === undefined) return new Set([ANY]);
   const given = args as unknown[];
   const link = method === "related" ? typeIn(types, type as string).relationships[given[1] as string] : undefined;
-  return readBy(types, link?.type ?? (type as string), given[count] as TypedQuery, link?.many ?? method === "list").add(
+  const query = (given[count] ?? {}) as TypedQuery;
+  return (link ? readThrough(types, link, query) : readBy(types, type as string, query, method === "list")).add(
     type as string,
   );
 }

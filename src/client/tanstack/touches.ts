@@ -1,6 +1,7 @@
+import type { RelationshipDescription } from "../../query/description.ts";
 import type { TypedQuery } from "../../query/typed-query.ts";
 import { isObject } from "../../schema/shape.ts";
-import { type Fields, type Types, typeIn } from "../encode.ts";
+import { type Fields, type Types, targetsOf, typeIn } from "../encode.ts";
 
 /** A set of types. `ANY` in it stands for every type: the server does something there that a client cannot see. */
 export type Touched = Set<string>;
@@ -12,10 +13,11 @@ function followPath(types: Types, start: string, path: string, touched: Touched)
   let type = start;
   for (const name of path.split(".")) {
     const { relationships, sorts } = typeIn(types, type);
-    const link = relationships[name];
+    const [own = "", chosen] = name.split(":");
+    const link = relationships[own];
     if (sorts.includes(name)) touched.add(ANY);
     if (!link) return;
-    type = link.type;
+    type = chosen ?? link.type;
     touched.add(type);
   }
 }
@@ -28,6 +30,9 @@ function followWhere(types: Types, type: string, where: unknown, touched: Touche
     if (filters.includes(name)) touched.add(ANY);
     else if (["and", "or", "not"].includes(name))
       for (const each of [value].flat()) followWhere(types, type, each, touched);
+    else if (link?.types)
+      for (const target of link.types)
+        followWhere(types, target, Object(Object(value).on)[target], touched.add(target));
     else if (link)
       for (const each of link.many ? inner : [value]) followWhere(types, link.type, each, touched.add(link.type));
     else
@@ -50,8 +55,18 @@ export function readBy(
     followPath(types, type, key.replace(/^-/, ""), touched);
   for (const [name, choice] of Object.entries(select ?? {})) {
     const link = relationships[name];
-    if (link && choice) readBy(types, link.type, choice === true ? {} : choice, link.many, touched);
+    if (link && choice) readThrough(types, link, choice === true ? {} : choice, touched);
   }
+  return touched;
+}
+
+export function readThrough(
+  types: Types,
+  link: RelationshipDescription,
+  query: TypedQuery,
+  touched: Touched = new Set(),
+): Touched {
+  for (const [target, own] of targetsOf(link, query)) readBy(types, target, own, link.many, touched);
   return touched;
 }
 
@@ -80,7 +95,9 @@ export function changedBy(
     for (const parent of deleted) {
       for (const [child, description] of Object.entries(types)) {
         if (
-          Object.values(description.relationships).some((link) => link.type === parent && link.onDelete === "cascade")
+          Object.values(description.relationships).some(
+            (link) => (link.types ?? [link.type]).includes(parent) && link.onDelete === "cascade",
+          )
         )
           deleted.add(child);
       }

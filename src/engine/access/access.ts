@@ -1,8 +1,15 @@
 import { JsonApiError } from "../../query/api-error.ts";
 import { FilterReader } from "../../query/conditions.ts";
-import { ALL, and, type Filter, NONE } from "../../query/filter.ts";
+import { ALL, and, eligible, type Filter, NONE } from "../../query/filter.ts";
 import { noLimits } from "../../query/limits.ts";
-import { type Field, fieldLabel, type Operation, type Relationship, type Resource } from "../../schema/graph.ts";
+import {
+  type Field,
+  fieldLabel,
+  type Operation,
+  publicField,
+  type Relationship,
+  type Resource,
+} from "../../schema/graph.ts";
 import type { Awaitable } from "../../schema/types.ts";
 import type { Action, Callback, Rule, Runtime } from "../context/runtime.ts";
 import { withoutDeletedRows } from "./deleted-rows.ts";
@@ -77,10 +84,11 @@ export class Access {
   }
 
   /** The rows on which a field may be read or written. A computed attribute is hidden wherever an input is. */
-  field(field: Field, mode: "read" | "write"): Awaitable<Filter> {
-    const { resource } = field;
+  field(own: Field, mode: "read" | "write"): Awaitable<Filter> {
+    const { resource } = own;
     const byField = this.runtime.behaviour(resource).fieldRules[mode];
     if (this.bypassed || byField.size === 0) return ALL;
+    const field = publicField(own);
     const rules = [field, ...(field.kind === "computed" ? field.inputs : [])].flatMap(
       (each) => byField.get(each) ?? [],
     );
@@ -105,9 +113,11 @@ export class Access {
 
   /** The target rows that can be seen through a relationship. It throws if the target is refused outright. */
   async targets(link: Relationship): Promise<Filter> {
+    // A type that is closed to the caller does not close a polymorphic relationship's other types.
+    if (link.kind === "belongsTo" && link.family) return this.rowsOrNone(link.target, "get");
     const rows = await this.rows(link.target, link.many ? "list" : "get");
     // A link is stored on the other side or between the two, so a rule that hides it there must hide it here.
-    return link.kind === "belongsTo" ? rows : and(rows, await this.field(link.inverse, "read"));
+    return link.kind === "belongsTo" ? rows : and(rows, eligible(link), await this.field(link.inverse, "read"));
   }
 
   /** The rows that an action may be run on. It throws if the action is refused outright. */

@@ -1,8 +1,9 @@
 import { and, type Filter, NONE, relatedTo, withIds } from "../../query/filter.ts";
 import { toRecord } from "../../query/records.ts";
 import type { ListQuery, Loaded, Selection } from "../../query/selection.ts";
+import { keptOrder } from "../../query/sort.ts";
 import { TypedQueryReader } from "../../query/typed-query.ts";
-import { fieldLabel, type Relationship, type Row } from "../../schema/graph.ts";
+import { fieldLabel, type Polymorphic, type Relationship, type Row } from "../../schema/graph.ts";
 import { notFound, readId } from "../context/ids.ts";
 import type { Session } from "../context/session.ts";
 import { transact } from "../context/transaction.ts";
@@ -82,7 +83,8 @@ export const listRelated = async (
   link: Relationship,
   id: string,
   query: ListQuery,
-): Promise<Listed> => list(session, query, await members(session, link, id));
+): Promise<Listed> =>
+  list(session, query, await members(session, link, id), keptOrder(link, readId(link.resource, id) as string));
 
 /** The id of a to-one's target, or of one given member of a to-many. */
 export async function relatedId(
@@ -96,6 +98,15 @@ export async function relatedId(
   return where === NONE
     ? undefined
     : (await storeOf(session).find({ resource: link.target, fields: [], where, sort: [], limit: 1 }))[0]?.id;
+}
+
+/** The branch that one record has set. If its target is hidden or missing this is the first, whatever the type is. */
+export async function branchOf(session: Session, link: Polymorphic, given: string): Promise<Relationship> {
+  const { resource, branches } = link;
+  const parent = await locate(session, resource, given, await session.access.rows(resource, "get"), branches);
+  const branch = branches.find(({ name }) => parent[name] !== null);
+  const isSeen = branch && (await relatedId(session, branch, given)) !== undefined;
+  return isSeen ? branch : (branches[0] as Relationship);
 }
 
 export async function getRelated(

@@ -6,7 +6,7 @@ import { builtInPagings } from "../../query/pagings.ts";
 import { toRecords } from "../../query/records.ts";
 import { trustedScope } from "../../query/scope.ts";
 import type { ListQuery, Loaded } from "../../query/selection.ts";
-import { reversed } from "../../query/sort.ts";
+import { reversed, withTieBreak } from "../../query/sort.ts";
 import { TypedQueryReader } from "../../query/typed-query.ts";
 import type { Row } from "../../schema/graph.ts";
 import type { FoundRow } from "../../store/store.ts";
@@ -164,8 +164,13 @@ class Listing {
 const serverFilter = (session: Session, { resource }: Plan, where: unknown): Filter =>
   session.access.asRule(new FilterReader(trustedScope(session)).where(resource, where));
 
-/** Lists a resource. `within` narrows it to the members of a relationship. */
-export async function list(outer: Session, query: ListQuery, within: Filter = ALL): Promise<Listed> {
+/** Lists a resource. `within` narrows it to the members of a relationship, and `kept` is their order. */
+export async function list(
+  outer: Session,
+  query: ListQuery,
+  within: Filter = ALL,
+  kept?: readonly SortTerm[],
+): Promise<Listed> {
   const { selection } = query;
   const { resource } = selection;
   const run = async (session: Session): Promise<Listed> => {
@@ -173,7 +178,8 @@ export async function list(outer: Session, query: ListQuery, within: Filter = AL
     const rule = and(within, await session.access.rows(resource, "list"));
     const planned = await plan(session, selection);
     let where = and(rule, await secureFilter(session.access, query.where));
-    const sort = await orderFor(session, resource, query.sort);
+    const sort =
+      kept && query.sort.length === 0 ? withTieBreak(resource, kept) : await orderFor(session, resource, query.sort);
     await runHooks(
       session,
       resource,

@@ -111,6 +111,7 @@ export class Loader {
       where,
       sort,
       fields: plan.columns,
+      ...(edge.inOrder && { inOrder: true }),
       limitPerParent: edge.limit,
       limit,
     });

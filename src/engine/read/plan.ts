@@ -5,9 +5,10 @@ import { readSort, withTieBreak } from "../../query/sort.ts";
 import {
   type Attribute,
   type BelongsTo,
+  branchesOf,
   type Computed,
   type Field,
-  isRelationship,
+  isLinking,
   type Relationship,
   type Resource,
 } from "../../schema/graph.ts";
@@ -32,6 +33,8 @@ export interface Edge {
   readonly sort: readonly SortTerm[];
   readonly limit?: number;
   readonly count?: boolean;
+  /** The order that the relationship keeps comes before `sort`. */
+  readonly inOrder?: boolean;
   readonly plan?: Plan;
 }
 
@@ -51,12 +54,19 @@ async function planEdge(
   { relationship, selection, where = ALL, sort = [], limit, count }: Include,
 ): Promise<Edge> {
   const { access } = session;
+  const { target } = relationship;
+  const inOrder = sort.length === 0 && relationship.kind === "manyToMany" && relationship.order !== undefined;
   return {
     relationship,
     limit,
     count,
+    inOrder,
     where: and(await access.targets(relationship), await secureFilter(access, where)),
-    sort: relationship.many && selection ? await orderFor(session, relationship.target, sort) : [],
+    sort: inOrder
+      ? withTieBreak(target, [])
+      : relationship.many && selection
+        ? await orderFor(session, target, sort)
+        : [],
     plan: selection && (await plan(session, selection)),
   };
 }
@@ -95,14 +105,19 @@ async function workOut(session: Session, { resource, fields, includes }: Selecti
   for (const field of fields) {
     const rule = access.field(field, "read");
     const visible = rule === ALL ? ALL : await rule;
-    if (visible !== ALL) guarded.set(field, visible);
+    if (visible !== ALL) for (const each of isLinking(field) ? branchesOf(field) : [field]) guarded.set(each, visible);
     if (visible === NONE) continue;
     if (field.kind === "computed") {
       computed.push(field);
       for (const input of field.inputs) columns.add(input);
-    } else if (!isRelationship(field)) columns.add(field);
-    // A key would give away that a hidden row exists.
-    else if (field.kind === "belongsTo" && (await access.rowsOrNone(field.target, "get")) === ALL) columns.add(field);
+    } else if (!isLinking(field)) columns.add(field);
+    else if (field.kind === "belongsTo" || field.kind === "polymorphic") {
+      const keys = branchesOf(field) as readonly BelongsTo[];
+      // A key would give away that a hidden row exists.
+      let areSeen = true;
+      for (const { target } of keys) areSeen &&= (await access.rowsOrNone(target, "get")) === ALL;
+      if (areSeen) for (const key of keys) columns.add(key);
+    }
   }
   // The entity tag has the version even where the fieldset does not.
   if (resource.version && (await access.field(resource.version, "read")) === ALL) columns.add(resource.version);

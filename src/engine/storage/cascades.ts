@@ -1,5 +1,5 @@
 import { fieldValue, oneOf } from "../../query/filter.ts";
-import type { BelongsTo, Has, Relationship, Resource } from "../../schema/graph.ts";
+import { type BelongsTo, type Has, isUnguarded, type Relationship, type Resource } from "../../schema/graph.ts";
 import { type FindQuery, type FoundRow, violations } from "../../store/store.ts";
 
 /** What following a delete needs to know of the stores. */
@@ -10,7 +10,7 @@ export interface Stores {
   holds(resource: Resource): boolean;
 }
 
-/** Rows whose key points, from another store, at rows that are deleted. */
+/** Rows whose key points, unknown to any database, at rows that are deleted. */
 export interface Dependants {
   readonly key: BelongsTo;
   readonly ids: readonly string[];
@@ -19,18 +19,28 @@ export interface Dependants {
 const childLinks = (resource: Resource): Has[] =>
   resource.relationships.filter((link): link is Has => link.kind === "hasOne" || link.kind === "hasMany");
 
-/** Whether a delete of this resource, with its cascades, can touch a link between stores. */
-function reachesAcross(stores: Stores, resource: Resource): boolean {
+/** Whether no database has a foreign key for a relationship. */
+const lacksKey = (stores: Pick<Stores, "crosses">, link: Relationship): boolean =>
+  stores.crosses(link) || isUnguarded(link);
+
+/** Whether a delete of this resource, with its cascades, can touch such a relationship. */
+function reachesAcross(stores: Pick<Stores, "crosses">, resource: Resource): boolean {
   const reached = new Set([resource]);
   for (const each of reached) {
-    if (each.relationships.some((link) => stores.crosses(link))) return true;
+    if (each.relationships.some((link) => stores.crosses(link) || (link.kind !== "belongsTo" && isUnguarded(link))))
+      return true;
     for (const link of childLinks(each)) if (link.inverse.onDelete === "cascade") reached.add(link.target);
   }
   return false;
 }
 
+const ONE_STORE = { crosses: (): boolean => false };
+
+/** Whether a delete has to be followed even within one store. */
+export const reachesUnguarded = (resource: Resource): boolean => reachesAcross(ONE_STORE, resource);
+
 /**
- * No database sees a foreign key between stores, and a database's own cascade can end at one. So this follows a delete
+ * No database sees a foreign key between stores or beside a type column, and a database's own cascade can end at one. So this follows a delete
  * before it is made. It throws if such a key restricts it, and returns the rows that are to be deleted or unlinked.
  */
 export async function dependantsAcrossStores(
@@ -45,7 +55,7 @@ export async function dependantsAcrossStores(
   for (const [resource, parentIds] of pending) {
     for (const link of childLinks(resource)) {
       const { target, inverse: key } = link;
-      const [crosses, cascades] = [stores.crosses(link), key.onDelete === "cascade"];
+      const [crosses, cascades] = [lacksKey(stores, link), key.onDelete === "cascade"];
       if (!stores.holds(target) || !(crosses || (cascades && reachesAcross(stores, target)))) continue;
       const where = oneOf(fieldValue(key), parentIds);
       const rows = await stores.find({ resource: target, fields: [], where, sort: [], lock: "update" });

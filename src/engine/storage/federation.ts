@@ -2,6 +2,7 @@ import { refusal } from "../../query/errors.ts";
 import { and, type Filter, fieldValue, not, type Operand, oneOf, or, present, some } from "../../query/filter.ts";
 import { enforce } from "../../query/limits.ts";
 import { fieldLabel, type ManyToMany, type Relationship, type Resource } from "../../schema/graph.ts";
+import { unlinked } from "../../schema/key-parts.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery, Store, Values } from "../../store/store.ts";
 import type { Session } from "../context/session.ts";
 import { type Dependants, dependantsAcrossStores } from "./cascades.ts";
@@ -61,7 +62,7 @@ export class Federation implements Records {
       const store = this.writerOf(key.resource);
       await (key.onDelete === "cascade"
         ? store.delete(key.resource, ids)
-        : store.update(key.resource, ids, { [key.name]: null }));
+        : store.update(key.resource, ids, unlinked(key)));
     }
   }
 
@@ -144,6 +145,7 @@ export class Federation implements Records {
   }
 
   crosses({ resource, target }: Relationship): boolean {
+    if (target.isJoin) return false;
     return !this.storeOf(resource) || this.storeOf(resource) !== this.storeOf(target);
   }
 

@@ -1,6 +1,6 @@
 import type { Filter } from "../../query/filter.ts";
 import { idsIn } from "../../query/filter.ts";
-import type { Resource, Row } from "../../schema/graph.ts";
+import { type BelongsTo, publicField, type Resource, type Row } from "../../schema/graph.ts";
 import { inParallel } from "../../schema/in-parallel.ts";
 import { quote } from "../../schema/names.ts";
 import { isObject } from "../../schema/shape.ts";
@@ -20,11 +20,14 @@ export function rowOf(resource: Resource, record: unknown): Row {
   }
   const row: Row = { id };
   for (const field of resource.columns) {
-    const value = record[field.name];
-    if (value === undefined) continue;
+    const own = publicField(field);
+    const given = record[own.name];
+    if (given === undefined || (field.kind === "attribute" && field.partOf)) continue;
+    const isOtherType = own.kind === "polymorphic" && Object(given).type !== (field as BelongsTo).target.type;
+    const value = isOtherType ? null : given;
     const result = validate(field.value, field.kind === "belongsTo" ? (idOf(value) ?? value) : value);
     if (result.faults)
-      throw new TypeError(`"${field.name}" of the returned ${resource.type} ${id} ${result.faults[0]?.message}.`);
+      throw new TypeError(`"${own.name}" of the returned ${resource.type} ${id} ${result.faults[0]?.message}.`);
     row[field.name] = result.value;
   }
   return row;

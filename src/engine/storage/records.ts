@@ -8,7 +8,7 @@ import { transactionOf } from "../context/transaction.ts";
 import { Federation } from "./federation.ts";
 
 /** The engine's view of the stores: `transact` does the rest. */
-export type Records = Omit<Store, "transaction" | "attach" | "save" | "notify">;
+export type Records = Omit<Store, "transaction" | "attach" | "save" | "notify" | "reorder" | "features">;
 
 /** A store that adds to `tables` what its reads depend on. */
 function trackTables(store: Records, tables: Set<string>): Records {

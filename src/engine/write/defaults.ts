@@ -1,4 +1,4 @@
-import type { Attribute, BelongsTo, Resource } from "../../schema/graph.ts";
+import type { Attribute, BelongsTo, Polymorphic, Resource } from "../../schema/graph.ts";
 import { fieldLabel } from "../../schema/graph.ts";
 import { validate } from "../../schema/validate.ts";
 import type { Session } from "../context/session.ts";
@@ -6,11 +6,14 @@ import type { Data } from "./input.ts";
 import { readServerData } from "./input.ts";
 
 /** Whether a create has to supply this column, one way or another. */
-export const isRequired = (field: Attribute | BelongsTo): boolean =>
-  !field.value.nullable &&
-  !(field.kind === "attribute" && (field.timestamp || field.generated || field.default !== undefined));
+export const isRequired = (field: Attribute | BelongsTo | Polymorphic): boolean =>
+  field.kind === "polymorphic"
+    ? field.required
+    : !field.value.nullable &&
+      !(field.kind === "attribute" && (field.timestamp || field.generated || field.default !== undefined));
 
-const isGenerated = (field: Attribute | BelongsTo): boolean => field.kind === "attribute" && field.generated;
+const isGenerated = (field: Attribute | BelongsTo): boolean =>
+  field.kind === "attribute" && (field.generated || field.partOf !== undefined);
 
 function declaredDefault(field: Attribute, now: Date): unknown {
   if (field.timestamp) return now;
@@ -24,22 +27,24 @@ function declaredDefault(field: Attribute, now: Date): unknown {
 /** Fills in what was left out: from the context, then from the declaration, then with null. */
 export async function withDefaults(session: Session, resource: Resource, sent: Data): Promise<Data> {
   const data = { ...sent };
-  for (const [{ name }, make] of session.runtime.behaviour(resource).defaults) {
-    if (data[name] !== undefined) continue;
+  for (const [field, make] of session.runtime.behaviour(resource).defaults) {
+    const { name } = field;
+    if (data[(field.kind === "polymorphic" && field.branches[0]?.name) || name] !== undefined) continue;
     const context = await session.access.contextFor(resource, "create");
     Object.assign(data, readServerData(resource, { [name]: await make(context as Data) }));
   }
   const now = new Date();
   for (const field of resource.columns) {
-    if (data[field.name] !== undefined || !resource.fields.has(field.name)) continue;
+    if (data[field.name] !== undefined || !(resource.fields.has(field.name) || "family" in field)) continue;
     const value = field.kind === "attribute" ? declaredDefault(field, now) : undefined;
     if (value !== undefined || (field.value.nullable && !isGenerated(field))) data[field.name] = value ?? null;
   }
   return data;
 }
 
-/** The columns that a new row needs, and that its data lacks. */
-export const lacking = (resource: Resource, data: Data): (Attribute | BelongsTo)[] =>
-  resource.columns.filter(
-    (field) => !field.value.nullable && !isGenerated(field) && (data[field.name] ?? null) === null,
-  );
+/** The fields that a new row needs, and that its data lacks. */
+export function lacking({ columns, families }: Resource, data: Data): (Attribute | BelongsTo | Polymorphic)[] {
+  const isEmpty = ({ name }: Attribute | BelongsTo): boolean => (data[name] ?? null) === null;
+  const own = columns.filter((field) => !field.value.nullable && !isGenerated(field) && isEmpty(field));
+  return families ? [...own, ...families.filter(({ required, branches }) => required && branches.every(isEmpty))] : own;
+}

@@ -1,7 +1,8 @@
 import { and, fieldValue, not, oneOf, present } from "../../query/filter.ts";
 import { enforce } from "../../query/limits.ts";
 import { withTieBreak } from "../../query/sort.ts";
-import type { BelongsTo, Resource, Row } from "../../schema/graph.ts";
+import { type BelongsTo, isUnguarded, type Resource, type Row } from "../../schema/graph.ts";
+import { unlinked } from "../../schema/key-parts.ts";
 import type { Session } from "../context/session.ts";
 import { assertAllowed } from "../read/locate.ts";
 import type { Tally } from "../read/tally.ts";
@@ -63,8 +64,9 @@ async function childrenOf(
   const fresh = rows.filter((row) => !known.has(row.id));
   tally.addDestroyed(fresh.length);
   // A cycle ends at a row that is deleted later, and whose key would restrict this delete.
-  const closing = isRemoved && key.destroys && key.value.nullable ? rows.filter((row) => known.has(row.id)) : [];
-  if (closing.length > 0) await storeOf(session).update(resource, idsOf(closing), { [key.name]: null });
+  const closing =
+    isRemoved && key.destroys && key.value.nullable && !isUnguarded(key) ? rows.filter((row) => known.has(row.id)) : [];
+  if (closing.length > 0) await storeOf(session).update(resource, idsOf(closing), unlinked(key));
   return fresh;
 }
 

@@ -9,9 +9,11 @@ import type { Session } from "../context/session.ts";
 import { transactionOf } from "../context/transaction.ts";
 import { hasHooks, isHandled } from "../context/user-code.ts";
 import type { Plan } from "../read/plan.ts";
+import { reachesUnguarded } from "../storage/cascades.ts";
 import { homeOf } from "../storage/records.ts";
 import { destroysAny } from "./destroy.ts";
 import type { Draft } from "./job.ts";
+import { keysTouchedBy, keysWithParts } from "./key-parts.ts";
 import { hasLinkHooks } from "./link-changes.ts";
 import type { WritePlan } from "./plan.ts";
 import { changesMembers, isTestable, ruleOnResult } from "./plan.ts";
@@ -56,7 +58,8 @@ async function targetsOf(
     const { target, name, inverse } = key;
     const given = data[name] as string | null;
     if (given === null && kind === "create") continue;
-    if (given === null ? !key.value.nullable : readId(target, given) !== given) return undefined;
+    if (given === null ? !key.value.nullable || key.family?.required : readId(target, given) !== given)
+      return undefined;
     if (target.version || hasLinkHooks(session, key) || isForeseen(session, target)) return undefined;
     const isNamed = sent[name] !== undefined;
     if (isNamed && (await access.field(inverse, "write")) !== ALL) return undefined;
@@ -100,10 +103,16 @@ function needsLoad(session: Session, plan: WritePlan, draft: Draft): boolean {
   const { kind, resource, isSet, isObserved, traits } = plan;
   const { validators } = session.runtime.behaviour(resource);
   if (isSet || session.runtime.federated || traits?.triggered.has(kind) || changesMembers(resource, draft)) return true;
+  // The checks of such a key take its target's values, and `Store.save` would return a row without it.
+  if (
+    keysWithParts(resource).length > 0 &&
+    (!plan.compiles || kind === "create" || keysTouchedBy(resource, draft.data).length > 0)
+  )
+    return true;
   if (kind === "create")
     return validators.length > 0 || hasHooks(session, resource, kind, "before") || isHandled(session, resource, kind);
   if (isObserved || draft.id === undefined || draft.faults.length > 0 || draft.increments) return true;
-  if (kind === "delete") return destroysAny(resource);
+  if (kind === "delete") return destroysAny(resource) || reachesUnguarded(resource);
   return (
     draft.fields.some((field) => "immutable" in field && field.immutable) ||
     (draft.fields.length === 0 && !resource.version)

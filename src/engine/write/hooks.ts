@@ -1,7 +1,7 @@
 import type { ErrorObject } from "../../query/api-error.ts";
 import { problem, sourceOf } from "../../query/errors.ts";
 import { ALL } from "../../query/filter.ts";
-import { storedRecord } from "../../query/records.ts";
+import { declaredData, storedRecord } from "../../query/records.ts";
 import type { Field, Resource, Row } from "../../schema/graph.ts";
 import { isRelationship } from "../../schema/graph.ts";
 import type { Session } from "../context/session.ts";
@@ -47,7 +47,12 @@ async function runValidators(session: Session, resource: Resource, { data, previ
   const record = storedRecord(resource, { ...previous, ...data } as Row);
   const faults: ErrorObject[] = [];
   for (const validator of validators) {
-    const result = await validator({ ...tools, record, data, previous: previous && storedRecord(resource, previous) });
+    const result = await validator({
+      ...tools,
+      record,
+      data: declaredData(resource, data),
+      previous: previous && storedRecord(resource, previous),
+    });
     for (const [name, messages] of Object.entries(typeof result === "string" ? { "": result } : (result ?? {}))) {
       const field = resource.fields.get(name);
       for (const message of [messages].flat().filter(Boolean)) {
@@ -63,12 +68,14 @@ export async function before(session: Session, plan: WritePlan, draft: Draft, kn
   const subject = subjectOf(resource, draft);
   if (kind === "delete") return runHooks(session, resource, "before", kind, () => ({ ...subject }));
   if (hasHooks(session, resource, kind, "before")) {
-    let data = copyOf(draft.data);
+    let { data } = draft;
+    let shown = declaredData(resource, copyOf(data));
     // A hook may return new data, or change what it was given.
     const take = async (result: unknown): Promise<void> => {
-      data = await acceptData(session, plan, draft, result ?? data, known);
+      data = await acceptData(session, plan, draft, result ?? shown, known);
+      shown = declaredData(resource, data);
     };
-    await runHooks(session, resource, "before", kind, () => ({ ...subject, data }), take);
+    await runHooks(session, resource, "before", kind, () => ({ ...subject, data: shown }), take);
     draft.data = data;
   }
   await runValidators(session, resource, draft);
@@ -93,5 +100,10 @@ export async function after(session: Session, { kind, resource }: WritePlan, dra
     stored && !returned
       ? storedRecord(resource, copyOf(stored) as Row)
       : await currentRecord(session, resource, id, returned);
-  await runHooks(session, resource, "after", kind, () => ({ ...subjectOf(resource, draft), id, record, data }));
+  await runHooks(session, resource, "after", kind, () => ({
+    ...subjectOf(resource, draft),
+    id,
+    record,
+    data: declaredData(resource, data),
+  }));
 }

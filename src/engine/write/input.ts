@@ -1,8 +1,16 @@
 import { type ErrorObject, JsonApiError } from "../../query/api-error.ts";
 import { problem, refusal, sourceOf } from "../../query/errors.ts";
-import type { Input } from "../../query/records.ts";
+import { type Input, linkedTo } from "../../query/records.ts";
 import type { Attribute, Row } from "../../schema/graph.ts";
-import { type Field, isRelationship, type Relationship, type Resource } from "../../schema/graph.ts";
+import {
+  type Field,
+  isLinking,
+  isRelationship,
+  type Polymorphic,
+  publicField,
+  type Relationship,
+  type Resource,
+} from "../../schema/graph.ts";
 import { quote, suggest } from "../../schema/names.ts";
 import { isObject, pointerStep } from "../../schema/shape.ts";
 import { validate } from "../../schema/validate.ts";
@@ -33,7 +41,7 @@ export function splitInput(resource: Resource, flat: unknown): Input {
   for (const name of Object.keys(flat)) {
     if (name === "id" || name === "type" || name === "_count") continue;
     const field = memberOf(resource, name);
-    (field && isRelationship(field) ? relationships : attributes)[name] = flat[name];
+    (field && isLinking(field) ? relationships : attributes)[name] = flat[name];
   }
   return { id: idOf(flat.id), attributes, relationships };
 }
@@ -45,11 +53,15 @@ function readLinkage(link: Relationship, given: unknown): string | null | string
   return ids.includes(undefined) ? undefined : (ids as string[]);
 }
 
+function readIdentifier({ branches }: Polymorphic, given: unknown): Data | undefined {
+  const [id, type] = given === null ? [null, branches[0]?.target.type] : [idOf(given), Object(given).type];
+  const branch = branches.find(({ target }) => target.type === type);
+  return branch && id !== undefined ? linkedTo(branch, id) : undefined;
+}
+
 function unknownField(resource: Resource, section: "attributes" | "relationships", name: string): ErrorObject {
   const isLink = section === "relationships";
-  const names = [...resource.fields.values()]
-    .filter((field) => isRelationship(field) === isLink)
-    .map((field) => field.name);
+  const names = [...resource.fields.values()].filter((field) => isLinking(field) === isLink).map((field) => field.name);
   const hint = resource.fields.has(name)
     ? ` It belongs under "${isLink ? "attributes" : "relationships"}".`
     : suggest(name, names);
@@ -67,10 +79,22 @@ export function readInput(resource: Resource, input: Input, trusted: boolean, is
       if (faults.length >= MAX_FAULTS) break;
       if (given === undefined) continue;
       const field = trusted ? memberOf(resource, name) : resource.fields.get(name);
-      if (!field || isRelationship(field) !== (section === "relationships"))
+      if (!field || publicField(field) !== field || isLinking(field) !== (section === "relationships"))
         faults.push(unknownField(resource, section, name));
       else if (field.kind === "computed" || (field.readOnly && !trusted)) continue;
-      else if (isRelationship(field)) {
+      else if (field.kind === "polymorphic") {
+        const linked = readIdentifier(field, given);
+        const types = field.branches.map(({ target }) => `"${target.type}"`).join(" or ");
+        if (linked) Object.assign(data, linked);
+        else
+          faults.push(
+            problem(
+              "invalid_value",
+              `"${name}" must have an id and the type ${types}${field.required ? "" : ", or be null"}.`,
+              sourceOf(field),
+            ),
+          );
+      } else if (isRelationship(field)) {
         const linkage = readLinkage(field, given);
         const expected = field.many ? "a list of resource identifiers" : "one resource identifier, or null";
         if (linkage === undefined)

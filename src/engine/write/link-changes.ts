@@ -1,5 +1,5 @@
 import { ALL } from "../../query/filter.ts";
-import type { Relationship, Resource } from "../../schema/graph.ts";
+import { publicField, type Relationship, type Resource } from "../../schema/graph.ts";
 import type { Session } from "../context/session.ts";
 import { noteChanged } from "../context/transaction.ts";
 import type { Phase } from "../context/user-code.ts";
@@ -61,7 +61,9 @@ export async function announce(session: Session, phase: Phase, changes: readonly
         ];
     for (const { link, id, added, removed } of [change, ...mirrored]) {
       if (!link.declared || added.length + removed.length === 0) continue;
-      await runHooks(session, link.resource, phase, "link", () => ({ id, relationship: link.name, added, removed }));
+      const { kind, name: relationship } = publicField(link);
+      const typed = kind === "polymorphic" && { type: link.target.type };
+      await runHooks(session, link.resource, phase, "link", () => ({ id, relationship, added, removed, ...typed }));
     }
   }
 }

@@ -1,18 +1,20 @@
 import { refusal, repointing, sourceOf } from "../../query/errors.ts";
 import { ALL, and, relatedTo, withIds } from "../../query/filter.ts";
 import { enforce } from "../../query/limits.ts";
+import { linkedTo } from "../../query/records.ts";
 import type { Has, ManyToMany } from "../../schema/graph.ts";
 import { fieldLabel } from "../../schema/graph.ts";
 import type { Session } from "../context/session.ts";
 import { noteChanged } from "../context/transaction.ts";
 import { isHandled } from "../context/user-code.ts";
 import { assertAllowed, findByIds } from "../read/locate.ts";
-import { storeOf } from "../storage/records.ts";
+import { homeOf, storeOf } from "../storage/records.ts";
 import type { Draft, LinkMode, RunJob } from "./job.ts";
 import { idsOf } from "./job.ts";
 import type { LinkChange } from "./link-changes.ts";
 import { announce, hasLinkHooks, keyChanges } from "./link-changes.ts";
 import { refusedChange } from "./load.ts";
+import { orderAfterReplacing } from "./order.ts";
 import type { WritePlan } from "./plan.ts";
 import { changesMembers, previousColumns } from "./plan.ts";
 import { existing } from "./targets.ts";
@@ -72,7 +74,7 @@ async function changeChildren(
     [left.filter((row) => row[key.name] === id), null],
     [joined, id],
   ] as const) {
-    const writes = { rows, change: { data: { [key.name]: parent } } };
+    const writes = { rows, change: { data: linkedTo(key, parent) } };
     if (rows.length > 0)
       await repointing(
         () => sourceOf(link)?.pointer,
@@ -110,8 +112,10 @@ async function changeMembers(
   await authoriseLinks(session, link, touched);
   await announce(session, "before", [{ link, id, added, removed }]);
   noteChanged(session, [link.resource, target]);
+  const order = link.order && mode === "replace" && (await orderAfterReplacing(session, link, id, current, wanted));
   await store.unlink(link, id, removed);
   await store.link(link, id, added);
+  if (order) await homeOf(session, link.resource)?.reorder?.(link, id, order);
   await authoriseLinks(session, link, [...added, ...removed]);
   await announce(session, "after", [{ link, id, added, removed }]);
 }

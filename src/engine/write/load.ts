@@ -3,7 +3,7 @@ import { problem, refusal, sourceOf } from "../../query/errors.ts";
 import type { Filter } from "../../query/filter.ts";
 import { ALL, and, conjuncts, isSameFilter, remainder } from "../../query/filter.ts";
 import type { BelongsTo, Field, Resource, Row } from "../../schema/graph.ts";
-import { fieldLabel, isReadable } from "../../schema/graph.ts";
+import { fieldLabel, isReadable, publicField } from "../../schema/graph.ts";
 import type { WriteKind } from "../../store/batching.ts";
 import { lockToChange } from "../context/foresight.ts";
 import { notFound } from "../context/ids.ts";
@@ -27,15 +27,17 @@ async function immutableFaults(
   resource: Resource,
   { sent, previous }: Draft,
 ): Promise<ErrorObject[]> {
-  const faults: ErrorObject[] = [];
+  const changed = new Set<Field>();
   for (const field of resource.columns) {
     if (!field.immutable || sent[field.name] === undefined) continue;
     // Accepting an unchanged value would let a caller test guesses at one that they cannot read.
     const visible = isReadable(field) && (await session.access.field(field, "read")) === ALL;
     if (visible && Bun.deepEquals(previous?.[field.name], sent[field.name])) continue;
-    faults.push(problem("immutable_field", `"${field.name}" cannot be changed once it is set.`, sourceOf(field)));
+    changed.add(publicField(field));
   }
-  return faults;
+  return [...changed].map((field) =>
+    problem("immutable_field", `"${field.name}" cannot be changed once it is set.`, sourceOf(field)),
+  );
 }
 
 /** The rows on which the caller may change these fields. An increment's bounds would tell a value that is hidden. */

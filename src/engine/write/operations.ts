@@ -4,7 +4,7 @@ import { ALL, and, remainder, withIds } from "../../query/filter.ts";
 import { enforce } from "../../query/limits.ts";
 import type { Input } from "../../query/records.ts";
 import { withTieBreak } from "../../query/sort.ts";
-import type { Relationship, Resource, Row } from "../../schema/graph.ts";
+import type { Linking, Resource, Row } from "../../schema/graph.ts";
 import { fieldLabel } from "../../schema/graph.ts";
 import { secureFilter } from "../access/secure.ts";
 import { lockToChange } from "../context/foresight.ts";
@@ -29,7 +29,7 @@ import type { Precondition } from "./versions.ts";
 /** Changes one relationship. It is an update of the record, with that operation's rules and hooks. */
 export function updateRelationship(
   session: Session,
-  link: Relationship,
+  link: Linking,
   id: string,
   mode: LinkMode,
   linkage: unknown,
@@ -37,7 +37,7 @@ export function updateRelationship(
 ): Promise<void> {
   if (link.readOnly && !session.trusted) throw refusal("forbidden", `${fieldLabel(link)} is read-only.`);
   const input = { attributes: {}, relationships: { [link.name]: linkage } };
-  const write = { id, input, expected, mode: mode === "replace" || link.kind === "belongsTo" ? undefined : mode };
+  const write = { id, input, expected, mode: mode === "replace" || !link.many ? undefined : mode };
   return runJob(session, { kind: "update", resource: link.resource, writes: [write], answer() {} });
 }
 

@@ -2,7 +2,7 @@ import { andThen } from "../../query/awaitable.ts";
 import { dependenciesOf } from "../../query/dependencies.ts";
 import type { Filter } from "../../query/filter.ts";
 import { ALL, and } from "../../query/filter.ts";
-import type { Attribute, BelongsTo, Resource } from "../../schema/graph.ts";
+import { type Attribute, type BelongsTo, ownColumns, type Resource } from "../../schema/graph.ts";
 import type { Awaitable } from "../../schema/types.ts";
 import type { TableTraits, WriteKind } from "../../store/batching.ts";
 import { abilitiesOf } from "../../store/built-in.ts";
@@ -15,6 +15,7 @@ import { homeOf } from "../storage/records.ts";
 import type { Increments } from "./increments.ts";
 import type { Draft, Job } from "./job.ts";
 import { isRowSet } from "./job.ts";
+import { keysWithParts } from "./key-parts.ts";
 import { hasLinkHooks } from "./link-changes.ts";
 
 // The second stage: what the others have to do, from the resource's behaviour, the caller's rules and the store.
@@ -55,10 +56,13 @@ export function previousColumns(
   increments: readonly (Increments | undefined)[] = [],
 ): readonly (Attribute | BelongsTo)[] {
   if (isObserved(session, resource, kind)) return resource.columns;
+  const parts = keysWithParts(resource).flatMap(ownColumns);
   return resource.columns.filter((field) =>
     field.kind === "belongsTo"
       ? kind === "update"
-      : field.version || (kind === "update" && (field.immutable || increments.some((each) => each?.has(field)))),
+      : field.version ||
+        (kind === "update" &&
+          (field.immutable || parts.includes(field) || increments.some((each) => each?.has(field)))),
   );
 }
 

@@ -1,19 +1,22 @@
 import { JsonApiError } from "../../query/api-error.ts";
 import type { Filter } from "../../query/filter.ts";
 import { ALL, remainder } from "../../query/filter.ts";
+import { declaredData } from "../../query/records.ts";
 import type { Row } from "../../schema/graph.ts";
 import { abilitiesOf } from "../../store/built-in.ts";
 import type { Values } from "../../store/store.ts";
 import { lockToChange } from "../context/foresight.ts";
 import type { Session } from "../context/session.ts";
 import { isHandled, isStored, runHandlers } from "../context/user-code.ts";
+import { reachesUnguarded } from "../storage/cascades.ts";
 import { rowOf } from "../storage/handled-rows.ts";
-import { homeOf, storeOf } from "../storage/records.ts";
+import { federationOf, homeOf, storeOf } from "../storage/records.ts";
 import type { Guard } from "./guard.ts";
 import { acceptData, currentRecord, subjectOf } from "./hooks.ts";
 import type { Data } from "./input.ts";
 import type { Draft } from "./job.ts";
 import { idsOf } from "./job.ts";
+import { addKeyParts, keysWithParts } from "./key-parts.ts";
 import { announce, keyChanges } from "./link-changes.ts";
 import type { WritePlan } from "./plan.ts";
 import { changesMembers, isTestable, ruleOnResult } from "./plan.ts";
@@ -51,6 +54,7 @@ async function inOneStatement(
   guard: Guard | undefined,
 ): Promise<boolean> {
   const { kind, resource, returnsRows } = plan;
+  if (kind !== "delete" && keysWithParts(resource).length > 0) await addKeyParts(session, resource, drafts);
   const now = new Date();
   const rows = drafts.map(({ id, data }) => ({
     id,
@@ -96,7 +100,9 @@ async function save(session: Session, { kind, resource }: WritePlan, draft: Draf
 
 async function rowByRow(session: Session, { kind, resource }: WritePlan, drafts: readonly Draft[]): Promise<void> {
   const store = storeOf(session);
-  if (kind === "delete") return store.delete(resource, idsOf(drafts));
+  if (kind === "delete")
+    return (reachesUnguarded(resource) ? federationOf(session) : store).delete(resource, idsOf(drafts));
+  if (keysWithParts(resource).length > 0) await addKeyParts(session, resource, drafts);
   if (kind === "create")
     for (const draft of drafts) draft.id = await store.create(resource, newValues(resource, draft.data));
   else
@@ -117,20 +123,25 @@ async function viaHandlers(session: Session, plan: WritePlan, draft: Draft): Pro
     await runHandlers(session, resource, kind, { ...subject }, () => rowByRow(session, plan, [draft]));
     return;
   }
+  // Handlers see the data as it is declared.
+  const checked = new WeakMap<Data, Data>();
+  const argumentsWith = (data: Data): { data: Data } => {
+    const declared = declaredData(resource, data);
+    checked.set(declared, data);
+    return { ...subject, data: declared };
+  };
   const standard = async ({ data }: { data: Data }): Promise<object> => {
-    draft.data = data;
+    draft.data = checked.get(data) as Data;
     draft.wasPassedOn = true;
     if (kind === "update") await announce(session, "before", keyChanges(session, resource, [draft]));
     await rowByRow(session, plan, [draft]);
     return currentRecord(session, resource, draft.id as string);
   };
-  const amend = async (last: { data: Data }, given: unknown): Promise<{ data: Data }> => ({
-    ...subject,
-    data: await acceptData(session, plan, { ...draft, data: last.data }, given),
-  });
+  const amend = async (last: { data: Data }, given: unknown): Promise<{ data: Data }> =>
+    argumentsWith(await acceptData(session, plan, { ...draft, data: checked.get(last.data) as Data }, given));
   draft.returned = rowOf(
     resource,
-    await runHandlers(session, resource, kind, { ...subject, data: draft.data }, standard, amend),
+    await runHandlers(session, resource, kind, argumentsWith(draft.data), standard, amend),
   );
   if (kind === "create") draft.id = draft.returned.id;
 }
@@ -150,7 +161,7 @@ export async function writeRows(
     return true;
   }
   if (kind === "update" && !guard) await announce(session, "before", keyChanges(session, resource, drafts));
-  if (compiles && !(kind === "delete" && session.runtime.federated))
+  if (compiles && !(kind === "delete" && (session.runtime.federated || reachesUnguarded(resource))))
     return inOneStatement(session, plan, drafts, guard);
   if (guard) return save(session, plan, drafts[0] as Draft, guard);
   await rowByRow(session, plan, drafts);

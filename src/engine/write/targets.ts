@@ -4,7 +4,7 @@ import type { Filter } from "../../query/filter.ts";
 import { ALL } from "../../query/filter.ts";
 import { enforce } from "../../query/limits.ts";
 import type { BelongsTo, Relationship, Resource } from "../../schema/graph.ts";
-import { fieldLabel, isRelationship } from "../../schema/graph.ts";
+import { fieldLabel, isRelationship, isUnguarded } from "../../schema/graph.ts";
 import { quote } from "../../schema/names.ts";
 import { lockToRely } from "../context/foresight.ts";
 import { readId } from "../context/ids.ts";
@@ -28,11 +28,19 @@ export async function existing(
   resource: Resource,
   given: readonly string[],
   where: Filter,
+  hasForeignKey = true,
 ): Promise<Set<string>> {
   const ids = [...new Set(given)].map((id) => readId(resource, id)).filter((id) => id !== undefined);
   const locks = lockToRely(session, resource);
   // Without a rule the foreign key is enough, but on MySQL that takes a share of its own.
-  const rows = await findByIds(session, resource, ids, where, [], where === ALL && locks.lock === "share" ? {} : locks);
+  const rows = await findByIds(
+    session,
+    resource,
+    ids,
+    where,
+    [],
+    hasForeignKey && where === ALL && locks.lock === "share" ? {} : locks,
+  );
   return new Set(rows.map((row) => row.id));
 }
 
@@ -78,7 +86,8 @@ export async function checkTargets(
     const wanted = linking.flatMap((data) => givenFor(link, data)).filter((id) => named || !seen.has(id));
     // The target may be a row that an earlier write of the batch has yet to store.
     if (wanted.length > 0 && target.table === resource.table) await session.beforeDb?.();
-    const found = await existing(session, target, wanted, named ? await session.access.rowsOrNone(target, "get") : ALL);
+    const visible = named ? await session.access.rowsOrNone(target, "get") : ALL;
+    const found = await existing(session, target, wanted, visible, !isUnguarded(link));
     for (const id of found) seen.add(id);
     known.set(target, seen);
     for (const data of linking) {

@@ -2,10 +2,11 @@ import { JsonApiError } from "../../query/api-error.ts";
 import type { Source } from "../../query/errors.ts";
 import { refusal, sourceOf } from "../../query/errors.ts";
 import type { Filter } from "../../query/filter.ts";
-import { and, compare, conjuncts, fieldValue, NONE } from "../../query/filter.ts";
+import { and, compare, conjuncts, fieldValue, meeting, NONE } from "../../query/filter.ts";
 import type { Input } from "../../query/records.ts";
-import type { Row, StoredField } from "../../schema/graph.ts";
-import { isReadable, keyFields } from "../../schema/graph.ts";
+import type { Index, KeyField, Row, StoredField } from "../../schema/graph.ts";
+import { isReadable } from "../../schema/graph.ts";
+import { uniqueKeysOf } from "../../schema/indexes.ts";
 import { quote } from "../../schema/names.ts";
 import { abilitiesOf } from "../../store/built-in.ts";
 import { violations } from "../../store/store.ts";
@@ -30,38 +31,37 @@ export interface Upsert<Answer> extends Pick<Job<Answer>, "resource" | "selectio
   answer(written: Written, isNew: boolean): Answer;
 }
 
+type Key = Pick<Index, "fields" | "where">;
+
 /** Only a constraint keeps two upserts that find nothing from both creating. */
-function uniqueKey({ trusted }: Session, { resource, on, source }: Upsert<unknown>): readonly StoredField[] {
-  const singles = resource.columns.filter((field) => field.unique && resource.fields.has(field.name));
-  const keys = [keyFields(resource), ...singles.map((field) => [field])].filter((key) =>
-    key.every((field) => trusted || field.kind === "id" || isReadable(field)),
+function uniqueKey({ trusted }: Session, { resource, on, source }: Upsert<unknown>): Key {
+  const keys = uniqueKeysOf(resource).filter(({ fields }) =>
+    fields.every((field) => trusted || field.kind === "id" || isReadable(field)),
   );
   const names = new Set(Array.isArray(on) ? on : []);
-  const key = keys.find((fields) => fields.length === names.size && fields.every(({ name }) => names.has(name)));
+  const key = keys.find(({ fields }) => fields.length === names.size && fields.every(({ name }) => names.has(name)));
   if (key) return key;
-  const choices = keys.map((fields) => fields.map(({ name }) => name).join()).map(quote);
+  const choices = new Set(keys.map(({ fields }) => quote(fields.map(({ name }) => name).join())));
   throw refusal(
     "invalid_parameter",
-    `An upsert of ${resource.type} must be on a unique key: ${choices.join(" or ")}.`,
+    `An upsert of ${resource.type} must be on a unique key: ${[...choices].join(" or ")}.`,
     source,
   );
 }
 
-/** The filter for the one row that has the input's key. Defaults count, so a key may hold the caller's tenant. */
-async function keyFilter(
-  session: Session,
-  { resource, input }: Upsert<unknown>,
-  key: readonly StoredField[],
-): Promise<Filter> {
+/** The filter for the rows that have the input's key. Defaults count, so a key may hold the caller's tenant. */
+async function keyFilter(session: Session, { resource, input }: Upsert<unknown>, key: Key["fields"]): Promise<Filter> {
   const { data, faults } = readInput(resource, input, session.trusted);
-  const sourceIn = (field: StoredField): Source => (field.kind === "id" ? { pointer: "/data/id" } : sourceOf(field));
-  throwFaults(faults.filter((fault) => key.some((field) => fault.source?.pointer === sourceIn(field)?.pointer)));
-  const isSent = key.every((field) => field.kind === "id" || data[field.name] !== undefined);
+  throwFaults(faults.filter((fault) => key.some((field) => fault.source?.pointer === sourceOf(field)?.pointer)));
+  const storedIn = (values: Data, field: KeyField): StoredField | undefined =>
+    (field.kind === "polymorphic" ? field.branches : [field]).find(({ name }) => (values[name] ?? null) !== null);
+  const isSent = key.every((field) => field.kind === "id" || storedIn(data, field));
   const values: Data = { ...(isSent ? data : await withDefaults(session, resource, data)), id: input.id };
-  const tests = key.map((field) => {
-    const given = values[field.name] ?? null;
-    if (given === null)
-      throw refusal("missing_field", `An upsert on "${field.name}" needs a value for it.`, sourceIn(field));
+  const tests = key.map((declared) => {
+    const field = storedIn(values, declared);
+    if (!field)
+      throw refusal("missing_field", `An upsert on "${declared.name}" needs a value for it.`, sourceOf(declared));
+    const given = values[field.name];
     const value =
       field.kind === "attribute" ? given : readId(field.kind === "id" ? resource : field.target, given as string);
     return value === undefined ? NONE : compare(fieldValue(field), "eq", value);
@@ -70,7 +70,7 @@ async function keyFilter(
 }
 
 /** The input without its key, which an update has no need to send. */
-function withoutKey({ attributes, relationships }: Input, key: readonly StoredField[]): Input {
+function withoutKey({ attributes, relationships }: Input, key: Key["fields"]): Input {
   const others = (members: Input["attributes"]): Input["attributes"] =>
     Object.fromEntries(Object.entries(members).filter(([name]) => !key.some((field) => field.name === name)));
   return { attributes: others(attributes), relationships: others(relationships) };
@@ -82,9 +82,10 @@ export async function upsert<Answer>(outer: Session, request: Upsert<Answer>): P
   const { access } = outer;
   // A caller who may do neither learns nothing of which it would have been.
   if ((await access.rowsOrNone(resource, "update")) === NONE) await access.rows(resource, "create");
-  const key = uniqueKey(outer, request);
-  const where = await keyFilter(outer, request, key);
-  const visible = and(await access.rowsOrNone(resource, "get"), await secureFilter(access, where));
+  const { fields: key, where: among } = uniqueKey(outer, request);
+  const sent = await keyFilter(outer, request, key);
+  const where = and(sent, meeting(among));
+  const visible = and(await access.rowsOrNone(resource, "get"), await secureFilter(access, sent));
   const holder = async (session: Session, lock?: "update"): Promise<Row | undefined> =>
     (await storeOf(session).find({ resource, fields: [], where, sort: [], lock }))[0];
 
@@ -101,7 +102,7 @@ export async function upsert<Answer>(outer: Session, request: Upsert<Answer>): P
     if (!row) return runJob(session, { ...job, kind: "create", writes: [{ input }] });
     const isSeen = (await findByIds(session, resource, [row.id], visible)).length > 0;
     const isAnother = input.id !== undefined && readId(resource, input.id) !== row.id;
-    if (!isSeen || isAnother) throw violations.unique(resource, key.length === 1 ? key[0] : undefined);
+    if (!isSeen || isAnother) throw violations.unique(resource, key);
     return runJob(session, { ...job, kind: "update", writes: [{ id: row.id, input: withoutKey(input, key) }] });
   }
 

@@ -1,8 +1,8 @@
 import type { ErrorObject } from "../../query/api-error.ts";
 import { problem, refusal, sourceOf } from "../../query/errors.ts";
-import type { Input } from "../../query/records.ts";
-import type { Attribute, BelongsTo, Relationship, Resource } from "../../schema/graph.ts";
-import { fieldLabel } from "../../schema/graph.ts";
+import { type Input, linkedTo } from "../../query/records.ts";
+import type { Field, Relationship, Resource } from "../../schema/graph.ts";
+import { fieldLabel, publicField } from "../../schema/graph.ts";
 import { readId } from "../context/ids.ts";
 import type { Session } from "../context/session.ts";
 import { isStored } from "../context/user-code.ts";
@@ -18,7 +18,7 @@ import { isRowSet } from "./job.ts";
 const NO_INPUT: Input = { attributes: {}, relationships: {} };
 
 function missingFaults(resource: Resource, data: Data, faults: readonly ErrorObject[]): ErrorObject[] {
-  const atFault = (field: Attribute | BelongsTo): boolean =>
+  const atFault = (field: Field): boolean =>
     faults.some((fault) => `${fault.source?.pointer}/`.startsWith(`${sourceOf(field)?.pointer}/`));
   const missing = lacking(resource, data).filter((field) => !field.readOnly && !atFault(field));
   return missing.map((field) => problem("missing_field", `"${field.name}" is required.`, sourceOf(field)));
@@ -40,10 +40,10 @@ async function impliedLink(session: Session, link: Relationship, parent: string,
   const given = sent[inverse.name] as string | string[] | null | undefined;
   if (inverse.many) return { [inverse.name]: [...((given as string[] | undefined) ?? []), id] };
   if (given === undefined || (given !== null && readId(link.resource, given as string) === id))
-    return { [inverse.name]: id };
+    return inverse.kind === "belongsTo" ? linkedTo(inverse, id) : { [inverse.name]: id };
   throw refusal(
     "id_mismatch",
-    `"${inverse.name}" names another ${link.resource.type} than the URL does.`,
+    `"${publicField(inverse).name}" names another ${link.resource.type} than the URL does.`,
     sourceOf(inverse),
   );
 }

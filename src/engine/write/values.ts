@@ -1,5 +1,5 @@
 import { refusal, sourceOf } from "../../query/errors.ts";
-import type { Resource, Row } from "../../schema/graph.ts";
+import type { BelongsTo, Resource, Row } from "../../schema/graph.ts";
 import { fieldLabel } from "../../schema/graph.ts";
 import type { Values } from "../../store/store.ts";
 import type { Session } from "../context/session.ts";
@@ -9,11 +9,15 @@ import type { Data } from "./input.ts";
 import { idsOf } from "./job.ts";
 import { advance } from "./versions.ts";
 
+/** Whether a key that is set to null leaves a required relationship empty. */
+const isNeeded = ({ value, family }: BelongsTo, data: Data): boolean =>
+  family ? family.required && family.branches.every(({ name }) => (data[name] ?? null) === null) : !value.nullable;
+
 /** The part of some data that goes into the resource's own columns. */
 function columnValues(resource: Resource, data: Data, values: Data): Data {
   for (const field of resource.columns) {
     const value = data[field.name];
-    if (value === null && field.kind === "belongsTo" && !field.value.nullable) {
+    if (value === null && field.kind === "belongsTo" && isNeeded(field, data)) {
       throw refusal(
         "required_relationship",
         `${fieldLabel(field)} is required, so it cannot be unlinked.`,

@@ -1,10 +1,26 @@
 import type { NamesOf, Plain, ValueOf } from "../../schema/types.ts";
-import type { FieldName, FieldsOf, Flagged, IsOpen, Knows, Model, TargetOf, ToMany, TraitsIn } from "./model.ts";
+import type {
+  FieldName,
+  FieldsOf,
+  Flagged,
+  IsOpen,
+  IsPolymorphic,
+  Knows,
+  Model,
+  TargetOf,
+  ToMany,
+  TraitsIn,
+} from "./model.ts";
 
 /** Names a record: its id, or anything that has the id. In an atomic request, also a step that creates it. */
 export type Reference<M extends Model, T extends string> =
   | string
   | { readonly type?: T; readonly id: string }
+  | (Knows<M, "atomic"> extends true ? { readonly type: T; readonly lid: string } : never);
+
+/** Where a record could be of several types, a reference says which. */
+type TypedReference<M extends Model, T extends string> =
+  | { readonly type: T; readonly id: string }
   | (Knows<M, "atomic"> extends true ? { readonly type: T; readonly lid: string } : never);
 
 type IsNullable<Field> = Field extends { relation: infer Relation }
@@ -23,7 +39,10 @@ type Linked<Field, One> = Field extends { relation: ToMany }
     : One;
 
 export type Written<M extends Model, Field> = Field extends { relation: unknown }
-  ? Linked<Field, Reference<M, TargetOf<Field>>>
+  ? Linked<
+      Field,
+      IsPolymorphic<Field> extends true ? TypedReference<M, TargetOf<Field>> : Reference<M, TargetOf<Field>>
+    >
   : ValueOf<Field>;
 
 /** A sentence in place of the value of a field that this code may not send. `Also` is what it takes besides a value. */
@@ -101,9 +120,11 @@ export type ChangeInput<M extends Model, T extends string> =
 export type BulkChangeInput<M extends Model, T extends string> =
   IsOpen<M> extends true ? OpenData : Changes<M, T, FieldsOf<M, T>, ToMany | "hasOne">;
 
-// What hooks see: checked values, with a plain id for each related record.
+// What hooks see: checked values, with a plain id for each related record, and its type too if that can vary.
 
-type Checked<Field> = Field extends { relation: unknown } ? Linked<Field, string> : ValueOf<Field>;
+type Checked<Field> = Field extends { relation: unknown }
+  ? Linked<Field, IsPolymorphic<Field> extends true ? { type: TargetOf<Field>; id: string } : string>
+  : ValueOf<Field>;
 
 type WritableName<M extends Model, T extends string> = {
   [K in FieldName<M, T>]: Flagged<FieldsOf<M, T>[K], "computed"> extends true ? never : K;

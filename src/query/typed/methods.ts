@@ -7,6 +7,7 @@ import type {
   FieldName,
   FieldsOf,
   IsOpen,
+  IsPolymorphic,
   Knows,
   Model,
   Only,
@@ -17,7 +18,7 @@ import type {
   TraitsIn,
   TypeName,
 } from "./model.ts";
-import type { ResultOf, Select } from "./select.ts";
+import type { OneOf, PolymorphicOptions, ResultOf, Select } from "./select.ts";
 import type { Sort } from "./sort.ts";
 import type { Where } from "./where.ts";
 
@@ -86,8 +87,14 @@ type Target<M extends Model, T extends string, K extends FieldName<M, T>> = Targ
 
 /** The `belongsTo` relationships of `Child` that point at `Parent` and could be the inverse of its `K`. */
 type KeysTo<M extends Model, Child extends string, Parent, K> = {
-  [Back in FieldName<M, Child>]: FieldsOf<M, Child>[Back] extends { relation: "belongsTo"; target: Parent; inverse: K }
-    ? Back
+  [Back in FieldName<M, Child>]: FieldsOf<M, Child>[Back] extends {
+    relation: "belongsTo";
+    target: infer Targets;
+    inverse: K;
+  }
+    ? Parent extends Targets
+      ? Back
+      : never
     : never;
 }[FieldName<M, Child>];
 
@@ -167,11 +174,17 @@ export interface Methods<in out M extends Model, in out T extends string, in out
 
 export type RelatedQuery<M extends Model, Field, Extra, Given> = Field extends { relation: ToMany }
   ? ListQuery<M, TargetOf<Field>, Extra, Given>
-  : RecordQuery<M, TargetOf<Field>, Extra, Given>;
+  : IsPolymorphic<Field> extends true
+    ? Only<
+        PolymorphicOptions<M, TargetOf<Field>, Given> & Extra,
+        Given,
+        "is not an option of this call. Put a query for each type under on"
+      >
+    : RecordQuery<M, TargetOf<Field>, Extra, Given>;
 
 export type RelatedResult<M extends Model, Field, Q> = Field extends { relation: ToMany }
   ? ListResult<ResultOf<M, TargetOf<Field>, Q>>
-  : ResultOf<M, TargetOf<Field>, Q> | null;
+  : (IsPolymorphic<Field> extends true ? OneOf<M, TargetOf<Field>, Q> : ResultOf<M, TargetOf<Field>, Q>) | null;
 
 export type Relink<M extends Model, T extends string, Names extends FieldName<M, T>, Extra, Outcome> = <
   K extends Names,

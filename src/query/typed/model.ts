@@ -79,6 +79,8 @@ export type ToMany = "hasMany" | "manyToMany";
 
 export type TargetOf<Field> = Field extends { target: infer Target extends string } ? Target : never;
 
+export type IsPolymorphic<Field> = Flagged<Field, "polymorphic">;
+
 export type RelationshipName<M extends Model, T extends string, Kinds = string> = NamesOf<
   FieldsOf<M, T>,
   { relation: Kinds }

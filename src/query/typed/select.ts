@@ -1,5 +1,18 @@
-import type { NamesOf, Plain, ValueOf } from "../../schema/types.ts";
-import type { At, FieldsOf, Flagged, IsOpen, KeysOf, Knows, Model, Only, TargetOf, ToMany, TraitsIn } from "./model.ts";
+import type { NamesOf, None, Plain, ValueOf } from "../../schema/types.ts";
+import type {
+  At,
+  FieldsOf,
+  Flagged,
+  IsOpen,
+  IsPolymorphic,
+  KeysOf,
+  Knows,
+  Model,
+  Only,
+  TargetOf,
+  ToMany,
+  TraitsIn,
+} from "./model.ts";
 import type { Sort } from "./sort.ts";
 import type { Where } from "./where.ts";
 
@@ -18,6 +31,21 @@ interface ToManyOptions<in out M extends Model, in out T extends string, in out 
   count: boolean | "only";
 }
 
+/** GraphQL's inline fragments: a choice for each target type. A type that is left out gives its `type` and `id`. */
+export interface PolymorphicOptions<in out M extends Model, in out Targets extends string, in out Given> {
+  on: {
+    readonly [T in Targets | KeysOf<At<Given, "on">>]?: T extends Targets
+      ?
+          | boolean
+          | Only<
+              ToOneOptions<M, T, At<At<Given, "on">, T>>,
+              At<At<Given, "on">, T>,
+              "is not an option here. Put fields under select"
+            >
+      : `"${T}" is not one of this relationship's types`;
+  };
+}
+
 type Choice<M extends Model, Label extends string, Field, Given> = Field extends { relation: infer Relation }
   ?
       | boolean
@@ -27,11 +55,17 @@ type Choice<M extends Model, Label extends string, Field, Given> = Field extends
               Given,
               `is not an option of ${Label}. Put fields under select`
             >
-          : Only<
-              ToOneOptions<M, TargetOf<Field>, Given>,
-              Given,
-              `is not an option of the to-one ${Label}. Put fields under select`
-            >)
+          : IsPolymorphic<Field> extends true
+            ? Only<
+                PolymorphicOptions<M, TargetOf<Field>, Given>,
+                Given,
+                `is not an option of the polymorphic ${Label}. Put a query for each type under on`
+              >
+            : Only<
+                ToOneOptions<M, TargetOf<Field>, Given>,
+                Given,
+                `is not an option of the to-one ${Label}. Put fields under select`
+              >)
   : `${Label} is write-only, so it cannot be selected`;
 
 type SelectAmong<M extends Model, T extends string, Fields, Given> = {
@@ -84,17 +118,37 @@ type Present<Values, Answers, Hidden> = { [K in Exclude<Surely<Answers>, Hidden>
 
 /** A required `belongsTo` is null too where a rule hides its target, or no foreign key guards it. */
 type Absence<M extends Model, T extends string, Field> = Field extends { relation: "belongsTo" }
-  ? true extends Flagged<Field, "optional"> | Knows<M, `rows:${TargetOf<Field>}`>
+  ? true extends Flagged<Field, "optional" | "unguarded"> | Knows<M, `rows:${TargetOf<Field>}`>
     ? null
     : "external" extends TraitsIn<M, T | TargetOf<Field>>
       ? null
       : never
   : null;
 
+/** What `on` has for a type, as a query. */
+type Fragment<Chosen, T> = Chosen extends { readonly on: infer On }
+  ? T extends keyof On
+    ? On[T] extends infer Own
+      ? Own extends false | undefined
+        ? { select: None }
+        : Own
+      : never
+    : { select: None }
+  : true;
+
+/** A record of each target type, told apart by `type`. */
+export type OneOf<M extends Model, Targets, Chosen> = Targets extends string
+  ? ResultOf<M, Targets, Fragment<[Chosen] extends [never] ? true : Chosen, Targets>>
+  : never;
+
 type Selected<M extends Model, T extends string, Field, Chosen> = Field extends { relation: infer Relation }
   ? Relation extends ToMany
     ? ResultOf<M, TargetOf<Field>, Exclude<Chosen, Off>>[]
-    : ResultOf<M, TargetOf<Field>, Exclude<Chosen, Off>> | Absence<M, T, Field>
+    :
+        | (IsPolymorphic<Field> extends true
+            ? OneOf<M, TargetOf<Field>, Exclude<Chosen, Off>>
+            : ResultOf<M, TargetOf<Field>, Exclude<Chosen, Off>>)
+        | Absence<M, T, Field>
   : ValueOf<Field>;
 
 type SelectedValues<M extends Model, T extends string, Fields, S> = {

@@ -13,7 +13,7 @@ import type {
 
 type IsClosed<M extends Model, Field> = Field extends { kind: "json" | "array" | "bytes" }
   ? true
-  : Flagged<Field, "computed" | "writeOnly" | (Knows<M, "server"> extends true ? never : "unsortable")>;
+  : Flagged<Field, "computed" | "writeOnly" | "polymorphic" | (Knows<M, "server"> extends true ? never : "unsortable")>;
 
 /** The keys that need no step through a to-one. */
 type OwnKey<M extends Model, T extends string> =

@@ -8,6 +8,7 @@ import type {
   FilterExtra,
   Flagged,
   IsOpen,
+  IsPolymorphic,
   KeysOf,
   Knows,
   Model,
@@ -96,6 +97,20 @@ type ToManyWhere<M extends Model, Label extends string, Target extends string, G
     : `${Label} is to-many, so it takes some, every or none`;
 };
 
+/** A record of a type that `on` leaves out does not match. */
+type PolymorphicWhere<M extends Model, Label extends string, Targets extends string, Given> = {
+  readonly on: {
+    readonly [T in Targets | KeysOf<At<Given, "on">>]?: T extends Targets
+      ? Where<M, T, At<At<Given, "on">, T>>
+      : `"${T}" is not one of the types of ${Label}`;
+  };
+} & {
+  readonly [K in Exclude<
+    KeysOf<Given>,
+    "on"
+  >]?: `${Label} is polymorphic, so it takes a condition for each type under on`;
+};
+
 type IsClosed<M extends Model, Field> = Field extends { kind: "bytes" }
   ? true
   : Flagged<Field, Knows<M, "server"> extends true ? "computed" : "computed" | "writeOnly" | "unfilterable">;
@@ -107,7 +122,11 @@ type FieldWhere<M extends Model, T extends string, Name extends string, Field, G
       ? AttributeWhere<M, T, Name, Kind, Value, Given>
       : Field extends { relation: ToMany }
         ? ToManyWhere<M, `${T}.${Name}`, TargetOf<Field>, Given>
-        : Where<M, TargetOf<Field>, Given> | null;
+        :
+            | (IsPolymorphic<Field> extends true
+                ? PolymorphicWhere<M, `${T}.${Name}`, TargetOf<Field>, Given>
+                : Where<M, TargetOf<Field>, Given>)
+            | null;
 
 type IdWhere<Names, Given> =
   string | Only<Equality<string, Names> & Ordering<string, Names>, Given, "is not an operator for an id">;

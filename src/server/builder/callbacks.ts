@@ -98,6 +98,8 @@ type Shown<M extends Model, T extends string> = Plain<{ type: T; id: string } & 
 interface LinkArguments<in out M extends Model, in out T extends string> {
   id: string;
   relationship: IsOpen<M> extends true ? string : RelationshipName<M, T>;
+  /** For a polymorphic relationship: the type of the records that are added or removed. */
+  type?: string;
   added: readonly string[];
   removed: readonly string[];
 }

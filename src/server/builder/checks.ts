@@ -8,6 +8,7 @@ import { sql } from "../../query/sql.ts";
 import { fieldLabel, type Resource } from "../../schema/graph.ts";
 import { demand, demandKnown, demandOptions, SchemaError } from "../../schema/schema-error.ts";
 import { unknownFormat } from "../../schema/validate.ts";
+import { checkFeatures } from "./features.ts";
 import { type ApiOptions, apiOptionNames } from "./options.ts";
 import type { Setup } from "./setup.ts";
 
@@ -79,7 +80,7 @@ function checkStorage(setup: Setup, resource: Resource): void {
       `${fieldLabel(link)} needs a ${link.kind === "belongsTo" ? "get" : "list"} handler for ${link.target.type}.`,
     );
   }
-  for (const field of resource.columns) {
+  for (const field of [...resource.columns, ...(resource.families ?? [])]) {
     const { before, defaults } = setup.behaviour(resource);
     const canBeFilled =
       !resource.operations.has("create") ||
@@ -91,7 +92,7 @@ function checkStorage(setup: Setup, resource: Resource): void {
       !(field.readOnly && isRequired(field)) || canBeFilled,
       `${fieldLabel(field)} is required and read-only, so it needs a default or a before-create hook.`,
     );
-    const format = unknownFormat(field.value.schema);
+    const format = "value" in field && unknownFormat(field.value.schema);
     demand(!format, `${fieldLabel(field)} has the format "${format}", which is not in TypeBox's FormatRegistry.`);
   }
 }
@@ -172,7 +173,7 @@ function checkNames(setup: Setup, resource: Resource): void {
   const { actions } = setup.behaviour(resource);
   for (const name of actions.keys()) {
     demand(
-      !resource.fields.has(name) || !("target" in (resource.fields.get(name) as object)),
+      !resource.fields.has(name) || !("many" in (resource.fields.get(name) as object)),
       `The action ${resource.type}.${name} clashes with the relationship of that name.`,
     );
     demand(
@@ -188,7 +189,7 @@ function checkNames(setup: Setup, resource: Resource): void {
 
 export function checkSetup(setup: Setup): void {
   for (const resource of setup.resources.values()) {
-    for (const check of [checkStorage, checkDestroyingKeys, checkQueries, checkRules, checkNames])
+    for (const check of [checkStorage, checkFeatures, checkDestroyingKeys, checkQueries, checkRules, checkNames])
       check(setup, resource);
   }
   const { idempotency, auth, live, store } = setup.options;

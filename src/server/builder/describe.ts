@@ -10,9 +10,12 @@ import type {
 import { namesFor } from "../../query/scope.ts";
 import {
   type Attribute,
+  branchesOf,
   type Computed,
   type Field,
-  isRelationship,
+  isLinking,
+  type Linking,
+  publicField,
   type Relationship,
   type Resource,
 } from "../../schema/graph.ts";
@@ -26,7 +29,10 @@ const byName = <Item extends { name: string }, T>(
 
 /** Whether a client's create has to send a field. */
 export const mustSend = (setup: Setup, field: Field): boolean =>
-  "column" in field && isRequired(field) && !field.readOnly && !setup.behaviour(field.resource).defaults.has(field);
+  ("column" in field || field.kind === "polymorphic") &&
+  isRequired(field) &&
+  !field.readOnly &&
+  !setup.behaviour(field.resource).defaults.has(field);
 
 function describeAttribute(setup: Setup, field: Attribute | Computed): AttributeDescription {
   const { kind, nullable, shape, values } = field.value;
@@ -49,16 +55,22 @@ function describeAttribute(setup: Setup, field: Attribute | Computed): Attribute
   };
 }
 
-function describeRelationship(setup: Setup, link: Relationship): RelationshipDescription {
-  const { kind, target, many, inverse, readOnly, description } = link;
-  const key = kind === "belongsTo" ? link : undefined;
+function describeRelationship(setup: Setup, link: Linking): RelationshipDescription {
+  const branches = branchesOf(link);
+  const first = branches[0] as Relationship;
+  const { kind, target, many, inverse, readOnly, description } = first;
+  const key = first.kind === "belongsTo" ? first : undefined;
   return {
     kind,
     type: target.type,
+    ...(link.kind === "polymorphic" && { types: branches.map((branch) => branch.target.type) }),
+    ...(link.kind === "manyToMany" && link.order && { ordered: true }),
     many,
     onDelete: key?.onDelete,
     ...(key?.destroys && { onDelete: "cascade", destroys: true }),
-    inverse: inverse.declared ? inverse.name : undefined,
+    inverse: branches.every((each) => each.inverse.declared && each.inverse.name === inverse.name)
+      ? publicField(inverse).name
+      : undefined,
     required: mustSend(setup, link),
     readOnly,
     description,
@@ -104,7 +116,7 @@ function describeType(setup: Setup, resource: Resource): TypeDescription {
       fields.filter((field) => field.kind === "attribute" || field.kind === "computed"),
       (field) => describeAttribute(setup, field),
     ),
-    relationships: byName(fields.filter(isRelationship), (link) => describeRelationship(setup, link)),
+    relationships: byName(fields.filter(isLinking), (link) => describeRelationship(setup, link)),
     operations: operationsOf(setup, resource),
     actions: byName(actions.values(), describeAction),
     defaultSort: resource.defaultSort,

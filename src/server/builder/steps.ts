@@ -183,7 +183,10 @@ export const steps = {
 
   default(setup: Setup, type: string, name: string, make: Callback): void {
     const field = fieldOf(setup.resource(type), name);
-    demand("column" in field, `${type}.${name} is not stored in the record's own row, so it cannot have a default.`);
+    demand(
+      "column" in field || field.kind === "polymorphic",
+      `${type}.${name} is not stored in the record's own row, so it cannot have a default.`,
+    );
     setup.behaviour(field.resource).defaults.set(field, make);
   },
 

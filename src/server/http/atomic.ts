@@ -8,13 +8,13 @@ import { joinedArray } from "../../protocol/json-text.ts";
 import { ATOMIC, bodyFormat } from "../../protocol/media-types.ts";
 import { checkParameters, selecting } from "../../protocol/parameters.ts";
 import { QueryReader } from "../../protocol/query-reader.ts";
-import type { Route } from "../../protocol/routes.ts";
+import { type Route, typeAt } from "../../protocol/routes.ts";
 import { refusal } from "../../query/errors.ts";
 import { enforce } from "../../query/limits.ts";
 import { inOperation, OPERATIONS } from "../../query/pointers.ts";
 import { searchesIn } from "../../query/searching.ts";
 import type { Selection } from "../../query/selection.ts";
-import { isRelationship, type Resource } from "../../schema/graph.ts";
+import type { Resource } from "../../schema/graph.ts";
 import { quote } from "../../schema/names.ts";
 import { demandUnconditional } from "./conditions.ts";
 import { type Exchange, NO_CONTENT, type Reply } from "./exchange.ts";
@@ -37,30 +37,13 @@ export const addressingOf = (exchange: Exchange, lids: LocalIds): Addressing => 
   routeOfHref: (href) => routeOfHref(exchange, href),
 });
 
-function leadsFrom(resource: Resource, path: string): boolean {
-  let current = resource;
-  for (const name of path.split(".")) {
-    const field = current.fields.get(name);
-    if (!field || !isRelationship(field)) return false;
-    current = field.target;
-  }
-  return true;
-}
-
-/** Results differ in type, so each takes the include paths that fit it. A path that fits none is an error. */
 function selections(reader: QueryReader, resources: ReadonlySet<Resource>): Map<Resource, Selection> {
-  const fitsNone = (path: string): boolean => ![...resources].some((resource) => leadsFrom(resource, path));
   const [stray] = resources.size === 0 ? reader.paths : [];
   if (stray)
     throw refusal("invalid_parameter", `No operation has a result to include ${quote(stray)} in.`, {
       parameter: "include",
     });
-  return new Map(
-    Array.from(resources, (resource) => [
-      resource,
-      reader.selection(resource, (path) => leadsFrom(resource, path) || fitsNone(path)),
-    ]),
-  );
+  return reader.selections(resources);
 }
 
 /** What a first pass over the operations finds. It refuses what is malformed or not allowed, and has no ids yet. */
@@ -77,7 +60,7 @@ function survey(exchange: Exchange, operations: readonly unknown[]): { results: 
       const result = resultOf(route, method);
       if (result) results.push(result);
       if (route.kind === "relationship") changed.push(route.link.resource);
-      else if (method !== "POST") changed.push(route.kind === "related" ? route.link.target : route.resource);
+      else if (method !== "POST") changed.push(typeAt(route));
     } catch (error) {
       throw inOperation(position, error);
     }

@@ -15,12 +15,12 @@ import {
   type Tags,
 } from "../../protocol/conditional.ts";
 import { jsonObject } from "../../protocol/json-text.ts";
-import type { DataRoute } from "../../protocol/routes.ts";
+import { type DataRoute, typeAt } from "../../protocol/routes.ts";
 import { JsonApiError } from "../../query/api-error.ts";
 import { refusal } from "../../query/errors.ts";
 import { and, withIds } from "../../query/filter.ts";
 import type { Loaded } from "../../query/selection.ts";
-import type { Resource } from "../../schema/graph.ts";
+import type { Relationship, Resource } from "../../schema/graph.ts";
 import type { WriteKind } from "../../store/batching.ts";
 import { abilitiesOf } from "../../store/built-in.ts";
 import { closingMembers, type Exchange } from "./exchange.ts";
@@ -85,9 +85,9 @@ export async function checkCollection(
   demandUnconditional({ match });
   if (!noneMatch) return;
   const { access, runtime } = session;
-  const resource = route.kind === "related" ? route.link.target : route.resource;
+  const resource = typeAt(route);
   await access.rows(resource, operation);
-  if (route.kind === "related") await members(session, route.link, route.id);
+  if (route.kind === "related") await members(session, route.link as Relationship, route.id);
   const exists = route.kind === "related" || runtime.behaviour(resource).operations.has("list");
   if (noneMatch === "*" ? exists : await isAnyCurrent(noneMatch, isCurrent))
     throw matchRefusal(`collection of ${resource.type} resources`);

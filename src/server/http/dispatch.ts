@@ -2,6 +2,7 @@ import { observed } from "../../engine/context/session.ts";
 import { checkParameters } from "../../protocol/parameters.ts";
 import type { Route } from "../../protocol/routes.ts";
 import { asSearch } from "../../query/searching.ts";
+import { branchesOf } from "../../schema/graph.ts";
 import type { Awaitable } from "../../schema/types.ts";
 import { describe } from "../builder/describe.ts";
 import { serveAction } from "./actions.ts";
@@ -57,7 +58,8 @@ export function dispatch(exchange: Exchange): Awaitable<Reply | Response> {
   demandMethod(method, methods);
   if (path === "") return serveRoot(exchange);
   if (method === "GET" && route && headers.get("accept") === EVENT_STREAM) {
-    const ends = "link" in route ? [route.link.resource, route.link.target] : [route.resource];
+    const ends =
+      "link" in route ? [route.link.resource, ...branchesOf(route.link).map(({ target }) => target)] : [route.resource];
     return serveLive(
       exchange,
       ends.map(({ table }) => table),

@@ -32,8 +32,11 @@ export function methodsOf(setup: Setup, route: Route): string[] {
       return among({ GET: has(resource, "get"), POST: writable && many, PATCH: writable, DELETE: writable && many });
     }
     case "related": {
-      const { resource, target, many } = route.link;
-      if (!has(resource, "get")) return [];
+      const { link } = route;
+      if (!has(link.resource, "get")) return [];
+      // What may be done to its record would depend on the type, and so tell that of a hidden one.
+      if (link.kind === "polymorphic") return ["GET"];
+      const { target, many } = link;
       if (many) return among({ GET: true, POST: route.memberId === undefined && has(target, "create") });
       return among({ GET: true, PATCH: has(target, "update"), DELETE: has(target, "delete") });
     }

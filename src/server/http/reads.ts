@@ -1,12 +1,13 @@
-import { get, getRelated, listRelated, relatedId } from "../../engine/read/get.ts";
+import { branchOf, get, getRelated, listRelated, relatedId } from "../../engine/read/get.ts";
 import { type Listed, list } from "../../engine/read/list.ts";
 import { checkParameters, listing, selecting } from "../../protocol/parameters.ts";
 import { QueryReader } from "../../protocol/query-reader.ts";
 import { type Rendered, renderLinkage } from "../../protocol/render.ts";
 import type { DataRoute } from "../../protocol/routes.ts";
 import { refusal } from "../../query/errors.ts";
-import { emptySelection, type Loaded, type Selection } from "../../query/selection.ts";
-import type { Relationship } from "../../schema/graph.ts";
+import { emptySelection, type Include, type ListQuery, type Loaded, type Selection } from "../../query/selection.ts";
+import { type Linking, publicField, type Relationship } from "../../schema/graph.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import { compound, type Exchange, membersOf, type Reply, versionOf } from "./exchange.ts";
 
 function reply(
@@ -21,16 +22,23 @@ function reply(
 }
 
 /** On a relationship's route, include paths start at the parent, and have to go through that relationship. */
-function includedThrough(reader: QueryReader, link: Relationship): Selection | undefined {
-  const [edge, other] = reader.selection(link.resource).includes;
-  if (!other && (!edge || (edge.relationship === link && !edge.count && !edge.where))) return edge?.selection;
+function includedThrough(reader: QueryReader, link: Linking): readonly Include[] {
+  const { includes } = reader.selection(link.resource);
+  if (includes.every(({ relationship, count, where }) => publicField(relationship) === link && !count && !where))
+    return includes;
   const detail = `Here, every path must start with "${link.name}", which is itself shaped by filter, sort and page.`;
   throw refusal("invalid_parameter", detail, { parameter: "include" });
 }
 
-async function serveLinkage(exchange: Exchange, reader: QueryReader, link: Relationship, id: string): Promise<Reply> {
+/** The relationship to follow from one record. */
+const followed = ({ session }: Exchange, link: Linking, id: string): Awaitable<Relationship> =>
+  link.kind === "polymorphic" ? branchOf(session, link, id) : link;
+
+async function serveLinkage(exchange: Exchange, reader: QueryReader, named: Linking, id: string): Promise<Reply> {
   const { session, links } = exchange;
-  const included = includedThrough(reader, link);
+  const includes = includedThrough(reader, named);
+  const link = await followed(exchange, named, id);
+  const included = includes.find(({ relationship }) => relationship === link)?.selection;
   const page = link.many
     ? await listRelated(session, link, id, reader.list(link.target, included ?? emptySelection(link.target)))
     : undefined;
@@ -40,7 +48,30 @@ async function serveLinkage(exchange: Exchange, reader: QueryReader, link: Relat
   else
     primary = await relatedId(session, link, id).then((found) => (found === undefined ? null : { row: { id: found } }));
   const members = membersOf(exchange, renderLinkage(links, link.target, primary, included));
-  return reply(exchange, members, page, `${links.resource(link.resource, id)}/${link.name}`);
+  return reply(exchange, members, page, `${links.resource(link.resource, id)}/${named.name}`);
+}
+
+const itemReply = (exchange: Exchange, selection: Selection, item: Loaded | null): Reply =>
+  Object.assign(reply(exchange, compound(exchange, selection, item)), versionOf(exchange.session, selection, item));
+
+const pageReply = (exchange: Exchange, { selection }: ListQuery, page: Listed): Reply =>
+  reply(exchange, compound(exchange, selection, page.items), page);
+
+async function serveRelated(
+  exchange: Exchange,
+  reader: QueryReader,
+  route: Extract<DataRoute, { kind: "related" }>,
+): Promise<Reply> {
+  const { session } = exchange;
+  const { link: named, id, memberId } = route;
+  const byType =
+    named.kind === "polymorphic" ? reader.selections(new Set(named.branches.map(({ target }) => target))) : undefined;
+  const link = await followed(exchange, named, id);
+  const selection = byType?.get(link.target) ?? reader.selection(link.target);
+  if (!link.many || memberId !== undefined)
+    return itemReply(exchange, selection, await getRelated(session, link, id, selection, memberId));
+  const query = reader.list(link.target, selection);
+  return pageReply(exchange, query, await listRelated(session, link, id, query));
 }
 
 export async function serveRead(exchange: Exchange, route: DataRoute): Promise<Reply> {
@@ -51,16 +82,9 @@ export async function serveRead(exchange: Exchange, route: DataRoute): Promise<R
   checkParameters(parameters, isList ? listing : selecting);
   const reader = new QueryReader(session, setup.resources, parameters);
   if (route.kind === "relationship") return serveLinkage(exchange, reader, route.link, route.id);
-  const selection = reader.selection(route.kind === "related" ? route.link.target : route.resource);
-  if (route.kind === "item" || (route.kind === "related" && !isList)) {
-    const item = await (route.kind === "item"
-      ? get(session, selection, route.id)
-      : getRelated(session, route.link, route.id, selection, route.memberId));
-    return Object.assign(reply(exchange, compound(exchange, selection, item)), versionOf(session, selection, item));
-  }
-  const query = reader.list(selection.resource, selection);
-  const page = await (route.kind === "related"
-    ? listRelated(session, route.link, route.id, query)
-    : list(session, query));
-  return reply(exchange, compound(exchange, selection, page.items), page);
+  if (route.kind === "related") return serveRelated(exchange, reader, route);
+  const selection = reader.selection(route.resource);
+  if (route.kind === "item") return itemReply(exchange, selection, await get(session, selection, route.id));
+  const query = reader.list(route.resource, selection);
+  return pageReply(exchange, query, await list(session, query));
 }

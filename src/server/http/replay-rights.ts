@@ -5,7 +5,7 @@ import { isHandled, isStored } from "../../engine/context/user-code.ts";
 import { storeOf } from "../../engine/storage/records.ts";
 import { readOperation, readOperations } from "../../protocol/atomic.ts";
 import { LocalIds } from "../../protocol/documents.ts";
-import type { Route } from "../../protocol/routes.ts";
+import { type Route, typeAt } from "../../protocol/routes.ts";
 import { JsonApiError } from "../../query/api-error.ts";
 import { refusal } from "../../query/errors.ts";
 import { ALL, and, type Filter, NONE, or, withIds } from "../../query/filter.ts";
@@ -62,7 +62,7 @@ async function rightsToWrite({ access, runtime }: Session, { route, method }: At
   if (route.kind === "action") {
     const action = runtime.behaviour(resource).actions.get(route.name) as Action;
     own = { name: `run ${route.name}`, rule: await access.action(action) };
-  } else if (route.kind === "related") await access.rows(route.link.target, operation);
+  } else if (route.kind === "related") await access.rows(typeAt(route), operation);
   else own = { name: "write", rule: await access.rows(resource, route.kind === "relationship" ? "update" : operation) };
   const id = "id" in route && route.id !== undefined ? readId(resource, route.id) : undefined;
   // The record of a delete is no more, or is hidden from all.

@@ -11,10 +11,10 @@ import { LocalIds, malformed, readLinkageDocument, readResourceDocument } from "
 import { bodyFormat, MEDIA_TYPE } from "../../protocol/media-types.ts";
 import { checkParameters, namesIn, selecting } from "../../protocol/parameters.ts";
 import { QueryReader } from "../../protocol/query-reader.ts";
-import type { DataRoute } from "../../protocol/routes.ts";
+import { type DataRoute, typeAt } from "../../protocol/routes.ts";
 import type { Source } from "../../query/errors.ts";
 import { refusal, repointing } from "../../query/errors.ts";
-import { fieldLabel, type Relationship, type Resource } from "../../schema/graph.ts";
+import { fieldLabel, type Linking, type Relationship, type Resource } from "../../schema/graph.ts";
 import { quote } from "../../schema/names.ts";
 import type { Awaitable } from "../../schema/types.ts";
 import type { WriteKind } from "../../store/batching.ts";
@@ -24,7 +24,7 @@ import { compound, type Exchange, NO_CONTENT, type Reply, settled, versionOf } f
 /** The type of the record that a write answers with, if it answers with one. */
 export function resultOf(route: DataRoute, method: string): Resource | undefined {
   if (method === "DELETE" || route.kind === "relationship") return undefined;
-  return route.kind === "related" ? route.link.target : route.resource;
+  return typeAt(route);
 }
 
 async function targetOf(session: Session, link: Relationship, id: string): Promise<string> {
@@ -61,16 +61,20 @@ export async function writeOf(
   lids: LocalIds,
 ): Promise<Write & { lid?: string }> {
   if (route.kind === "relationship") throw new TypeError("A relationship is not a record.");
-  const resource = route.kind === "related" ? route.link.target : route.resource;
+  const resource = typeAt(route);
   if (route.kind === "collection" || method === "POST") {
     if (expected) await checkCollection(session, route, "create", expected);
     const input = readResourceDocument(document, resource, lids);
     const { lid } = input;
     if (lid !== undefined && lids.has(resource.type, lid))
       malformed(`An earlier operation has the lid ${quote(lid)}.`, "/data/lid");
-    return { input, lid, parent: route.kind === "related" ? route : undefined };
+    return {
+      input,
+      lid,
+      parent: route.kind === "related" ? { link: route.link as Relationship, id: route.id } : undefined,
+    };
   }
-  const id = route.kind === "related" ? await targetOf(session, route.link, route.id) : route.id;
+  const id = route.kind === "related" ? await targetOf(session, route.link as Relationship, route.id) : route.id;
   const precondition = expected && (await preconditionFor(session, resource, id, expected, route.kind === "item"));
   const input = method === "PATCH" ? readResourceDocument(document, resource, lids, id) : undefined;
   return { id, input, expected: precondition };
@@ -78,7 +82,7 @@ export async function writeOf(
 
 async function relink(
   session: Session,
-  link: Relationship,
+  link: Linking,
   id: string,
   request: WriteRequest,
   lids: LocalIds,
@@ -107,7 +111,7 @@ export async function perform<Answer>(
     await relink(session, route.link, route.id, request, lids);
     return answer(undefined, false);
   }
-  const resource = route.kind === "related" ? route.link.target : route.resource;
+  const resource = typeAt(route);
   const write = await writeOf(session, request, lids);
   const noted = (written: Written | undefined, isNew = method === "POST"): Answer => {
     if (written && write.lid !== undefined) lids.set(resource.type, write.lid, written.id);
@@ -164,7 +168,7 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
   const expected = conditionsIn(request.headers);
   // A write without a result includes nothing, but a wrong path is refused there too.
   const selection = new QueryReader(session, setup.resources, parameters).selection(
-    route.kind === "relationship" ? route.link.resource : route.kind === "related" ? route.link.target : route.resource,
+    route.kind === "relationship" ? route.link.resource : typeAt(route),
   );
   const document = await readBody(exchange, method !== "DELETE" || route.kind === "relationship");
   const keyed = takesUpsert(session, route, method) ? parameters.filter(({ name }) => name === "upsertOn") : [];

@@ -1,7 +1,7 @@
 import { ATOMIC, MEDIA_TYPE } from "../../protocol/media-types.ts";
 import { selecting } from "../../protocol/parameters.ts";
 import { OPERATIONS } from "../../query/pointers.ts";
-import type { Relationship, Resource } from "../../schema/graph.ts";
+import type { Linking, Resource } from "../../schema/graph.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { constant, listOf, objectOf, text } from "./json-schema.ts";
@@ -18,7 +18,7 @@ const ATOMIC_MEDIA_TYPE = `${MEDIA_TYPE}; ext="${ATOMIC}"`;
 
 const anyOp = { type: "string", enum: ["add", "update", "remove"] };
 
-function onRelationship(draft: Draft, link: Relationship): JsonSchema {
+function onRelationship(draft: Draft, link: Linking): JsonSchema {
   const { resource, name, many } = link;
   const members = {
     type: constant(resource.type),
@@ -71,7 +71,8 @@ function sampleOperation(draft: Draft, resources: readonly Resource[]): object |
       .behaviour(resource)
       .rules.get("create")
       ?.every((rule) => rule === true) ?? setup.defaultAccess === "allow";
-  const standsAlone = ({ columns }: Resource): boolean =>
+  const standsAlone = ({ columns, families = [] }: Resource): boolean =>
+    families.every(({ required }) => !required) &&
     columns.every((field) => field.kind === "attribute" || field.value.nullable);
   const resource =
     creatable.find((each) => isOpen(each) && standsAlone(each)) ?? creatable.find(standsAlone) ?? creatable[0];

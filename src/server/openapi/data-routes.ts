@@ -1,6 +1,6 @@
 import { listing, selecting } from "../../protocol/parameters.ts";
 import type { DataRoute } from "../../protocol/routes.ts";
-import type { Relationship, Resource } from "../../schema/graph.ts";
+import type { Linking, Relationship, Resource } from "../../schema/graph.ts";
 import { methodsOf, operationOf } from "../http/methods.ts";
 import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
@@ -68,7 +68,7 @@ const countDocument = (draft: Draft): Reference =>
 
 const removing = (summary: string): OpenApiOperation => ({ summary, responses: { 204: NOTHING } });
 
-const relinking = (draft: Draft, link: Relationship, summary: string): OpenApiOperation => ({
+const relinking = (draft: Draft, link: Linking, summary: string): OpenApiOperation => ({
   ...removing(summary),
   requestBody: linkageBody(draft, link),
 });
@@ -131,15 +131,30 @@ const onRelationship: Readonly<Record<string, (draft: Draft, link: Relationship,
   unlink: (draft, link, its) => relinking(draft, link, `Remove from ${its}`),
 };
 
+/** The query parameters are those for results of any type. */
+const onPolymorphic: Readonly<Record<string, (draft: Draft, link: Linking, its: string) => OpenApiOperation>> = {
+  related: (draft, link, its) => ({
+    summary: `Get ${its}`,
+    parameters: queryParameters(draft, selecting, {}),
+    responses: { 200: answer("The record, of one of several types.", relatedDocument(draft, link)) },
+  }),
+  linkage: (draft, link, its) => ({
+    summary: `Get the type and the id of ${its}`,
+    parameters: queryParameters(draft, selecting, {}),
+    responses: { 200: answer("The linkage.", linkageDocument(draft, link)) },
+  }),
+  relink: (draft, link, its) => relinking(draft, link, `Replace ${its}`),
+};
+
 /** The server routes these methods, and refuses every use of them. */
-function isFrozen(draft: Draft, link: Relationship, name: string): boolean {
-  if (name === "createRelated") return link.readOnly || link.inverse.readOnly;
+function isFrozen(draft: Draft, link: Linking, name: string): boolean {
+  if (name === "createRelated") return link.readOnly || ("inverse" in link && link.inverse.readOnly);
   return ["link", "relink", "unlink"].includes(name) && !isWritable(draft, link, false);
 }
 
 function routesOf(resource: Resource): [path: string, route: DataRoute][] {
   const [id, item] = ["{id}", `/${resource.path}/{id}`];
-  const below = (link: Relationship): [string, DataRoute][] => [
+  const below = (link: Linking): [string, DataRoute][] => [
     [`${item}/${link.name}`, { kind: "related", link, id }],
     ...(link.many
       ? [[`${item}/${link.name}/{memberId}`, { kind: "related", link, id, memberId: id }] as [string, DataRoute]]
@@ -157,8 +172,13 @@ function endpointOf(draft: Draft, owner: Resource, path: string, route: DataRout
   const link = "link" in route ? route.link : undefined;
   const name = "memberId" in route ? "member" : operationOf(route, method)[1];
   if (link && isFrozen(draft, link, name)) return [];
+  const its = `one ${owner.type}'s ${link?.name}`;
   const own = (
-    link ? onRelationship[name]?.(draft, link, `one ${owner.type}'s ${link.name}`) : onResource[name]?.(draft, owner)
+    link?.kind === "polymorphic"
+      ? onPolymorphic[name]?.(draft, link, its)
+      : link
+        ? onRelationship[name]?.(draft, link, its)
+        : onResource[name]?.(draft, owner)
   ) as OpenApiOperation;
   const operation = {
     operationId: [owner.type, ...(link ? [link.name] : []), name].join("."),
@@ -168,7 +188,18 @@ function endpointOf(draft: Draft, owner: Resource, path: string, route: DataRout
     parameters: [...("id" in route ? [idParameter(draft, owner)] : []), ...(own.parameters ?? [])],
   };
   const pages = name === "list" || (link?.many && (name === "related" || name === "linkage"));
-  return [{ kind: route.kind, method, path, name, resource: link?.target ?? owner, link, pages, operation }];
+  return [
+    {
+      kind: route.kind,
+      method,
+      path,
+      name,
+      resource: link && "target" in link ? link.target : owner,
+      link,
+      pages,
+      operation,
+    },
+  ];
 }
 
 /** The routes of a resource and of its relationships, with the methods that the server has for each. */

@@ -97,8 +97,8 @@ const JSON_FILTER: Parameter = {
 /** The `filter` family of a resource, each parameter under the name of its component. */
 export function filterParameters(draft: Draft, resource: Resource): [name: string, make: () => Parameter][] {
   const { filters } = draft.setup.vocabulary;
-  const fields = [...resource.fields.values()].flatMap((field) =>
-    field.kind !== "computed" && field.filterable ? field : [],
+  const fields = [...resource.fields.values()].flatMap((field): readonly (Attribute | Relationship)[] =>
+    field.kind === "computed" || !field.filterable ? [] : field.kind === "polymorphic" ? field.branches : [field],
   );
   const named = (name: string): Parameter => {
     const { value } = filters.get(`${resource.type}.${name}`) as { value: ValueType };
@@ -107,7 +107,7 @@ export function filterParameters(draft: Draft, resource: Resource): [name: strin
     return { name: `filter[${name}]`, in: "query", description: value.schema.description ?? "A named filter.", schema };
   };
   const entry = (name: string, make: () => Parameter): [string, () => Parameter] => [
-    draft.title(resource, "filter", name),
+    draft.title(resource, "filter", name.replace(":", ".")),
     make,
   ];
   return [

@@ -1,6 +1,6 @@
 import type { Family } from "../../protocol/parameters.ts";
 import { namesFor } from "../../query/scope.ts";
-import { isReadable, isRelationship, type Relationship, type Resource } from "../../schema/graph.ts";
+import { isReadable, isRelationship, type Linking, type Resource } from "../../schema/graph.ts";
 import type { Draft } from "./draft.ts";
 import { filterParameters } from "./filters.ts";
 import { closed, codeList, listOf, objectOf, sentences, text } from "./json-schema.ts";
@@ -14,7 +14,7 @@ export interface Subject {
   /** Absent where results can be of any type. */
   readonly resource?: Resource;
   /** On a relationship's own route, where include paths start at the parent. */
-  readonly through?: Relationship;
+  readonly through?: Linking;
 }
 
 type Entry = [component: string, make: () => Parameter];
@@ -89,9 +89,11 @@ function sort({ setup }: Draft, resource: Resource): Parameter {
   const keys = [...resource.fields.values()].flatMap((field) =>
     field.kind === "computed" || !field.sortable
       ? []
-      : isRelationship(field) && field.many
-        ? `${field.name}.count`
-        : field.name,
+      : field.kind === "polymorphic"
+        ? field.branches.map(({ name }) => name)
+        : isRelationship(field) && field.many
+          ? `${field.name}.count`
+          : field.name,
   );
   const description = sentences(
     "Keys separated by commas, each with `-` in front to descend:",

@@ -1,11 +1,20 @@
+import { isRequired } from "../../engine/write/defaults.ts";
 import { MEDIA_TYPE } from "../../protocol/media-types.ts";
-import { type Attribute, type Field, isRelationship, type Relationship, type Resource } from "../../schema/graph.ts";
+import {
+  type Attribute,
+  type Field,
+  isLinking,
+  type Linking,
+  publicField,
+  type Relationship,
+  type Resource,
+} from "../../schema/graph.ts";
 import { pascalCase } from "../../schema/names.ts";
 import { toJson } from "../../schema/shape.ts";
 import { mustSend } from "../builder/describe.ts";
 import type { Draft } from "./draft.ts";
 import { byName, closed, constant, listOf, objectOf, orNull, sentences, text } from "./json-schema.ts";
-import { identifier } from "./resources.ts";
+import { firstTarget, identifier, ofTargets } from "./resources.ts";
 import { sampleId, sampleIdentifier, sampleOf } from "./samples.ts";
 import type { JsonSchema, OpenApiOperation } from "./types.ts";
 import { idSchema, incrementSchema, valueSchema } from "./values.ts";
@@ -35,11 +44,14 @@ export function isWritable(draft: Draft, field: Field, creates: boolean): boolea
 function writableFields(
   draft: Draft,
   { resource, creates, implied, bulk }: Write,
-): { attributes: Attribute[]; links: Relationship[] } {
+): { attributes: Attribute[]; links: Linking[] } {
   const fields = [...resource.fields.values()].filter(
-    (field) => isWritable(draft, field, creates) && (field !== implied || implied.many) && (!bulk || "column" in field),
+    (field) =>
+      isWritable(draft, field, creates) &&
+      (!implied || implied.many || field !== publicField(implied)) &&
+      (!bulk || "immutable" in field),
   );
-  return { attributes: fields.filter((field) => field.kind === "attribute"), links: fields.filter(isRelationship) };
+  return { attributes: fields.filter((field) => field.kind === "attribute"), links: fields.filter(isLinking) };
 }
 
 const needsId = ({ resource: { id }, creates, bulk }: Write): boolean => (creates ? id.required : !bulk);
@@ -53,9 +65,9 @@ export const localIdentifier = (draft: Draft, resource: Resource): JsonSchema =>
   }));
 
 /** The `data` that sets a relationship. */
-export function linkageInput(draft: Draft, link: Relationship, atomic = false): JsonSchema {
-  const item = (atomic ? localIdentifier : identifier)(draft, link.target);
-  return link.many ? listOf(item) : link.kind === "belongsTo" && !link.value.nullable ? item : orNull(item);
+export function linkageInput(draft: Draft, link: Linking, atomic = false): JsonSchema {
+  const item = ofTargets(link, (target) => (atomic ? localIdentifier : identifier)(draft, target));
+  return link.many ? listOf(item) : "immutable" in link && isRequired(link) ? item : orNull(item);
 }
 
 function attributeInput(draft: Draft, field: Attribute, creates: boolean): JsonSchema {
@@ -79,13 +91,13 @@ export function resourceInput(draft: Draft, write: Write): JsonSchema {
   const verb = creates ? "Create" : "Update";
   const parts = [
     atomic ? `Atomic${verb}` : bulk ? `${verb}Many` : verb,
-    ...(implied?.declared && !implied.many ? [`In${pascalCase(implied.name)}`] : []),
+    ...(implied?.declared && !implied.many ? [`In${pascalCase(publicField(implied).name)}`] : []),
   ];
   return draft.schema(draft.title(resource, ...parts), () => {
     const { attributes, links } = writableFields(draft, write);
-    const required = (fields: readonly (Attribute | Relationship)[]): string[] =>
+    const required = (fields: readonly (Attribute | Linking)[]): string[] =>
       creates ? fields.filter((field) => mustSend(draft.setup, field)).map(({ name }) => name) : [];
-    const linkInput = (link: Relationship): JsonSchema =>
+    const linkInput = (link: Linking): JsonSchema =>
       objectOf({ data: linkageInput(draft, link, atomic) }, ["data"], { description: link.description });
     const members = {
       type: constant(resource.type),
@@ -122,7 +134,8 @@ export function sampleInput(draft: Draft, write: Write): object {
     id: needsId(write) ? sampleId(resource) : undefined,
     // Where no value is known to fit, an empty one still shows what has to be filled in.
     attributes: byName(shown, (field) => sampleOf(field.value) ?? (field.value.nullable ? null : "")),
-    relationships: linked.length > 0 ? byName(linked, (link) => ({ data: sampleIdentifier(link.target) })) : undefined,
+    relationships:
+      linked.length > 0 ? byName(linked, (link) => ({ data: sampleIdentifier(firstTarget(link)) })) : undefined,
   };
 }
 
@@ -134,7 +147,7 @@ const body = (data: JsonSchema, example: unknown): Body => ({
 export const resourceBody = (draft: Draft, write: Write): Body =>
   body(resourceInput(draft, write), sampleInput(draft, write));
 
-export function linkageBody(draft: Draft, link: Relationship): Body {
-  const example = sampleIdentifier(link.target);
+export function linkageBody(draft: Draft, link: Linking): Body {
+  const example = sampleIdentifier(firstTarget(link));
   return body(linkageInput(draft, link), link.many ? [example] : example);
 }

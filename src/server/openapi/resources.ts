@@ -1,11 +1,13 @@
 import type { Rule } from "../../engine/context/runtime.ts";
 import {
   type Attribute,
+  branchesOf,
   type Computed,
   type Field,
+  isLinking,
   isReadable,
-  isRelationship,
-  type Relationship,
+  isUnguarded,
+  type Linking,
   type Resource,
 } from "../../schema/graph.ts";
 import type { Draft } from "./draft.ts";
@@ -13,8 +15,17 @@ import { anyObject, byName, closed, constant, listOf, objectOf, orNull, sentence
 import type { JsonSchema } from "./types.ts";
 import { idSchema, valueSchema } from "./values.ts";
 
-export const relationshipsOf = (resource: Resource): Relationship[] =>
-  [...resource.fields.values()].filter(isRelationship);
+export const relationshipsOf = (resource: Resource): Linking[] => [...resource.fields.values()].filter(isLinking);
+
+/** A schema for a relationship's target, or for any of them if it is polymorphic. */
+export function ofTargets(link: Linking, schemaOf: (target: Resource) => JsonSchema): JsonSchema {
+  return link.kind === "polymorphic"
+    ? { oneOf: link.branches.map(({ target }) => schemaOf(target)) }
+    : schemaOf(link.target);
+}
+
+/** The first target type, which is the only one unless the relationship is polymorphic. */
+export const firstTarget = (link: Linking): Resource => branchesOf(link)[0]?.target as Resource;
 
 const limiting = (rules: readonly Rule[] = []): boolean => rules.some((rule) => rule !== true);
 
@@ -31,12 +42,10 @@ function canBeHidden({ setup }: Draft, resource: Resource): boolean {
 }
 
 /** Whether a to-one can read as `null`. Nothing holds a key to a record that is in another store. */
-export const canBeEmpty = (draft: Draft, link: Relationship): boolean =>
-  link.kind !== "belongsTo" ||
-  link.value.nullable ||
+export const canBeEmpty = (draft: Draft, link: Linking): boolean =>
+  !(link.kind === "polymorphic" ? link.required : link.kind === "belongsTo" && !link.value.nullable) ||
   link.resource.external ||
-  link.target.external ||
-  canBeHidden(draft, link.target);
+  branchesOf(link).some((branch) => branch.target.external || isUnguarded(branch) || canBeHidden(draft, branch.target));
 
 const cursorMeta = (draft: Draft): JsonSchema =>
   draft.schema("JsonApi.ItemMeta", () =>
@@ -51,7 +60,7 @@ export const identifier = (draft: Draft, resource: Resource): JsonSchema =>
   );
 
 /** The `data` of a relationship in a response, with `item` for each related record. */
-export const relatedData = (draft: Draft, link: Relationship, item: JsonSchema): JsonSchema =>
+export const relatedData = (draft: Draft, link: Linking, item: JsonSchema): JsonSchema =>
   link.many ? listOf(item) : canBeEmpty(draft, link) ? orNull(item) : item;
 
 const hasLinks = ({ setup }: Draft, resource: Resource): boolean =>
@@ -59,17 +68,22 @@ const hasLinks = ({ setup }: Draft, resource: Resource): boolean =>
 
 const RULED = "Left out where the caller may not read it.";
 
-function relationshipObject(draft: Draft, link: Relationship): JsonSchema {
+function relationshipObject(draft: Draft, link: Linking): JsonSchema {
   const links = (): JsonSchema =>
     draft.schema("JsonApi.RelationshipLinks", () => objectOf({ self: text(), related: text() }, ["self", "related"]));
   const members = {
-    data: relatedData(draft, link, identifier(draft, link.target)),
+    data: relatedData(
+      draft,
+      link,
+      ofTargets(link, (target) => identifier(draft, target)),
+    ),
     links: hasLinks(draft, link.resource) ? links() : undefined,
     meta: link.many ? objectOf({ count: { type: "integer", description: "With `withCount`." } }) : undefined,
   };
   const description = sentences(
     link.description,
-    link.kind !== "belongsTo" && "It has `data` when it is included.",
+    link.kind !== "belongsTo" && link.kind !== "polymorphic" && "It has `data` when it is included.",
+    link.kind === "manyToMany" && link.order && "Its members keep the order in which they were sent.",
     isRuled(draft, link) && RULED,
   );
   return objectOf(members, [], { description });
@@ -79,7 +93,7 @@ function relationshipObject(draft: Draft, link: Relationship): JsonSchema {
 export function resourceObject(draft: Draft, resource: Resource): JsonSchema {
   return draft.schema(draft.title(resource), () => {
     const fields = [...resource.fields.values()].filter(
-      (field): field is Attribute | Computed => !isRelationship(field) && isReadable(field),
+      (field): field is Attribute | Computed => !isLinking(field) && isReadable(field),
     );
     const links = relationshipsOf(resource);
     // A sparse fieldset can leave any attribute out.

@@ -1,8 +1,16 @@
 import { MEDIA_TYPE } from "../../protocol/media-types.ts";
-import type { Relationship, Resource } from "../../schema/graph.ts";
+import type { Linking, Resource } from "../../schema/graph.ts";
 import type { Draft } from "./draft.ts";
 import { anyObject, constant, listOf, objectOf, orNull, text } from "./json-schema.ts";
-import { anyResource, canBeEmpty, identifier, relatedData, resourceObject, writtenObject } from "./resources.ts";
+import {
+  anyResource,
+  canBeEmpty,
+  identifier,
+  ofTargets,
+  relatedData,
+  resourceObject,
+  writtenObject,
+} from "./resources.ts";
 import type { JsonSchema, Outcome } from "./types.ts";
 
 export const answer = (description: string, schema: JsonSchema, mediaType = MEDIA_TYPE): Outcome => ({
@@ -62,7 +70,16 @@ export function writtenDocument(draft: Draft, resource: Resource): JsonSchema {
     : draft.schema(draft.title(resource, "WrittenDocument"), () => dataDocument(draft, data));
 }
 
-export function relatedDocument(draft: Draft, link: Relationship): JsonSchema {
+export function relatedDocument(draft: Draft, link: Linking): JsonSchema {
+  if (link.kind === "polymorphic")
+    return dataDocument(
+      draft,
+      relatedData(
+        draft,
+        link,
+        ofTargets(link, (each) => resourceObject(draft, each)),
+      ),
+    );
   const { target } = link;
   if (link.many) return listDocument(draft, target);
   if (!canBeEmpty(draft, link)) return itemDocument(draft, target);
@@ -71,8 +88,9 @@ export function relatedDocument(draft: Draft, link: Relationship): JsonSchema {
   );
 }
 
-export function linkageDocument(draft: Draft, link: Relationship): JsonSchema {
-  const item = identifier(draft, link.target);
+export function linkageDocument(draft: Draft, link: Linking): JsonSchema {
+  const item = ofTargets(link, (target) => identifier(draft, target));
+  if (link.kind === "polymorphic") return dataDocument(draft, relatedData(draft, link, item));
   const form = link.many ? "List" : canBeEmpty(draft, link) ? "Nullable" : "";
   return draft.schema(draft.title(link.target, `${form}LinkageDocument`), () =>
     link.many ? pageDocument(draft, item) : dataDocument(draft, relatedData(draft, link, item)),

@@ -1,5 +1,5 @@
 import type { Rule } from "../../engine/context/runtime.ts";
-import type { Operation, Relationship, Resource } from "../../schema/graph.ts";
+import { isRelationship, type Linking, type Operation, type Relationship, type Resource } from "../../schema/graph.ts";
 import { mustSend } from "../builder/describe.ts";
 import type { Setup } from "../builder/setup.ts";
 import type { Draft } from "./draft.ts";
@@ -30,7 +30,13 @@ function onOtherSide(setup: Setup, { kind, target, inverse }: Relationship): Nee
   return kind === "belongsTo" || isSpared ? [] : [[target, "update"]];
 }
 
-function onRelationship(setup: Setup, link: Relationship, { kind, method, name }: Endpoint): Need[] {
+function onRelationship(setup: Setup, link: Linking, { kind, method, name }: Endpoint): Need[] {
+  // No one of its types is needed by every request.
+  if (link.kind === "polymorphic")
+    return [
+      [link.resource, "get"],
+      [link.resource, method === "GET" ? "get" : "update"],
+    ];
   const { resource, target, many, inverse } = link;
   const parent: Need = [resource, "get"];
   const members: Need = [target, many ? "list" : "get"];
@@ -51,7 +57,11 @@ function needsOf(setup: Setup, endpoint: Endpoint): Need[] {
     return read.map((each) => [each, "get"]);
   }
   const operations = onResource[name] ?? [];
-  const linked = operations.includes("create") ? relationshipsOf(resource).filter((each) => mustSend(setup, each)) : [];
+  const linked = operations.includes("create")
+    ? relationshipsOf(resource)
+        .filter(isRelationship)
+        .filter((each) => mustSend(setup, each))
+    : [];
   return [
     ...(link ? onRelationship(setup, link, endpoint) : []),
     ...operations.map((operation): Need => [resource, operation]),

@@ -1,18 +1,19 @@
-import type { Resource } from "../../schema/graph.ts";
+import type { KeyField, Resource } from "../../schema/graph.ts";
+import { uniqueKeysOf } from "../../schema/indexes.ts";
 import { operationsOf } from "../builder/describe.ts";
 import type { Draft } from "./draft.ts";
 import { codeList, listOf } from "./json-schema.ts";
 import type { JsonSchema, Reference } from "./types.ts";
 
 /** The unique keys whose values a client can send, each as the names of its fields. */
-function keysOf({ id, columns }: Resource): string[][] {
-  const unique = columns.filter(
-    (field) => field.unique && !field.readOnly && !(field.kind === "attribute" && field.writeOnly),
-  );
-  return [
-    ...(id.parts ? [id.parts.map(({ name }) => name)] : id.clientGenerated ? [["id"]] : []),
-    ...unique.map(({ name }) => [name]),
-  ];
+function keysOf(resource: Resource): string[][] {
+  const isSent = (field: KeyField): boolean =>
+    field.kind === "id" ? field.clientGenerated : !(field.kind === "attribute" && field.writeOnly);
+  // The other fields of a longer key may come from defaults, as a tenant does.
+  const keys = uniqueKeysOf(resource)
+    .map(({ fields }) => fields)
+    .filter((fields) => fields.every(isSent) && fields.some((field) => field.kind === "id" || !field.readOnly));
+  return [...new Set(keys.map((fields) => fields.map(({ name }) => name).join()))].map((key) => key.split(","));
 }
 
 /** The list of names that makes a create an upsert, if clients can upsert the resource. */

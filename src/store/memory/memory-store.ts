@@ -9,11 +9,13 @@ import {
   type RelatedCountQuery,
   type RelatedQuery,
   type Store,
+  type StoreFeature,
   type Values,
   violations,
 } from "../store.ts";
+import { addLinks, moveLink, positionOf, removeLink } from "./links.ts";
 import { Tables, type Tuple } from "./tables.ts";
-import { addLink, deleteRows, putRow, removeLink } from "./writes.ts";
+import { deleteRows, putRow } from "./writes.ts";
 
 const copy = (value: unknown): unknown => (typeof value === "object" ? structuredClone(value) : (value ?? null));
 
@@ -35,6 +37,7 @@ function newId(tables: Tables, { id, table }: Resource, values: Values): string 
 }
 
 class MemoryStore implements Store {
+  readonly features: readonly StoreFeature[] = ["uniqueKeys", "partialKeys", "keyParts", "orderedLinks"];
   private readonly writers = new Queue();
 
   private readonly evaluator = new Evaluator<Tuple>({
@@ -80,15 +83,19 @@ class MemoryStore implements Store {
     sort,
     limit,
     limitPerParent,
+    inOrder,
   }: RelatedQuery): Promise<FoundRow[]> {
     const childrenOf = new Map(parentIds.map((id) => [id, this.related(relationship, id)]));
     const ordered = this.evaluator.select([...new Set([...childrenOf.values()].flat())], where, sort);
     const ranks = new Map(ordered.map(({ item }, rank) => [item, rank]));
+    const position = (id: string, child: Tuple): number =>
+      inOrder ? positionOf(this.tables, relationship as ManyToMany, id, child[relationship.target.id.column]) : 0;
     return [...childrenOf]
       .flatMap(([$parent, children]) =>
         children
           .filter((child) => ranks.has(child))
           .sort((left, right) => (ranks.get(left) ?? 0) - (ranks.get(right) ?? 0))
+          .sort((left, right) => position($parent, left) - position($parent, right))
           .slice(0, limitPerParent)
           .map((child) => ({ $parent, child })),
       )
@@ -104,8 +111,7 @@ class MemoryStore implements Store {
   create(resource: Resource, values: Values): Promise<string> {
     return this.write((tables) => {
       const id = newId(tables, resource, values);
-      if (tables.get(resource.table, id))
-        throw violations.unique(resource, resource.id.parts ? undefined : resource.id);
+      if (tables.get(resource.table, id)) throw violations.unique(resource, resource.id.madeOf ?? resource.id);
       putRow(tables, resource, id, values);
       return id;
     });
@@ -123,13 +129,19 @@ class MemoryStore implements Store {
 
   link(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void> {
     return this.write((tables) => {
-      for (const targetId of targetIds) addLink(tables, relationship, id, targetId);
+      addLinks(tables, relationship, id, targetIds);
     });
   }
 
   unlink(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void> {
     return this.write((tables) => {
       for (const targetId of targetIds) removeLink(tables, relationship, id, targetId);
+    });
+  }
+
+  reorder(relationship: ManyToMany, id: string, targetIds: readonly string[]): Promise<void> {
+    return this.write((tables) => {
+      for (const [at, targetId] of targetIds.entries()) moveLink(tables, relationship, id, targetId, at + 1);
     });
   }
 

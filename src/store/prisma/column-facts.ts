@@ -51,7 +51,11 @@ const peculiarities: Readonly<Record<string, Partial<ValueType>>> = {
 const referredTexts = ({ relationships, id }: Resource): StoredField[] =>
   relationships
     .flatMap(({ inverse }) =>
-      inverse.kind === "belongsTo" ? [inverse.references ?? id] : inverse.kind === "manyToMany" ? [id] : [],
+      inverse.kind === "belongsTo" && !inverse.keyParts
+        ? [inverse.references ?? id]
+        : inverse.kind === "manyToMany"
+          ? [id]
+          : [],
     )
     .filter(({ value }) => value.kind === "string");
 

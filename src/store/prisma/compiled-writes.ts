@@ -88,7 +88,9 @@ export class CompiledWrites implements Batching {
     const running =
       guard && executor.depth === 0 ? executor.writeIf(guard.edition, statement) : executor.rows(statement, "write");
     const raws = await running.catch((error) =>
-      Promise.reject(writeFailure(error, resource, kind === "delete" ? undefined : values)),
+      Promise.reject(
+        writeFailure(error, resource, kind === "delete" ? undefined : values, shared.inspector.of(resource).keys),
+      ),
     );
     const written = statement.read(raws);
     if (guard && written.length === 0) return undefined;

@@ -9,8 +9,9 @@ import { type Declared, declaredIn, relationsIn } from "./schema-text.ts";
 const REMEDY =
   "Correct the name, or add it to the Prisma schema and run `prisma generate` (for a printed schema, `elysia-jsonapi generate`).";
 
+/** The fields that each have one column. */
 export const storedFields = (resource: Resource): readonly StoredField[] =>
-  resource.id.parts ? resource.columns : [resource.id, ...resource.columns];
+  (resource.id.parts ? resource.columns : [resource.id, ...resource.columns]).filter((field) => !("keyParts" in field));
 
 export function findModels(client: object, { table, model }: Resource): PrismaModel[] {
   const models = modelsOf(client);

@@ -1,7 +1,8 @@
 import { JsonApiError } from "../../query/api-error.ts";
 import { type ErrorCode, LoggedRefusal, refusal, type Source, sourceOf } from "../../query/errors.ts";
-import type { Resource, StoredField } from "../../schema/graph.ts";
+import { publicField, type Resource, type StoredField } from "../../schema/graph.ts";
 import { Unavailable, type Values, violations } from "../store.ts";
+import { brokenForeignKey, brokenUniqueKey, type KeyColumns } from "./broken-keys.ts";
 import { type DatabaseError, databaseError } from "./database-error.ts";
 import { brokenEnd, type Reason, reasonOf } from "./refusal-reasons.ts";
 
@@ -33,22 +34,6 @@ export function failure(error: unknown): unknown {
   // The text of a refusal may quote what the caller sent.
   const saysLost = lostMessages.test(message) && !reasonOf(databaseError(error));
   return lost.test(code) || lostKinds.includes(kind) || saysLost ? new Unavailable({ cause: error }) : error;
-}
-
-/** SQLite names the columns of a violated index, and the others the index. */
-function violatedField(resource: Resource, values: Values, { constraint }: DatabaseError): StoredField | undefined {
-  const written = [resource.id, ...resource.columns].filter(
-    (field) => field.unique && (values[field.name] ?? null) !== null,
-  );
-  const { fields, index = "" } = constraint ?? {};
-  if (fields)
-    return fields.length > 1 ? undefined : written.find((field) => field.column === fields[0]?.replaceAll('"', ""));
-  if (/_pkey$|(^|\.)PRIMARY$/.test(index)) return resource.id.parts ? undefined : resource.id;
-  const named = written.filter((field) => index.endsWith(`_${field.column}_key`));
-  return (
-    named.sort((left, right) => right.column.length - left.column.length)[0] ??
-    (written.length === 1 ? written[0] : undefined)
-  );
 }
 
 /** Whether the error is about this column. PostgreSQL and MySQL name it first in their text, in quotes. */
@@ -97,11 +82,16 @@ function deleteFailure(error: unknown, reason: Reason | undefined, resource: Res
 }
 
 /** The error to answer a failed write with. `values` is absent for a delete. */
-export function writeFailure(error: unknown, resource: Resource, values?: Values): unknown {
+export function writeFailure(
+  error: unknown,
+  resource: Resource,
+  values?: Values,
+  keys: KeyColumns = new Map(),
+): unknown {
   if (error instanceof JsonApiError) return error;
   const said = databaseError(error);
   const reason = reasonOf(said);
-  if (reason === "unique") return violations.unique(resource, values && violatedField(resource, values, said));
+  if (reason === "unique") return violations.unique(resource, values && brokenUniqueKey(resource, values, said, keys));
   if (!reason && said.code === "P2025") return violations.missingTarget(resource);
   if (!values) return deleteFailure(error, reason, resource);
   const subject = `this write of ${resource.type}`;
@@ -109,15 +99,12 @@ export function writeFailure(error: unknown, resource: Resource, values?: Values
   const field = resource.columns.find((each) => names(said, each));
   switch (reason) {
     case "foreignKey":
-      if (brokenEnd(said) !== "referenced") return violations.missingTarget(resource);
-      return refusal(
-        "still_referenced",
-        `Other resources refer to a value of this ${resource.type}, so it cannot change.`,
-      );
+      if (brokenEnd(said) === "referenced") return violations.referencedValue(resource);
+      return violations.missingTarget(resource, brokenForeignKey(resource, said, keys));
     case "notNull":
       if (field && (values[field.name] ?? null) === null) {
         const code = values[field.name] === null ? "invalid_value" : "missing_field";
-        return logged(error, code, `The database requires a value for "${field.name}".`, sourceOf(field));
+        return logged(error, code, `The database requires a value for "${publicField(field).name}".`, sourceOf(field));
       }
       // No caller can fill a column that the resource lacks, or one of another table that a trigger writes.
       return said.isRaised ? answer(error, "raised", subject, whole) : error;

@@ -40,7 +40,8 @@ export async function firstChildrenQuery(
   query: RelatedQuery,
 ): Promise<Reading<FoundRow[]> | undefined> {
   const { parentIds, limitPerParent } = query;
-  if (limitPerParent === undefined || parentIds.length === 0 || hasCount(query.where)) return undefined;
+  if (limitPerParent === undefined || parentIds.length === 0 || query.inOrder || hasCount(query.where))
+    return undefined;
   if (!(await hasIndex(shared, executor, query))) return undefined;
   const isFew = parentIds.length <= MOST_PARENTS;
   const shape = shapeOfRelated(shared, "first children", query).add(isFew);

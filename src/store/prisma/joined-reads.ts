@@ -144,7 +144,7 @@ export class JoinedReads implements Joining {
     for (const join of joins) {
       const { target, references = target.id } = join.relationship;
       const { tables, hasSql } = dependenciesOf(join.where);
-      if (room.left === 0 || tables.size > 0 || hasSql || target.id.parts) continue;
+      if (room.left === 0 || tables.size > 0 || hasSql || join.relationship.keyParts) continue;
       if (!(await this.shared.indexes.has(this.executor, target, references.column))) continue;
       room.left--;
       chosen.push({ join, next: await this.choose(join.joins, room) });

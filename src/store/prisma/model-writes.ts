@@ -124,7 +124,11 @@ export class ModelWrites {
     return this.executor
       .call<Record<string, unknown>>(modelOf(this.shared, resource).delegate, method, args)
       .catch((error) =>
-        Promise.reject(method === "create" && returnedNoRow(error) ? error : writeFailure(error, resource, values)),
+        Promise.reject(
+          method === "create" && returnedNoRow(error)
+            ? error
+            : writeFailure(error, resource, values, this.shared.inspector.of(resource).keys),
+        ),
       );
   }
 }

@@ -138,7 +138,9 @@ export class Model {
       if (!isOrdinary(field, own) || (isTime(field.value) && !withTimes)) return undefined;
       select[own.name] = true;
     }
-    return this.resource.id.parts ? undefined : select;
+    return this.resource.id.parts || this.resource.columns.some((field) => !this.fields.has(field))
+      ? undefined
+      : select;
   }
 
   rowOf(record: Record<string, unknown>): Row {

@@ -49,7 +49,8 @@ export function sortJoins(
     if (operand.kind === "field") return statement.operand(operand, place);
     if (operand.kind !== "through" || left === 0) return undefined;
     const link = operand.relationship;
-    if (link.kind !== "belongsTo" || link.references || dependenciesOf(operand.where).tables.size > 0) return undefined;
+    if (link.kind !== "belongsTo" || link.references || link.keyParts || dependenciesOf(operand.where).tables.size > 0)
+      return undefined;
     const [before, { from, place: target, key }] = [clauses, statement.targets(link, 1)];
     left--;
     clauses += ` LEFT JOIN ${from} ON ${key} = ${statement.parentKey(link, place)} AND ${statement.condition(operand.where, target)}`;

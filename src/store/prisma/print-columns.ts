@@ -3,6 +3,7 @@ import { toJson } from "../../schema/shape.ts";
 import { isScalar, type ValueKind, type ValueType } from "../../schema/value-type.ts";
 import { stringLiteral } from "./blocks.ts";
 import type { Provider } from "./dialects/dialect.ts";
+import { nativeTypeOf } from "./native-types.ts";
 
 /** Enums are text, so that adding a member needs no migration and they sort alike on every database. */
 export const prismaTypes: Readonly<Record<ValueKind, string>> = {
@@ -29,26 +30,38 @@ const MYSQL_TEXT = 191;
 /** The longest text that MySQL can index. */
 const MYSQL_KEY = 768;
 
-function mysqlText({ schema }: ValueType, isKey: boolean): string | undefined {
-  const { maxLength = Number.POSITIVE_INFINITY } = schema;
-  if (maxLength <= MYSQL_TEXT) return undefined;
-  return isKey || maxLength <= MYSQL_KEY ? `@db.VarChar(${Math.min(maxLength, MYSQL_KEY)})` : "@db.LongText";
+/** The most characters that a column can have, given the other columns of its indexes. None if it has no index. */
+function mysqlShare(field: StoredField): number | undefined {
+  const own =
+    field.kind === "attribute" ? field.partOf?.keyParts?.find((part) => part.field === field)?.refers : undefined;
+  // A key's column need be no longer than the one that it refers to.
+  const limit = (own && mysqlShare(own)) ?? MYSQL_KEY;
+  const shares = (field.resource.indexes ?? [])
+    .filter(({ parts }) => parts.some((part) => part.field === field))
+    .map(({ parts }) => Math.floor(MYSQL_KEY / parts.length));
+  const hasOwn = field.kind !== "attribute" || field.unique || field.index;
+  return shares.length > 0 || hasOwn ? Math.min(limit, ...shares) : undefined;
 }
 
-function nativeType(provider: Provider, type: ValueType, isKey: boolean): string | undefined {
+function mysqlText({ schema }: ValueType, share: number | undefined): string | undefined {
+  const { maxLength = Number.POSITIVE_INFINITY } = schema;
+  if (maxLength <= MYSQL_TEXT) return undefined;
+  return share || maxLength <= MYSQL_KEY ? `@db.VarChar(${Math.min(maxLength, share ?? MYSQL_KEY)})` : "@db.LongText";
+}
+
+function nativeType(provider: Provider, type: ValueType, share: number | undefined): string | undefined {
   const { kind, precision = 0, scale } = type;
   if (provider === "sqlite") return undefined;
   if (kind === "decimal") return `@db.Decimal(${scale === undefined ? "65, 30" : `${precision}, ${scale}`})`;
   if (kind === "date") return "@db.Date";
   if (kind === "uuid") return provider === "mysql" ? "@db.Char(36)" : "@db.Uuid";
-  return kind === "string" && provider === "mysql" ? mysqlText(type, isKey) : undefined;
+  return kind === "string" && provider === "mysql" ? mysqlText(type, share) : undefined;
 }
 
 /** The Prisma type of a field's column, and its native type. */
 export function columnType(provider: Provider, field: StoredField): { type: string; native?: string } {
   const { list, items, nullable } = field.value;
   const value = (field.kind === "belongsTo" && field.references?.value) || (list && items) || field.value;
-  const isKey = field.kind !== "attribute" || field.unique || field.index;
   // The parts of an id share one index, so each keeps Prisma's short default.
   const isShort =
     provider === "mysql" &&
@@ -56,7 +69,10 @@ export function columnType(provider: Provider, field: StoredField): { type: stri
     value.kind === "string" &&
     field.resource.id.parts?.includes(field);
   const type = (value.wide ? "BigInt" : prismaTypes[value.kind]) + (list ? "[]" : nullable ? "?" : "");
-  return { type, native: isShort ? undefined : nativeType(provider, value, isKey) };
+  const asked = nativeTypeOf(provider, field);
+  if (asked)
+    return { type, native: `@db.${asked.prisma}${asked.numbers.length > 0 ? `(${asked.numbers.join(", ")})` : ""}` };
+  return { type, native: isShort ? undefined : nativeType(provider, value, mysqlShare(field)) };
 }
 
 /** The engine applies every default. Those that Prisma can express are printed too, for other writers and migrations. */

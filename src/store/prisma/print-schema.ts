@@ -1,17 +1,24 @@
 import {
   fieldLabel,
+  type Index,
+  isUnguarded,
   leading,
   type ManyToMany,
   type Relationship,
   type Resource,
   type StoredField,
+  storedLabel,
 } from "../../schema/graph.ts";
+import { covers } from "../../schema/indexes.ts";
+import { ownParts } from "../../schema/key-parts.ts";
 import { camelCase, pascalCase } from "../../schema/names.ts";
 import type { Schema } from "../../schema/schema.ts";
-import { demandKnown } from "../../schema/schema-error.ts";
+import { demand, demandKnown } from "../../schema/schema-error.ts";
 import { type Block, type Line, Names, printBlock, stringLiteral } from "./blocks.ts";
+import { storedFields } from "./data-model.ts";
 import { type Provider, providers } from "./dialects/dialect.ts";
 import { columnType, defaultOf, prismaTypes } from "./print-columns.ts";
+import { demandIndexes, indexLine, isPartial } from "./print-indexes.ts";
 
 export interface PrismaSchemaOptions {
   provider: Provider;
@@ -25,8 +32,10 @@ export interface PrismaSchemaOptions {
 const actions = { restrict: "NoAction", cascade: "Cascade", setNull: "SetNull" };
 
 /** Names that Prisma or its generated client have taken. */
-const reservedModels =
+export const reservedModels =
   `Prisma PrismaClient Transaction AND OR NOT Bytes Unsupported ${Object.values(prismaTypes).join(" ")}`.split(" ");
+
+const identifier = (name: string): string => camelCase(name.replace(/[ :]/g, "-"));
 
 class Printer {
   /** The PostgreSQL schemas, if any table names one. */
@@ -50,10 +59,14 @@ class Printer {
       const names = new Names(["AND", "OR", "NOT"]);
       names.assign(resource.id, "id");
       for (const field of resource.fields.values())
-        if (field.kind !== "computed") names.assign(field, camelCase(field.name));
+        if (field.kind !== "computed" && field.kind !== "polymorphic") names.assign(field, camelCase(field.name));
       for (const link of resource.relationships) {
-        if (!link.declared)
-          names.assign(link, camelCase(link.kind === "belongsTo" ? link.target.type : link.name.replace(" ", "-")));
+        if (!link.declared) names.assign(link, identifier(link.kind === "belongsTo" ? link.target.type : link.name));
+        else if (link.kind === "belongsTo" && link.family) names.assign(link, identifier(link.name));
+      }
+      for (const field of storedFields(resource)) {
+        if (field.kind === "belongsTo") names.assign(field.column, `${names.of(field)}Id`);
+        else if (field.kind === "attribute" && field.partOf) names.assign(field, identifier(field.name));
       }
       this.fields.set(resource, names);
     }
@@ -86,18 +99,31 @@ class Printer {
     const generated = { integerId: "@default(autoincrement())", uuid: "@default(uuid())" }[id.value.kind as string];
     const lines = id.parts ? [] : [this.column("id", id.column, id, ["@id", generated])];
     const indexes: string[] = [];
-    for (const field of resource.columns) {
+    const declared = resource.indexes ?? [];
+    demandIndexes(resource, this.provider);
+    for (const field of storedFields(resource)) {
+      if (field.kind === "id") continue;
       const isKey = field.kind === "belongsTo";
-      const name = isKey ? names.assign(field.column, `${names.of(field)}Id`) : names.of(field);
+      const name = this.scalarOf(field);
       const line = this.column(name, field.column, field, [field.unique && "@unique"]);
       const members = field.value.values && `One of: ${field.value.values.join(", ")}`;
       lines.push({ ...line, comments: isKey ? [] : [field.description, members] });
-      if (!field.unique && field !== id.parts?.[0] && (isKey || field.index)) indexes.push(`@@index([${name}])`);
+      const own = { unique: false, parts: [{ field, descending: false }] };
+      const needsIndex = isKey
+        ? !declared.some((index) => covers(index, own) || isNamedAlike(index, field))
+        : field.index;
+      if (!field.unique && field !== id.parts?.[0] && needsIndex) indexes.push(`@@index([${name}])`);
     }
-    for (const link of resource.relationships) if (this.fields.has(link.target)) lines.push(this.relation(link, names));
-    const key = id.parts?.map((part) => names.of(part.kind === "belongsTo" ? part.column : part));
-    if (key) indexes.unshift(`@@id([${key.join(", ")}])`);
+    indexes.push(...declared.map((index, at) => indexLine(index, at, (field) => this.scalarOf(field))));
+    for (const link of resource.relationships)
+      if (this.fields.has(link.target) && !isUnguarded(link)) lines.push(this.relation(link, names));
+    if (id.parts) indexes.unshift(`@@id([${id.parts.map((part) => this.scalarOf(part)).join(", ")}])`);
     return this.block(resource, lines, indexes, resource.description);
+  }
+
+  /** The name of the Prisma field that has a field's column. */
+  private scalarOf(field: StoredField): string {
+    return (this.fields.get(field.resource) as Names).of(field.kind === "belongsTo" ? field.column : field);
   }
 
   private relation(link: Relationship, names: Names): Line {
@@ -109,19 +135,25 @@ class Printer {
     if (link.kind !== "belongsTo") {
       return {
         ...line,
-        type: target + (link.many ? "[]" : "?"),
+        type: target + (link.inverse.unique ? "?" : "[]"),
         attributes: [relation(this.relationName(link.inverse))],
       };
     }
-    const attributes = [
-      relation(
-        this.relationName(link),
-        names.of(link.column),
-        actions[link.onDelete],
-        link.references && this.fields.get(link.target)?.of(link.references),
-      ),
-    ];
-    return { ...line, type: target + (link.value.nullable ? "?" : ""), attributes };
+    const parts = link.keyParts ?? [{ field: link, refers: link.references ?? link.target.id }];
+    demand(
+      link.onDelete !== "setNull" || !link.keyParts || ownParts(link).length === parts.length,
+      `${storedLabel(link)} shares a column with another field, and a database would set that to null too. Choose another onDelete.`,
+    );
+    const from = parts.map(({ field }) => this.scalarOf(field)).join(", ");
+    const to = parts.map(({ refers }) => this.scalarOf(refers as StoredField)).join(", ");
+    // A change that cascaded into a shared column would move records to another tenant, past every rule.
+    const onChange = actions[link.onDelete] + (link.keyParts ? ", onUpdate: NoAction" : "");
+    const isOptional = parts.some(({ field }) => field.value.nullable);
+    return {
+      ...line,
+      type: target + (isOptional ? "?" : ""),
+      attributes: [relation(this.relationName(link), from, onChange, to)],
+    };
   }
 
   /** Prisma wants a name only where two models have several relations. */
@@ -141,6 +173,11 @@ class Printer {
     });
     const lines = [
       ...ends.map(({ side, key }) => this.column(key, side.joinColumn, side.resource.id, [])),
+      ...ends.flatMap(({ side: { order } }) =>
+        order
+          ? [this.column(names.assign(order, "position"), order.position.column, order.position, ["@default(0)"])]
+          : [],
+      ),
       ...ends.map(({ side, name, key }) => ({
         name,
         type: this.models.of(side.resource),
@@ -158,6 +195,10 @@ class Printer {
     return { name, lines, comment, footer };
   }
 }
+
+/** Whether Prisma would give an index the name that it gives to one on this column alone. */
+const isNamedAlike = ({ unique, name, parts }: Index, field: StoredField): boolean =>
+  !unique && !name && parts.length === 1 && parts[0]?.field === field;
 
 function relation(name: string | undefined, key?: string, onDelete?: string, references = "id"): string | undefined {
   const parts = [
@@ -179,9 +220,12 @@ export function prismaSchema(
   );
   const printer = new Printer(resources, provider);
   const schemas = printer.schemas.length > 0 ? `  schemas  = [${printer.schemas.map(stringLiteral).join(", ")}]\n` : "";
+  const previews = resources.some(({ indexes }) => indexes?.some(isPartial))
+    ? '  previewFeatures = ["partialIndexes"]\n'
+    : "";
   return [
     "// Printed by elysia-jsonapi. Change the resources, not this file.\n",
-    `generator client {\n  provider = "prisma-client"\n  output   = ${stringLiteral(output)}\n}\n`,
+    `generator client {\n  provider = "prisma-client"\n  output   = ${stringLiteral(output)}\n${previews}}\n`,
     `datasource db {\n  provider = "${provider}"\n${schemas}}\n`,
     ...printer.blocks().map(printBlock),
   ].join("\n");

@@ -10,6 +10,7 @@ import {
   type RelatedCountQuery,
   type RelatedQuery,
   type Store,
+  type StoreFeature,
   type Values,
   violations,
 } from "../store.ts";
@@ -27,12 +28,15 @@ import { Indexes } from "./indexes.ts";
 import { adapterOf, isTransactionClient, plainAdapterOf, providerOf } from "./internals.ts";
 import { JoinedReads } from "./joined-reads.ts";
 import { ModelWrites } from "./model-writes.ts";
+import { nativeTypeOf } from "./native-types.ts";
+import { appendStatements, reorderStatements } from "./ordered-links.ts";
 import { assertLinked } from "./outcomes.ts";
+import { demandIndexes } from "./print-indexes.ts";
 import { countQuery, findQuery, relatedCountQuery, relatedQuery } from "./queries.ts";
 import { Shapes } from "./shapes.ts";
 import type { Shared } from "./shared.ts";
 import { mayBeUnnumbered, modelOf, read } from "./shared.ts";
-import type { Database } from "./sources.ts";
+import type { Compiled, Database } from "./sources.ts";
 import { Inspector } from "./table-facts.ts";
 import { linkStatement } from "./write-statements.ts";
 
@@ -54,10 +58,14 @@ const dialects: Readonly<Record<Provider, Dialect>> = {
   mysql: mysqlDialect,
 };
 
+const WITHOUT_PARTIAL_KEYS: readonly StoreFeature[] = ["uniqueKeys", "keyParts", "orderedLinks"];
+const FEATURES: readonly StoreFeature[] = [...WITHOUT_PARTIAL_KEYS, "partialKeys"];
+
 const NO_FIELDS: FindQuery["fields"] = [];
 
 /** Each resource's writes are SQL of our own, or else calls of its Prisma model: `Model.compiled` has the choice. */
 class PrismaStore implements Store {
+  readonly features: readonly StoreFeature[];
   private readonly writes: CompiledWrites;
   private readonly models: ModelWrites;
 
@@ -65,16 +73,19 @@ class PrismaStore implements Store {
     private readonly shared: Shared,
     private readonly executor: Executor,
   ) {
+    this.features = shared.dialect === mysqlDialect ? WITHOUT_PARTIAL_KEYS : FEATURES;
     this.writes = new CompiledWrites(shared, executor);
     this.models = new ModelWrites(shared, executor);
     grant(this, { batching: this.writes, joining: new JoinedReads(shared, executor, (query) => this.find(query)) });
   }
 
   attach(resources: readonly Resource[]): void {
-    const { dialect, inspector } = this.shared;
+    const { provider, dialect, inspector } = this.shared;
     inspector.add(resources);
     this.shared.columns.add(resources);
     for (const resource of resources) {
+      demandIndexes(resource, provider);
+      for (const field of [resource.id, ...resource.columns]) nativeTypeOf(provider, field);
       modelOf(this.shared, resource);
       for (const field of resource.columns) {
         const { precision = 0, list } = field.value;
@@ -155,6 +166,10 @@ class PrismaStore implements Store {
     return this.changeLinks("unlink", relationship, id, targetIds);
   }
 
+  async reorder(link: ManyToMany, id: string, targetIds: readonly string[]): Promise<void> {
+    await this.runOnLinks(link, reorderStatements(this.shared, link, id, targetIds));
+  }
+
   async transaction<T>(work: (store: Store) => Promise<T>): Promise<T> {
     const { shared, executor } = this;
     // The transaction may hold the only connection.
@@ -206,10 +221,20 @@ class PrismaStore implements Store {
     targetIds: readonly string[],
   ): Promise<void> {
     if (targetIds.length === 0) return;
-    await this.executor
-      .execute(linkStatement(this.shared, change, link, id, targetIds))
-      .catch((error) => Promise.reject(writeFailure(error, link.resource, {})));
-    await assertLinked(this.shared, this.executor, link, id, targetIds, change === "link");
+    const { shared, executor } = this;
+    const appends = change === "link" && (link.order || link.inverse.order);
+    await this.runOnLinks(
+      link,
+      appends
+        ? await appendStatements(shared, executor, link, id, targetIds)
+        : [linkStatement(shared, change, link, id, targetIds)],
+    );
+    await assertLinked(shared, executor, link, id, targetIds, change === "link");
+  }
+
+  private async runOnLinks({ resource }: ManyToMany, statements: readonly Compiled[]): Promise<void> {
+    for (const statement of statements)
+      await this.executor.execute(statement).catch((error) => Promise.reject(writeFailure(error, resource, {})));
   }
 }
 
@@ -254,6 +279,7 @@ export function prismaStore(client: PrismaClientLike, options: PrismaStoreOption
     {
       ...database,
       client,
+      provider: options.provider,
       foreignKeys: options.foreignKeys ?? hasForeignKeys(client),
       models: new WeakMap(),
       inspector,

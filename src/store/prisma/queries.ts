@@ -1,11 +1,13 @@
 import { type Filter, idsIn, typeOf } from "../../query/filter.ts";
 import type { Resource } from "../../schema/graph.ts";
+import { splitId } from "../../schema/scalars.ts";
+import type { ValueType } from "../../schema/value-type.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
 import { orderBy, shapeOfStretch, sortJoins, stretch } from "./order.ts";
 import type { Projection } from "./projection.ts";
-import { type Extra, project, type RawRow } from "./projection.ts";
+import { type Extra, project, projectionOf, type RawRow } from "./projection.ts";
 import type { Shape } from "./shapes.ts";
-import type { Compiled, Database, Place } from "./sources.ts";
+import type { Compiled, Database, Place, Targets } from "./sources.ts";
 import { Statement } from "./statement.ts";
 import { forms } from "./variables.ts";
 
@@ -83,47 +85,68 @@ export const shapeOfRelated = (database: Database, kind: string, query: RelatedQ
   shapeOfStretch(shapeOfLinks(database, kind, query), query)
     .list(query.fields)
     .sort(query.sort)
+    .add(query.inOrder)
     .add(query.limitPerParent);
 
-function relatedRows(statement: Statement, query: RelatedCountQuery): { from: string; place: Place; key: string } {
+/** Related rows with their conditions, and the id of each one's parent. */
+function relatedRows(statement: Statement, query: RelatedCountQuery): Targets & { parent: Extra } {
   const { relationship, parentIds, where } = query;
-  const { from, place: bare, key } = statement.targets(relationship, 0);
-  const ofParents = statement.variable(
-    query,
-    "parentIds",
-    forms.oneOf(statement.dialect, key, relationship.resource.id.value),
-  );
+  const { dialect } = statement;
+  const targets = statement.targets(relationship, 0);
+  const { from, key, idParts } = targets;
+  const type = relationship.resource.id.value;
+  const { parts = [] } = type;
+  const ofParents = idParts
+    ? dialect.oneOfRows(
+        statement,
+        idParts.map((sql, at) => dialect.ordered(sql, parts[at] as ValueType)),
+        parts,
+        parentIds.map((id) => splitId(parts, id) as unknown[]),
+      )
+    : statement.variable(query, "parentIds", forms.oneOf(dialect, key, type));
   const repeats = relationship.kind === "manyToMany" && parentIds.length > 1;
-  const [place, conditions] = statement.filtered(relationship.target, from, { ...bare, repeats }, where, ofParents);
-  return { from: from + conditions, place, key };
+  const [place, conditions] = statement.filtered(
+    relationship.target,
+    from,
+    { ...targets.place, repeats },
+    where,
+    ofParents,
+  );
+  return { ...targets, from: from + conditions, place, parent: { name: "$parent", sql: idParts ?? key, type } };
 }
 
 export const relatedQuery = (database: Database, query: RelatedQuery): Reading<FoundRow[]> =>
   database.shapes.statement(shapeOfRelated(database, "related", query), () => compileRelated(database, query));
 
 function compileRelated(database: Database, query: RelatedQuery): Reading<FoundRow[]> {
-  const { resource, target } = query.relationship;
+  const { relationship: link } = query;
   const statement = new Statement(database);
-  const { from, place, key } = relatedRows(statement, query);
-  const projection = project(statement, target, query.fields, place, [
-    { name: "$parent", sql: key, type: resource.id.value },
-  ]);
-  const order = orderBy(statement, query.sort, place);
+  const { from, place, keys, second, parent } = relatedRows(statement, query);
+  const projection = project(statement, link.target, query.fields, place, [parent]);
+  const kept = query.inOrder && link.kind === "manyToMany" && link.order;
+  const sorted = orderBy(statement, query.sort, place);
+  const order =
+    kept && second
+      ? ` ORDER BY ${statement.stored(kept.position, { ...second, depth: 0 })}${sorted.replace(" ORDER BY", ",")}`
+      : sorted;
   const text =
     query.limitPerParent === undefined
       ? `SELECT ${projection.sql} FROM ${from}${order}`
-      : `SELECT * FROM (SELECT ${projection.sql}, ROW_NUMBER() OVER (PARTITION BY ${key}${order}) AS n FROM ${from}) ranked` +
+      : `SELECT * FROM (SELECT ${projection.sql}, ROW_NUMBER() OVER (PARTITION BY ${keys}${order}) AS n FROM ${from}) ranked` +
         ` WHERE n <= ${statement.fixed(() => statement.bind(query.limitPerParent))} ORDER BY n`;
   return { ...statement.finish(text + stretch(statement, query)), read: projection.read };
 }
 
-const countsIn = (rows: RawRow[]): Map<string, number> =>
-  new Map(rows.map(([id, count]) => [String(id), Number(count)]));
+const countsIn =
+  ({ read, width }: Projection) =>
+  (raws: RawRow[]): Map<string, number> =>
+    new Map(read(raws).map(({ $parent }, at) => [$parent as string, Number(raws[at]?.[width])]));
 
 export const relatedCountQuery = (database: Database, query: RelatedCountQuery): Reading<Map<string, number>> =>
   database.shapes.statement(shapeOfLinks(database, "counts", query), () => {
     const statement = new Statement(database);
-    const { from, key } = relatedRows(statement, query);
-    const parent = database.dialect.select(key, query.relationship.resource.id.value);
-    return { ...statement.finish(`SELECT ${parent} AS k, COUNT(*) AS n FROM ${from} GROUP BY ${key}`), read: countsIn };
+    const { from, keys, parent } = relatedRows(statement, query);
+    const projection = projectionOf(database.dialect, [parent]);
+    const text = `SELECT ${projection.sql}, COUNT(*) AS n FROM ${from} GROUP BY ${keys}`;
+    return { ...statement.finish(text), read: countsIn(projection) };
   });

@@ -1,4 +1,5 @@
 import type { Resource } from "../../schema/graph.ts";
+import type { Provider } from "./dialects/dialect.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
 import type { Executor, PrismaClientLike } from "./executor.ts";
 import { readFailure } from "./failures.ts";
@@ -10,6 +11,7 @@ import type { Inspector } from "./table-facts.ts";
 
 /** What a store shares with the stores of its transactions. */
 export interface Shared extends Database {
+  readonly provider: Provider;
   readonly client: PrismaClientLike;
   readonly foreignKeys: boolean;
   readonly models: WeakMap<Resource, Model>;

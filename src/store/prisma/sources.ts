@@ -1,4 +1,5 @@
-import type { BelongsTo, ManyToMany, Relationship, Resource, StoredField } from "../../schema/graph.ts";
+import type { BelongsTo, KeyPart, ManyToMany, Relationship, Resource, StoredField } from "../../schema/graph.ts";
+import { keyFields } from "../../schema/graph.ts";
 import type { ColumnFacts } from "./column-facts.ts";
 import type { Binder, Dialect, Lock } from "./dialects/dialect.ts";
 import type { Projection } from "./projection.ts";
@@ -38,10 +39,17 @@ export interface Place {
 export interface Targets {
   readonly from: string;
   readonly place: Place;
+  /** What equals the parent's key: as one value, which may be a row of several, and as its columns. */
   readonly key: string;
+  readonly keys: readonly string[];
+  /** The parts of the parent's id, where that is composite. */
+  readonly idParts?: readonly string[];
   /** The table that `from` has besides the target's. */
   readonly second?: { readonly table: Resource | ManyToMany; readonly alias: string };
 }
+
+const rowOf = (columns: readonly string[]): string =>
+  columns.length > 1 ? `(${columns.join(", ")})` : (columns[0] as string);
 
 /** The tables, columns and values of one SQL statement. Values are always bound; identifiers come only from the schema. */
 export class Sources implements Binder {
@@ -106,6 +114,7 @@ export class Sources implements Binder {
 
   /** A field's value. That of a `belongsTo` is its target's id, whatever the key refers to. */
   column(field: StoredField, place: Place): string {
+    if (field.kind === "belongsTo" && field.keyParts) return rowOf(this.targetId(field, place));
     const stored = this.stored(field, place);
     if (field.kind === "attribute") return this.dialect.attribute(stored, field);
     if (field.kind === "id" || !this.isIndirect(field)) return stored;
@@ -114,15 +123,67 @@ export class Sources implements Binder {
     return field.references ? id : `coalesce(${id}, ${stored})`;
   }
 
+  /** The id, or each part of the id, that a key of several columns leads to. Its own columns may have that already. */
+  targetId(key: BelongsTo, place: Place): string[] {
+    const parts = key.keyParts ?? [];
+    return keyFields(key.target).map((field) => {
+      const own = parts.find(({ refers }) => refers === field)?.field;
+      if (own) return `CASE WHEN ${this.isSet(key, place)} THEN ${this.column(own, place)} END`;
+      const { from, place: target, key: referred } = this.targets(key, place.depth + 1);
+      return `(SELECT ${this.column(field, target)} FROM ${from} WHERE ${referred} = ${this.parentKey(key, place)})`;
+    });
+  }
+
+  /** Whether a key of several columns leads anywhere. */
+  protected isSet({ keyParts = [] }: BelongsTo, place: Place): string {
+    const tests = keyParts.map(
+      ({ field, constant }) =>
+        `${this.stored(field, place)} ${constant === undefined ? "IS NOT NULL" : `= ${this.dialect.literal(constant)}`}`,
+    );
+    return `(${tests.join(" AND ")})`;
+  }
+
+  /** What the parts of a key are compared with, in its target's row. */
+  private referred(parts: readonly KeyPart[], target: Place): string[] {
+    return parts.map(({ field, refers, constant = "" }) => {
+      if (!refers) return this.dialect.literal(constant);
+      const column = this.stored(refers, target);
+      return field.value.kind === "string" && refers.value.kind !== "string" ? this.dialect.asText(column) : column;
+    });
+  }
+
   /** A relationship's target rows: their `FROM`, their place, and what they have that equals the parent's key. */
   targets(link: Relationship, depth: number): Targets {
+    const { keys, ...rest } = this.reach(link, depth);
+    return { ...rest, keys, key: rowOf(keys) };
+  }
+
+  private reach(link: Relationship, depth: number): Omit<Targets, "key"> {
     const place = { alias: this.alias(), depth };
     const from = `${this.table(link.target)} ${place.alias}`;
-    if (link.kind === "belongsTo") return { from, place, key: this.stored(link.references ?? link.target.id, place) };
+    if (link.kind === "belongsTo")
+      return {
+        from,
+        place,
+        keys: link.keyParts
+          ? this.referred(link.keyParts, place)
+          : [this.stored(link.references ?? link.target.id, place)],
+      };
     if (link.kind !== "manyToMany" && !this.isIndirect(link.inverse))
-      return { from, place, key: this.stored(link.inverse, place) };
+      return { from, place, keys: [this.stored(link.inverse, place)] };
     // The parent's id is in a second table: the join table or, where the key refers to another column, the parent's own.
     const second = { alias: this.alias(), depth };
+    if (link.kind !== "manyToMany" && link.inverse.keyParts) {
+      const { resource, inverse } = link;
+      const on = `${rowOf(this.referred(inverse.keyParts ?? [], second))} = ${this.parentKey(inverse, place)}`;
+      return {
+        from: `${this.table(resource)} ${second.alias} JOIN ${from} ON ${on}`,
+        place,
+        keys: this.parentKeys(link, second),
+        idParts: resource.id.parts?.map((part) => this.column(part, second)),
+        second: { table: resource, alias: second.alias },
+      };
+    }
     const at = (column: string): string => `${second.alias}.${this.dialect.quote(column)}`;
     const [table, on, key] =
       link.kind === "manyToMany"
@@ -133,14 +194,14 @@ export class Sources implements Binder {
             link.resource.id.column,
           ];
     const joined = `${this.table(table)} ${second.alias} JOIN ${from} ON ${on}`;
-    const targets = { from: joined, place, key: at(key), second: { table, alias: second.alias } };
+    const targets = { from: joined, place, keys: [at(key)], second: { table, alias: second.alias } };
     if (link.kind !== "manyToMany" || !this.database.columns.isLoose(link.resource.id)) return targets;
     const parent = { alias: this.alias(), depth };
     const id = this.stored(link.resource.id, parent);
     return {
       ...targets,
       from: `${joined} JOIN ${this.table(link.resource)} ${parent.alias} ON ${id} = ${at(key)}`,
-      key: id,
+      keys: [id],
     };
   }
 
@@ -162,14 +223,19 @@ export class Sources implements Binder {
     return name;
   }
 
+  parentKeys(link: Relationship, place: Place): string[] {
+    if (link.kind !== "belongsTo") return keyFields(link.resource).map((field) => this.stored(field, place));
+    if (link.keyParts) return link.keyParts.map(({ field }) => this.stored(field, place));
+    return [this.stored(link, place) + this.database.columns.collate(link.references ?? link.target.id)];
+  }
+
   parentKey(link: Relationship, place: Place): string {
-    if (link.kind !== "belongsTo") return this.stored(link.resource.id, place);
-    return this.stored(link, place) + this.database.columns.collate(link.references ?? link.target.id);
+    return rowOf(this.parentKeys(link, place));
   }
 
   /** Whether only its target can tell the id that a key stands for. */
-  protected isIndirect({ references, target }: BelongsTo): boolean {
-    return references !== undefined || this.database.columns.isLoose(target.id);
+  protected isIndirect({ references, keyParts, target }: BelongsTo): boolean {
+    return references !== undefined || keyParts !== undefined || this.database.columns.isLoose(target.id);
   }
 
   stored({ column }: StoredField, { alias }: Place): string {

@@ -14,11 +14,10 @@ import {
   typeOf,
 } from "../../query/filter.ts";
 import type { Sql } from "../../query/sql.ts";
-import type { BelongsTo, Relationship, Resource, StoredField } from "../../schema/graph.ts";
+import { type BelongsTo, ownColumns, type Relationship, type Resource, type StoredField } from "../../schema/graph.ts";
 import { splitId } from "../../schema/scalars.ts";
 import type { ValueType } from "../../schema/value-type.ts";
 import type { FindQuery } from "../store.ts";
-import { storedFields } from "./data-model.ts";
 import { symbols } from "./dialects/dialect.ts";
 import type { Targets } from "./sources.ts";
 import { type Database, type Place, Sources } from "./sources.ts";
@@ -110,7 +109,9 @@ export class Statement extends Sources {
     const placeAmong = (conditions: readonly string[]): Place => {
       let table: string | undefined;
       const rows = (): string => {
-        const keys = storedFields(resource).filter((field) => field.kind !== "attribute");
+        const keys = [resource.id, ...resource.relationships.filter((link) => link.kind === "belongsTo")].flatMap(
+          ownColumns,
+        );
         const columns = new Set(keys.map((key) => this.stored(key, bare)));
         table ??= this.commonTable(`SELECT ${[...columns]} FROM ${from}${whereOf(conditions)}`, true);
         return `${table} ${bare.alias}`;
@@ -171,6 +172,7 @@ export class Statement extends Sources {
     }
     const field = filter.operand.kind === "field" ? filter.operand.field : undefined;
     if (field?.kind === "id" && field.parts) return this.onComposite(field.parts, filter, place);
+    if (field?.kind === "belongsTo" && field.keyParts && filter.kind === "present") return this.isSet(field, place);
     // Going to the target first can use the key's index.
     if (field?.kind === "belongsTo" && this.isIndirect(field) && (filter.kind === "compare" || filter.kind === "in")) {
       return this.condition(some(field, retargeted(filter, fieldValue(field.target.id))), place);
@@ -233,7 +235,8 @@ export class Statement extends Sources {
 
   private negation(filter: Filter, place: Place): string {
     if (filter.kind === "some") return this.some(filter.relationship, filter.filter, place, true);
-    if (filter.kind === "present" && typeOf(filter.operand).nullable)
+    const hasParts = filter.kind === "present" && filter.operand.kind === "field" && "keyParts" in filter.operand.field;
+    if (filter.kind === "present" && !hasParts && typeOf(filter.operand).nullable)
       return `${this.operand(filter.operand, place)} IS NULL`;
     return `(${this.condition(filter, place)}) IS NOT TRUE`;
   }
@@ -264,10 +267,9 @@ export class Statement extends Sources {
     const target = { ...targets.place, via: viaAfter(place, link) };
     const lock = isLocking ? this.lockTargets(link, targets) : "";
     const ofThese = isShared ? this.reachedFrom(link, place, key) : undefined;
-    let keys = `SELECT ${key} AS k FROM ${from}${this.where(filter, target, ofThese)}${lock}`;
-    if (this.dialect.hasCommonTables) {
-      keys = `SELECT k FROM ${this.commonTable(keys, !mayJoin)}`;
-    }
+    const names = targets.keys.map((_, at) => `k${at || ""}`);
+    let keys = `SELECT ${targets.keys.map((each, at) => `${each} AS ${names[at]}`)} FROM ${from}${this.where(filter, target, ofThese)}${lock}`;
+    if (this.dialect.hasCommonTables) keys = `SELECT ${names} FROM ${this.commonTable(keys, !mayJoin)}`;
     const test = `${this.parentKey(link, place)} IN (${keys})`;
     return mayJoin && !negated ? test : fenced(test);
   }
@@ -295,10 +297,11 @@ export class Statement extends Sources {
   private count({ relationship, where }: Count, place: Place, outermost: Operand): string {
     const count = (): string => `(${this.correlated(relationship, where, place, () => "COUNT(*)")})`;
     if (!place.repeats || !place.rows || !this.dialect.lookUp) return count();
-    const id = this.parentKey(relationship, place);
+    const parts = this.parentKeys(relationship, place);
+    const id = (parts.length > 1 && this.dialect.tuple?.(parts)) || String(parts);
     let known = this.counts.find(({ operand }) => isSameOperand(operand, outermost));
     if (!known) {
-      const owners = `${this.table(relationship.resource)} ${place.alias} WHERE ${id} IN (SELECT ${id} FROM ${place.rows()})`;
+      const owners = `${this.table(relationship.resource)} ${place.alias} WHERE ${this.parentKey(relationship, place)} IN (SELECT ${parts} FROM ${place.rows()})`;
       known = {
         operand: outermost,
         table: this.commonTable(`SELECT ${id} AS k, ${count()} AS n FROM ${owners}`, true),
@@ -310,7 +313,7 @@ export class Statement extends Sources {
 
   /** A condition that a target's key is that of one of a place's rows. */
   private reachedFrom(link: Relationship, parent: Place, key: string): string | undefined {
-    return parent.rows && `${key} IN (SELECT ${this.parentKey(link, parent)} FROM ${parent.rows()})`;
+    return parent.rows && `${key} IN (SELECT ${this.parentKeys(link, parent)} FROM ${parent.rows()})`;
   }
 
   private fragment({ parts }: Sql, place: Place): string {

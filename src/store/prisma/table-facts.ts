@@ -1,6 +1,7 @@
 import type { Resource } from "../../schema/graph.ts";
 import type { WriteKind } from "../batching.ts";
 import { Unavailable } from "../store.ts";
+import { type KeyColumns, keyQuestions } from "./broken-keys.ts";
 import type { Provider } from "./dialects/dialect.ts";
 import { IS_OWN_TRIGGER, TRIGGER_BITS } from "./dialects/postgres.ts";
 import type { Executor } from "./executor.ts";
@@ -19,6 +20,7 @@ export interface TableFacts {
   readonly keepsNumbering: boolean;
   /** The columns under a unique or an exclusion constraint. Absent if one has an expression, which may read any. */
   readonly constrained?: ReadonlySet<string>;
+  readonly keys?: KeyColumns;
 }
 
 type Table = Pick<Resource, "table" | "dbSchema">;
@@ -158,10 +160,15 @@ export class Inspector {
     const sql = new Sources(this.database);
     const rows = await executor.unobserved(sql.finish(questions[this.provider](sql, tables).trim()));
     const found = new Map(rows.map((row) => [Number(row[0]), factsIn(row)]));
+    const question = keyQuestions[this.provider];
+    const parts = question ? await executor.unobserved(sql.finish(question(sql, tables).trim())) : [];
+    const partsByTable = Map.groupBy(parts, ([at]) => Number(at));
     for (const [at, table] of tables.entries()) {
+      const byName = Map.groupBy(partsByTable.get(at) ?? [], ([, name]) => String(name));
+      const keys = new Map(Array.from(byName, ([name, rows]) => [name, rows.map((row) => String(row[2]))]));
       const facts = found.get(at) ?? PLAIN;
       const isLockable = facts.isLockable && (!facts.isView || (await this.locks(executor, table)));
-      this.database.facts.set(sql.table(table), { ...facts, isLockable });
+      this.database.facts.set(sql.table(table), { ...facts, isLockable, keys });
     }
     this.database.shapes.clear();
     this.byTable = new WeakMap();

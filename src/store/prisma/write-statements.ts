@@ -147,7 +147,7 @@ export function linkStatement(
   const type = link.target.id.value;
   return statement.finish(
     change === "link"
-      ? dialect.insertLinks(statement, table, [own, other], ownId, type, targetIds)
+      ? dialect.insertNew(table, [own, other], dialect.pairs(statement, ownId, type, targetIds))
       : `DELETE FROM ${table} WHERE ${own}${columns.collate(link.resource.id)} = ${ownId} AND ${dialect.oneOf(statement, other + columns.collate(link.target.id), type, targetIds)}`,
   );
 }

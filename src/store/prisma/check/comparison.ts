@@ -1,15 +1,19 @@
 import {
   fieldLabel,
+  isUnguarded,
   leading,
   type ManyToMany,
+  ownColumns,
   type Resource,
   type StoredField,
   storedLabel,
 } from "../../../schema/graph.ts";
 import { nearest } from "../../../schema/names.ts";
 import { filledByPrisma, findField, findModels, modelFaults, storedFields } from "../data-model.ts";
-import type { Catalogue, Column, Table, TableName } from "./catalogue.ts";
+import type { Catalogue, Column, ForeignKey, Table, TableName } from "./catalogue.ts";
+import { actionWarning, findKey, uniqueWarnings } from "./keys.ts";
 import { timeWarning } from "./times.ts";
+import { typeWarning } from "./types.ts";
 
 /** What `checkDatabase` found. Each entry names one thing, and its remedy. */
 export interface CheckReport {
@@ -89,9 +93,21 @@ export class Comparison {
       if (!column) this.lacksColumn(resource, field.column, storedLabel(field), "column", others);
       // A view says nothing true about nulls, defaults or keys.
       else if (!table.isView) this.compareColumn(field, column);
+      if (column)
+        this.warn(
+          typeWarning(this.catalogue.provider, field, column.type, `the column "${column.name}" of ${shown(resource)}`),
+        );
       if (column && field.kind === "attribute") this.warn(await timeWarning(this.catalogue, field));
     }
-    if (table.isView || !resource.operations.has("create")) return;
+    if (table.isView) return;
+    if (!columns.includes(undefined)) this.report.warnings.push(...uniqueWarnings(resource, table, shown(resource)));
+    for (const key of resource.relationships) {
+      if (key.kind !== "belongsTo" || isUnguarded(key)) continue;
+      const names = ownColumns(key).map(({ column }) => column);
+      const found = this.compareKey(resource, table, names, storedLabel(key), key.target);
+      if (found) this.warn(actionWarning(key, found, shown(resource)));
+    }
+    if (!resource.operations.has("create")) return;
     for (const column of others) {
       if (!this.needsValue(resource, column)) continue;
       this.warn(
@@ -128,16 +144,25 @@ export class Comparison {
       this.warn(
         `${label} is left to a default, but ${place} has none, so every create of ${resource.type} fails. Give it one in the database or the Prisma schema, or have clients send the value.`,
       );
-    // No key can point at a view, or at another store.
-    if (field.kind === "belongsTo" && this.tables.get(field.target)?.isView === false)
-      this.compareKey(column, label, place, field.target);
   }
 
-  private compareKey({ targets }: Column, label: string, place: string, target: Resource): void {
-    if (!this.expectsKeys || targets.some((table) => this.catalogue.isSame(table, target.table))) return;
-    this.warn(
-      `${label} has no foreign key from ${place} to ${shown(target)}, so rows can come to point at no ${target.type}. Add the key with a migration, or give the store \`foreignKeys: false\`.`,
-    );
+  private compareKey(
+    owner: TableName,
+    table: Table,
+    columns: readonly string[],
+    label: string,
+    target: Resource,
+  ): ForeignKey | undefined {
+    // No key can point at a view, or at another store.
+    if (this.tables.get(target)?.isView !== false || this.split(table, columns)[0].includes(undefined))
+      return undefined;
+    const found = findKey(table, columns, target);
+    const place = `the column${columns.length > 1 ? "s" : ""} ${columns.map((name) => `"${name}"`).join(", ")} of ${shown(owner)}`;
+    if (!found && this.expectsKeys)
+      this.warn(
+        `${label} has no foreign key from ${place} to ${shown(target)}, so rows can come to point at no ${target.type}. Add the key with a migration, or give the store \`foreignKeys: false\`.`,
+      );
+    return found;
   }
 
   private async compareJoinTable(link: ManyToMany): Promise<void> {
@@ -145,15 +170,14 @@ export class Comparison {
     const table = await this.catalogue.table(link);
     if (!table) return this.lacks(link, `join table ${shown(link)} for ${label}`, "through");
     const sides = [link, link.inverse];
-    const [columns, others] = this.split(
-      table,
-      sides.map((side) => side.joinColumn),
-    );
+    const orders = sides.flatMap(({ order }) => order?.position.column ?? []);
+    const [columns, others] = this.split(table, [...sides.map((side) => side.joinColumn), ...orders]);
+    for (const [at, name] of orders.entries())
+      if (!columns[sides.length + at]) this.lacksColumn(link, name, `the order of ${label}`, "through", others);
     for (const [at, { joinColumn, resource }] of sides.entries()) {
       const column = columns[at];
       if (!column) this.lacksColumn(link, joinColumn, label, "through", others);
-      else if (!table.isView && this.tables.get(resource)?.isView === false)
-        this.compareKey(column, label, `the column "${column.name}" of ${shown(link)}`, resource);
+      else if (!table.isView) this.compareKey(link, table, [joinColumn], label, resource);
     }
     if (table.isView || columns.includes(undefined)) return;
     // Links are written as SQL, so a default that only Prisma has does not help.

@@ -1,4 +1,5 @@
 import { type Attribute, fieldLabel } from "../../../schema/graph.ts";
+import { isIndexed } from "../../../schema/indexes.ts";
 import { quote } from "../../../schema/names.ts";
 import { isTime } from "../dialects/dialect.ts";
 import { regularTime } from "../dialects/sqlite.ts";
@@ -6,10 +7,10 @@ import type { Catalogue } from "./catalogue.ts";
 
 /** A warning if a SQLite time that is compared as it is stored has another form than Prisma's in some row. */
 export async function timeWarning(catalogue: Catalogue, field: Attribute): Promise<string | undefined> {
-  const { resource, value, index, unique, irregular } = field;
+  const { resource, value, irregular } = field;
   // Prisma finds the row of a write by the stored text of its key, whatever the declaration says.
   const isPart = resource.id.parts?.includes(field) && resource.operations.values().some(isChange);
-  if (catalogue.provider !== "sqlite" || !isTime(value) || !(isPart || ((index || unique) && !irregular)))
+  if (catalogue.provider !== "sqlite" || !isTime(value) || !(isPart || (isIndexed(field) && !irregular)))
     return undefined;
   const [odd] = await catalogue.ask((sql) => {
     const column = sql.dialect.quote(field.column);

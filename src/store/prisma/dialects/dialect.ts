@@ -67,15 +67,14 @@ export interface Dialect {
   readKey(type: ValueType, selected: unknown): unknown;
   /** A comparison with a `dateTime`, where a column can be finer than a `Date`. */
   compareTime?(binder: Binder, sql: string, type: ValueType, op: Comparison, time: unknown): string;
-  /** An `INSERT` of one id paired with each of some others, which skips the pairs that exist. */
-  insertLinks(
-    binder: Binder,
-    table: string,
-    columns: readonly [string, string],
-    id: string,
-    type: ValueType,
-    targetIds: readonly string[],
-  ): string;
+  /** A string of the schema's, written into the statement. */
+  literal(text: string): string;
+  /** An id as it can be compared with a column of text. */
+  asText(sql: string): string;
+  /** An `INSERT` of some rows, which skips those that a unique key refuses. */
+  insertNew(table: string, columns: readonly string[], rows: string): string;
+  /** The rows, for `insertNew`, of one id paired with each of some others. */
+  pairs(binder: Binder, id: string, type: ValueType, targetIds: readonly string[]): string;
   /** A query with a row for each id, as `value`. `like` is a query for the column that they are to be compared with. */
   eachOf?(binder: Binder, type: ValueType, ids: readonly string[], like: string): string;
   /** Adds to each row of a page the one target that its key leads to, or nulls, and keeps the page's order. */
@@ -95,6 +94,8 @@ export interface Dialect {
    * database remembers the results of a subquery by itself.
    */
   lookUp?(table: string, key: string): string;
+  /** Several values as one, for that `k`. */
+  tuple?(values: readonly string[]): string;
   /** True if the planner runs a correlated subquery for each row, where it could start from the rows that it finds. */
   readonly prefersSets?: boolean;
   /** Whether subqueries can be moved into a `WITH`, as many as a filter may have. */
@@ -112,6 +113,7 @@ const quoted = new BoundedCache<string>(10_000);
 /** What standard SQL says, and most dialects keep. */
 export const standard = {
   hasCommonTables: true,
+  asText: (sql: string): string => sql,
   quote(identifier: string): string {
     return quoted.get(identifier) ?? quoted.set(identifier, `"${identifier.replaceAll('"', '""')}"`);
   },

@@ -162,6 +162,14 @@ export const mysqlDialect: Dialect = {
 
   readKey: (type, selected) => keyFromText(type, String(selected)),
 
-  insertLinks: (binder, table, [own, other], id, type, targetIds) =>
-    `INSERT INTO ${table} (${own}, ${other}) VALUES ${targetIds.map((each) => `(${id}, ${value(binderFor(binder, targetIds.length), type, each)})`)} ON DUPLICATE KEY UPDATE ${own} = ${own}`,
+  literal,
+
+  // It compares text with a number as numbers.
+  asText: (sql) => sql,
+
+  insertNew: (table, columns, rows) =>
+    `INSERT INTO ${table} (${columns}) ${rows} ON DUPLICATE KEY UPDATE ${columns[0]} = ${columns[0]}`,
+
+  pairs: (binder, id, type, targetIds) =>
+    `VALUES ${targetIds.map((each) => `(${id}, ${value(binderFor(binder, targetIds.length), type, each)})`)}`,
 };

@@ -83,6 +83,7 @@ export const postgresDialect: Dialect = {
 
   // A common table has no index, and a join with it may be planned as a loop. An object is searched by halves.
   lookUp: (table, key) => `((SELECT jsonb_object_agg(k::text, n) FROM ${table}) ->> ${key}::text)::bigint`,
+  tuple: (values) => `(ROW(${values})::text)`,
 
   attribute(sql, { value: { kind, list }, irregular }) {
     // A column of the type `json` has no operators.
@@ -183,8 +184,13 @@ export const postgresDialect: Dialect = {
 
   readKey: (type, selected) => keyFromText(type, String(selected)),
 
-  insertLinks: (binder, table, columns, id, type, targetIds) =>
-    `INSERT INTO ${table} (${columns}) SELECT ${id}, unnest(${typedArrayOf(binder, type, targetIds)}) ON CONFLICT DO NOTHING`,
+  literal: (text) => `E'${text.replace(/['\\]/g, "$&$&")}'`,
+
+  asText: (sql) => `(${sql})::text`,
+
+  insertNew: (table, columns, rows) => `INSERT INTO ${table} (${columns}) ${rows} ON CONFLICT DO NOTHING`,
+
+  pairs: (binder, id, type, targetIds) => `SELECT ${id}, unnest(${typedArrayOf(binder, type, targetIds)})`,
 
   hasNoTrigger: (binder, table, kind) =>
     `NOT EXISTS (SELECT 1 FROM pg_trigger WHERE tgrelid = ${binder.bind(table)}::regclass AND ${IS_OWN_TRIGGER} AND tgtype & ${TRIGGER_BITS[kind]} > 0)`,

@@ -1,5 +1,6 @@
 import { caseVariants } from "../../../query/pattern.ts";
 import { StoredKey } from "../../../query/stored-key.ts";
+import { isIndexed } from "../../../schema/indexes.ts";
 import { isObject, toJson } from "../../../schema/shape.ts";
 import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
 import { dateText } from "../sqlite/conversion.ts";
@@ -95,12 +96,14 @@ export const sqliteDialect: Dialect = {
     binder.bind(kind === "bytes" ? Buffer.from(value as string, "base64") : JSON.stringify(toJson(shape, value))),
   // SQLite gives the table an index, once.
   lookUp: (table, key) => `(SELECT n FROM ${table} WHERE k = ${key})`,
+  tuple: (values) => `json_array(${values})`,
 
   // SQLite has no type for times, and each tool writes its own form. Only the form as stored can use an index.
-  attribute(sql, { value, index, unique, irregular }) {
+  attribute(sql, field) {
+    const { value, irregular } = field;
     if (value.comparedAs) return `CAST(${sql} AS NUMERIC)`;
     if (irregular && value.kind === "boolean") return `(${sql} NOT IN (0, '0', 'false', ''))`;
-    if (!isTime(value) || (!irregular && (index || unique))) return sql;
+    if (!isTime(value) || (!irregular && isIndexed(field))) return sql;
     // Where no null is expected, a cursor would pass over one.
     return value.nullable ? regularTime(sql, value) : `coalesce(${regularTime(sql, value)}, ${sql})`;
   },
@@ -166,6 +169,9 @@ export const sqliteDialect: Dialect = {
 
   readKey,
 
-  insertLinks: (binder, table, columns, id, type, targetIds) =>
-    `INSERT OR IGNORE INTO ${table} (${columns}) SELECT ${id}, value FROM (${listOf(binder, type, targetIds)})`,
+  literal: (text) => `'${text.replaceAll("'", "''")}'`,
+
+  insertNew: (table, columns, rows) => `INSERT OR IGNORE INTO ${table} (${columns}) ${rows}`,
+
+  pairs: (binder, id, type, targetIds) => `SELECT ${id}, value FROM (${listOf(binder, type, targetIds)})`,
 };
