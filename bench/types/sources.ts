@@ -1,5 +1,6 @@
 // The same CRUD API and client calls, written three ways, for any number of resources.
 // A resource has 15 fields: 12 attributes, and relationships to its neighbours that close into cycles.
+// Ours also declares what the other two have no words for: compound keys, and polymorphic keys with their inverses.
 
 const attributes = [
   ["name", "t.String()"],
@@ -20,15 +21,42 @@ const attributes = [
 const fieldsOf = (at: number): [name: string, schema: string][] =>
   attributes.map(([name, schema]) => [`${name}${at}`, schema]);
 
-function input(at: number): string {
+function input(at: number, more = ""): string {
   const values = ['"a"', '"a"', "null", '"a"', "1", "null", "1", "true", "false", '"draft"', "[]", "new Date()"];
   return `{ ${fieldsOf(at)
     .map(([name], field) => `${name}: ${values[field]}`)
-    .join(", ")}, parent: "1" }`;
+    .join(", ")}, parent: "1"${more} }`;
 }
 
 const each = (count: number, write: (at: number, next: number, previous: number) => string): string =>
   Array.from({ length: count }, (_, at) => write(at, (at + 1) % count, (at + count - 1) % count)).join("\n");
+
+/** What a polymorphic key adds to one resource's declaration, selection, input and used values. */
+interface Polymorphism {
+  field?: string;
+  select?: string;
+  input?: string;
+  used?: string;
+}
+
+/** Every tenth resource has a key to the third and the fifth after it, and those have its inverse. */
+function polymorphism(at: number): Polymorphism {
+  const owner = at - (at % 10);
+  const [first, second] = [owner + 3, owner + 5];
+  if (at === owner)
+    return {
+      field: `.belongsTo("subject", ["r${first}", "r${second}"])`,
+      select: `, subject: { on: { r${first}: { select: { name${first}: true } }, r${second}: { select: { code${second}: true } } } }`,
+      input: `, subject: { type: "r${first}", id: "1" }`,
+      used: `, ...data.map(({ subject }) => (subject?.type === "r${first}" ? subject.name${first} : subject?.code${second}))`,
+    };
+  if (at !== first && at !== second) return {};
+  return {
+    field: `.hasMany("remarks", "r${owner}")`,
+    select: `, remarks: { select: { name${owner}: true } }`,
+    used: `, data[0]?.remarks[0]?.name${owner}`,
+  };
+}
 
 export const ours = (count: number): string => `
 import { jsonapi, memoryStore, resource, schema, t } from "elysia-jsonapi";
@@ -36,7 +64,8 @@ import { createClient } from "elysia-jsonapi/client";
 ${each(count, (at, next, previous) => {
   const stored = fieldsOf(at).map(([name, schema]) => `.attr("${name}", ${schema})`);
   return `const r${at} = resource("r${at}")${stored.join("")}
-    .belongsTo("parent", "r${next}").hasMany("children", "r${previous}").manyToMany("peers", "r${(at + 7) % count}");`;
+    .belongsTo("parent", "r${next}").hasMany("children", "r${previous}").manyToMany("peers", "r${(at + 7) % count}")
+    .unique(["parent", "code${at}"])${polymorphism(at).field ?? ""};`;
 })}
 const api = jsonapi(schema(${each(count, (at) => `r${at},`)}), { store: memoryStore(), defaultAccess: "deny", context: () => ({ user: "1" }) })
 ${each(count, (at) => `  .policy("r${at}", { read: ({ user }) => ({ or: [{ active${at}: true }, { parent: { id: user } }] }), write: ({ user }) => user === "1" })`)};
@@ -44,12 +73,12 @@ const client = createClient<typeof api>("");
 ${each(
   count,
   (at, next, previous) => `export async function use${at}(): Promise<(string | undefined)[]> {
-  const { data } = await client.r${at}.list({ where: { count${at}: { gt: 1 } }, select: { name${at}: true, parent: { select: { name${next}: true } }, children: { select: { name${previous}: true } } } });
+  const { data } = await client.r${at}.list({ where: { count${at}: { gt: 1 } }, select: { name${at}: true, parent: { select: { name${next}: true } }, children: { select: { name${previous}: true } }${polymorphism(at).select ?? ""} } });
   const one = await client.r${at}.get("1");
-  const made = await client.r${at}.create(${input(at)});
+  const made = await client.r${at}.create(${input(at, polymorphism(at).input)});
   const changed = await client.r${at}.update("1", { name${at}: "b" });
   await client.r${at}.delete("1");
-  return [data[0]?.parent?.name${next}, data[0]?.children[0]?.name${previous}, one.name${at}, made.name${at}, changed.name${at}];
+  return [data[0]?.parent?.name${next}, data[0]?.children[0]?.name${previous}, one.name${at}, made.name${at}, changed.name${at}${polymorphism(at).used ?? ""}];
 }`,
 )}`;
 
