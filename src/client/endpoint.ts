@@ -101,7 +101,8 @@ export function runMethod(
       const link = linkIn(types, type, name);
       const at = `${item(id)}/${name}`;
       if (link.many) return many(at, query, link.type);
-      for (const [target, own] of targetsOf(link, query ?? {})) addQuery(parameters, types, target, own);
+      for (const [target, own] of targetsOf(link, query ?? {}))
+        addQuery(parameters, types, target, own, link.types && `:${target}`);
       return one("GET", at, query);
     },
     createRelated: (id: unknown, name: string, input: Fields, query?: Query) =>

@@ -32,6 +32,9 @@ type Edges = Map<string, Set<Include>>;
 
 type Draft = Selection & { includes: Include[]; explicit: boolean };
 
+/** A path as it reads for one type of result, or nothing if it is meant for another. */
+type PathFor = (path: string) => string | undefined;
+
 const shaping: readonly Family[] = ["includeFilter", "includeSort", "includeLimit"];
 
 /** Selections by their parameters. Each API has its own object of limits, which stands for the API here. */
@@ -78,46 +81,51 @@ export class QueryReader {
     return namesIn(this.parameters.filter(({ family }) => family === "include" || family === "withCount"));
   }
 
-  /** `applies` leaves out the paths that are meant for results of another type. */
-  selection(resource: Resource, applies?: (path: string) => boolean): Selection {
+  selection(resource: Resource, pathFor?: PathFor): Selection {
     const own = this.parameters.filter(({ family }) => selecting.includes(family as Family));
     if (own.length === 0) return defaultSelection(resource);
     // Filters hold a caller's values, and a named sort can depend on who is asking, so those are not kept.
     const varies = ({ family }: Parameter): boolean =>
       family === "includeFilter" || (family === "includeSort" && this.scope.vocabulary.sorts.size > 0);
-    const isFixed = !applies && !own.some(varies);
+    const isFixed = !pathFor && !own.some(varies);
     const key = isFixed ? JSON.stringify([resource.type, own.map(({ name, value }) => [name, value])]) : "";
-    if (!key || key.length > MAX_KEY) return this.read(resource, applies);
+    if (!key || key.length > MAX_KEY) return this.read(resource, pathFor);
     const known = kept.get(this.scope.limits) ?? new BoundedCache<Selection>(KEPT_SELECTIONS);
     kept.set(this.scope.limits, known);
     return known.get(key) ?? known.set(key, this.read(resource));
   }
 
-  /** A selection for each of some types, with the include paths that fit it. A path that fits none is an error. */
+  /**
+   * A selection for each of some types, with the include paths that fit it. A path that fits none is an error. One
+   * that starts with a type, as `:issue.labels` does, is for that type alone.
+   */
   selections(resources: ReadonlySet<Resource>): Map<Resource, Selection> {
     const fitsNone = (path: string): boolean => !resources.values().some((resource) => leadsFrom(resource, path));
+    const named = new Map(Array.from(resources, (resource) => [`:${resource.type}`, resource]));
+    const pathFor = (resource: Resource, path: string): string | undefined => {
+      const [first = "", ...rest] = path.split(".");
+      if (named.has(first)) return named.get(first) === resource && rest.length > 0 ? rest.join(".") : undefined;
+      return leadsFrom(resource, path) || fitsNone(path) ? path : undefined;
+    };
     return new Map(
-      Array.from(resources, (resource) => [
-        resource,
-        this.selection(resource, (path) => leadsFrom(resource, path) || fitsNone(path)),
-      ]),
+      Array.from(resources, (resource) => [resource, this.selection(resource, (path) => pathFor(resource, path))]),
     );
   }
 
-  private read(resource: Resource, applies: (path: string) => boolean = () => true): Selection {
+  private read(resource: Resource, pathFor: PathFor = (path) => path): Selection {
     const root = this.draft(resource);
     const edges: Edges = new Map();
     for (const family of ["include", "withCount"] as const) {
-      for (const path of namesIn(ofFamily(this.parameters, family)).filter(applies))
+      for (const path of namesIn(ofFamily(this.parameters, family)).flatMap((each) => pathFor(each) ?? []))
         this.addPath(root, edges, path, family);
     }
     const shapes = this.parameters.filter(
-      ({ family, keys }) => shaping.includes(family as Family) && applies(keys[0] ?? ""),
+      ({ family, keys }) => shaping.includes(family as Family) && pathFor(keys[0] ?? "") !== undefined,
     );
     if (shapes.length > 0)
       this.shape(
         edges,
-        Map.groupBy(shapes, ({ keys }) => keys[0] ?? ""),
+        Map.groupBy(shapes, ({ keys }) => pathFor(keys[0] ?? "") as string),
       );
     return root;
   }

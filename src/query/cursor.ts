@@ -18,6 +18,8 @@ import {
 } from "./filter.ts";
 import { StoredKey } from "./stored-key.ts";
 
+export type Side = "after" | "before";
+
 function nameOf(operand: Operand): string {
   switch (operand.kind) {
     case "field":
@@ -50,8 +52,12 @@ export class Cursors {
   /** Tells orders apart, so that a cursor from another one is refused and not misread. */
   private readonly signature: number;
 
-  constructor(private readonly sort: readonly SortTerm[]) {
-    const order = sort.map((term) => (term.descending ? "-" : "") + nameOf(term.operand)).join();
+  /** `unsaid` are the terms that come before these in the order, and that the cursors do not hold. */
+  constructor(
+    private readonly sort: readonly SortTerm[],
+    unsaid: readonly SortTerm[] = [],
+  ) {
+    const order = [...unsaid, ...sort].map((term) => (term.descending ? "-" : "") + nameOf(term.operand)).join();
     this.signature = [...order].reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % 1_000_003, 0);
   }
 
@@ -60,13 +66,15 @@ export class Cursors {
     return Buffer.from(JSON.stringify([this.signature, ...values])).toString("base64url");
   }
 
+  /** The row that a cursor was made from. */
+  at(side: Side, cursor: string): Filter {
+    const keys = this.keysIn(side, cursor);
+    return and(...this.sort.map(({ operand }, at) => (keys[at] === null ? NONE : compare(operand, "eq", keys[at]))));
+  }
+
   /** The rows that come after or before a cursor. */
-  beyond(side: "after" | "before", cursor: string): Filter {
-    const keys = this.read(cursor);
-    if (!keys) {
-      const detail = `page[${side}] is not a cursor from this list in this order.`;
-      throw refusal("invalid_page", detail, { parameter: `page[${side}]` });
-    }
+  beyond(side: Side, cursor: string): Filter {
+    const keys = this.keysIn(side, cursor);
     // Written as "at or past, and then past or decided later", which an index on the first term can answer.
     return this.sort.reduceRight((later, { operand, descending }, at) => {
       const [upwards, key] = [descending === (side === "before"), keys[at]];
@@ -83,6 +91,13 @@ export class Cursors {
       };
       return later === NONE ? past(false) : and(past(true), or(past(false), later));
     }, NONE);
+  }
+
+  private keysIn(side: Side, cursor: string): unknown[] {
+    const keys = this.read(cursor);
+    if (keys) return keys;
+    const detail = `page[${side}] is not a cursor from this list in this order.`;
+    throw refusal("invalid_page", detail, { parameter: `page[${side}]` });
   }
 
   private read(cursor: string): unknown[] | undefined {

@@ -42,6 +42,26 @@ describe.each(storeKinds)("an ordered many-to-many, on %s", (kind) => {
     expect(await stored(db)).toEqual(["ui", "hush", "bug", "1"]);
   });
 
+  test("a cursor does not tell the places of hidden members", async () => {
+    const { get, db } = await openTracker(kind, hidingSecrets);
+    const start = () => get("/issues/1/labels?page[before]=&page[size]=1");
+    const { links } = (await start()).body;
+    expect((await get(links.prev)).ids).toEqual(["ui"]);
+    await db.issue.relink("1", "labels", ["ui", "bug", "hush"]);
+    expect((await start()).body.links).toEqual(links);
+    await db.label.update("bug", { secret: true });
+    const { error } = await get(links.prev);
+    await db.issue.unlink("1", "labels", ["bug"]);
+    expect([error.code, (await get(links.prev)).error]).toEqual(["invalid_page", error]);
+  });
+
+  test("a cursor outlives its member where none can be hidden", async () => {
+    const { get, db } = await openTracker(kind);
+    const { links } = (await get("/issues/1/labels?page[after]=&page[size]=1")).body;
+    await db.issue.unlink("1", "labels", ["ui"]);
+    expect((await get(links.next)).ids).toEqual(["hush"]);
+  });
+
   test("takes more members than fit in one statement", async () => {
     const { db } = await openTracker(kind);
     const ids = Array.from({ length: 450 }, (_, at) => `n${(at * 7) % 450}`);

@@ -34,6 +34,15 @@ describe.each(storeKinds)("polymorphic keys, on %s", (kind) => {
       expect((await get(`${path}?include=${name}:isue`)).error.detail).toContain(`Did you mean "${name}:issue"`);
     });
 
+    test("on its own route, a path that starts with a type is for that type alone", async () => {
+      const { get } = await openTracker(kind);
+      const query = "include=:issue.comments,:project.comments,:project.org&includeLimit[:project.comments]=0";
+      const included = async (id) => labelled((await get(`${path}/${id}/${name}?${query}`)).body.included);
+      expect([await included("1"), await included("2")]).toEqual([["comment 1"], ["org 1"]]);
+      for (const wrong of [":project.labels", ":org.projects"])
+        expect((await get(`${path}/1/${name}?include=${wrong}`)).error.code).toBe("unknown_name");
+    });
+
     test("is filtered, sorted and counted from both sides", async () => {
       const { get, db } = await openTracker(kind);
       const ids = async (query) => (await get(`${first}&${query}`)).ids;

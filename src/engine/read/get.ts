@@ -1,4 +1,4 @@
-import { and, type Filter, NONE, relatedTo, withIds } from "../../query/filter.ts";
+import { ALL, and, type Filter, NONE, relatedTo, withIds } from "../../query/filter.ts";
 import { toRecord } from "../../query/records.ts";
 import type { ListQuery, Loaded, Selection } from "../../query/selection.ts";
 import { keptOrder } from "../../query/sort.ts";
@@ -78,13 +78,11 @@ export async function members(session: Session, link: Relationship, given: strin
   return parent[link.name] === null ? NONE : and(withIds(target, [parent[link.name] as string]), targets);
 }
 
-export const listRelated = async (
-  session: Session,
-  link: Relationship,
-  id: string,
-  query: ListQuery,
-): Promise<Listed> =>
-  list(session, query, await members(session, link, id), keptOrder(link, readId(link.resource, id) as string));
+export async function listRelated(session: Session, link: Relationship, id: string, query: ListQuery): Promise<Listed> {
+  const within = await members(session, link, id);
+  const sort = keptOrder(link, readId(link.resource, id) as string);
+  return list(session, query, within, sort && { sort, hasHidden: (await session.access.targets(link)) !== ALL });
+}
 
 /** The id of a to-one's target, or of one given member of a to-many. */
 export async function relatedId(

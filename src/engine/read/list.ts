@@ -20,6 +20,7 @@ import type { Records } from "../storage/records.ts";
 import { federationOf, storeOf } from "../storage/records.ts";
 import { findAhead } from "./ahead.ts";
 import { Loader } from "./load.ts";
+import { MemberCursors } from "./member-cursors.ts";
 import { orderFor, type Plan, plan } from "./plan.ts";
 import { overlay, reread } from "./returned.ts";
 import { Tally } from "./tally.ts";
@@ -36,9 +37,18 @@ interface Search {
   readonly page: ListQuery["page"];
 }
 
+/** The order in which a record keeps the members of a relationship. */
+export interface KeptOrder {
+  readonly sort: readonly SortTerm[];
+  /** A rule may hide some of the members. */
+  readonly hasHidden: boolean;
+}
+
 /** One run of a list, from the point where policies are worked in. */
 class Listing {
   private readonly paging?: Paging;
+  /** Set where the list is in a kept order, and may not be all of the members: those that the caller may see. */
+  visibleMembers?: Filter;
 
   constructor(
     private readonly session: Session,
@@ -54,12 +64,16 @@ class Listing {
     source: Pick<Records, "find" | "count"> = storeOf(this.session),
     returned?: Row[],
   ): Promise<Listed> {
-    const { session, paging } = this;
+    const { session, paging, visibleMembers } = this;
     const { resource, columns: fields } = planned;
     const { where, sort } = search;
     const tally = new Tally(session.limits);
-    const cursors = paging?.keyset ? new Cursors(sort) : undefined;
-    const keyset = (): Cursors => {
+    const cursors = !paging?.keyset
+      ? undefined
+      : visibleMembers
+        ? new MemberCursors(source, resource, sort, visibleMembers)
+        : new Cursors(sort);
+    const keyset = (): Cursors | MemberCursors => {
       if (!cursors) throw new Error("A paging strategy that uses cursors must set `keyset: true`.");
       return cursors;
     };
@@ -79,8 +93,8 @@ class Listing {
         fields,
         where: and(
           where,
-          after ? keyset().beyond("after", after) : ALL,
-          before ? keyset().beyond("before", before) : ALL,
+          after ? await keyset().beyond("after", after) : ALL,
+          before ? await keyset().beyond("before", before) : ALL,
         ),
         sort: fromEnd ? reversed(sort) : sort,
         offset,
@@ -165,12 +179,7 @@ const serverFilter = (session: Session, { resource }: Plan, where: unknown): Fil
   session.access.asRule(new FilterReader(trustedScope(session)).where(resource, where));
 
 /** Lists a resource. `within` narrows it to the members of a relationship, and `kept` is their order. */
-export async function list(
-  outer: Session,
-  query: ListQuery,
-  within: Filter = ALL,
-  kept?: readonly SortTerm[],
-): Promise<Listed> {
+export async function list(outer: Session, query: ListQuery, within: Filter = ALL, kept?: KeptOrder): Promise<Listed> {
   const { selection } = query;
   const { resource } = selection;
   const run = async (session: Session): Promise<Listed> => {
@@ -178,8 +187,9 @@ export async function list(
     const rule = and(within, await session.access.rows(resource, "list"));
     const planned = await plan(session, selection);
     let where = and(rule, await secureFilter(session.access, query.where));
-    const sort =
-      kept && query.sort.length === 0 ? withTieBreak(resource, kept) : await orderFor(session, resource, query.sort);
+    const inOrder = query.sort.length === 0 ? kept : undefined;
+    const sort = inOrder ? withTieBreak(resource, inOrder.sort) : await orderFor(session, resource, query.sort);
+    let visible = rule;
     await runHooks(
       session,
       resource,
@@ -187,9 +197,13 @@ export async function list(
       "list",
       () => ({}),
       (narrowing) => {
-        if (narrowing !== undefined) where = and(where, serverFilter(session, planned, narrowing));
+        if (narrowing === undefined) return;
+        const filter = serverFilter(session, planned, narrowing);
+        [where, visible] = [and(where, filter), and(visible, filter)];
       },
     );
+    if (inOrder && (inOrder.hasHidden || visible !== rule || isHandled(session, resource, "list")))
+      listing.visibleMembers = visible;
     const search = { where, sort, page: query.page };
     const result = await (isHandled(session, resource, "list")
       ? listing.fromHandlers(planned, search, rule)

@@ -147,7 +147,8 @@ class Printer {
     const from = parts.map(({ field }) => this.scalarOf(field)).join(", ");
     const to = parts.map(({ refers }) => this.scalarOf(refers as StoredField)).join(", ");
     // A change that cascaded into a shared column would move records to another tenant, past every rule.
-    const onChange = actions[link.onDelete] + (link.keyParts ? ", onUpdate: NoAction" : "");
+    // Only with Restrict does SQLite tell such a change from a write that names a missing target.
+    const onChange = actions[link.onDelete] + (link.keyParts ? ", onUpdate: Restrict" : "");
     const isOptional = parts.some(({ field }) => field.value.nullable);
     return {
       ...line,
