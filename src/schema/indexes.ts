@@ -8,6 +8,9 @@ import { demand, demandOptions } from "./schema-error.ts";
 import { isObject } from "./shape.ts";
 import { isScalar } from "./value-type.ts";
 
+/** PostgreSQL cuts a longer name short. */
+const NAME_BYTES = 63;
+
 export const nameIn = (key: string): string => String(key).replace(/^-/, "");
 
 function fieldOf(resource: Resource, name: string, label: string): KeyField {
@@ -76,8 +79,8 @@ function declaredIndexes(resource: Resource, { unique, keys, options }: IndexDec
   demandOptions(options, optionNames.index, label);
   const { name } = options;
   demand(
-    name === undefined || (typeof name === "string" && /^\P{Cc}+$/u.test(name) && Buffer.byteLength(name) <= 63),
-    `The name of ${label} must be text of at most 63 bytes.`,
+    name === undefined || (typeof name === "string" && /^\P{Cc}+$/u.test(name)),
+    `The name of ${label} must be text.`,
   );
   demand(options.where === undefined || isObject(options.where), `The \`where\` of ${label} must be an object.`);
   const fields = keys.map((key) => fieldOf(resource, nameIn(key), label));
@@ -88,7 +91,12 @@ function declaredIndexes(resource: Resource, { unique, keys, options }: IndexDec
       variants.length > 1 && field.kind === "belongsTo" && field.family ? [field.target.type] : [],
     );
     const parts = partsOf(variant, (at) => keys[at]?.startsWith("-") === true);
-    return { unique, name: name && [name, ...types].join("_"), fields, parts, where };
+    const own = name && [name, ...types].join("_");
+    demand(
+      Buffer.byteLength(own ?? "") <= NAME_BYTES,
+      `The name of ${label} must have at most ${NAME_BYTES} bytes, and ${quote(own)} has more.`,
+    );
+    return { unique, name: own, fields, parts, where };
   });
 }
 
@@ -109,7 +117,7 @@ function indexOfKey(key: BelongsTo): Index {
     key.unique && first?.constant !== undefined && !key.family?.branches.every(({ unique }) => unique);
   return {
     unique: key.unique,
-    name: isOneOfSeveral ? `${key.resource.table}_${key.name.replace(":", "_")}_key`.slice(-63) : undefined,
+    name: isOneOfSeveral ? `${key.resource.table}_${key.name.replace(":", "_")}_key`.slice(-NAME_BYTES) : undefined,
     fields: [key.family ?? key],
     parts: partsOf([key], () => false),
     where: isOneOfSeveral ? [{ field: first.field, value: first.constant as string, negated: false }] : [],

@@ -77,6 +77,7 @@ export function spreadKey(key: BelongsTo, settings: KeySettings): void {
   const { resource, target } = key;
   const { options } = settings;
   const label = storedLabel(key);
+  demand(!options.columns || options.column === undefined, `${label} takes either \`column\` or \`columns\`.`);
   const referred = referredFields(key, settings);
   const stem = camelCase(key.family ? `${key.family.name}-${target.type}` : key.declared ? key.name : target.type);
   const columns =

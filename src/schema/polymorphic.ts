@@ -61,6 +61,8 @@ function shareColumns({ name, resource, branches, required }: Polymorphic, { opt
   const idValue = ids.every(({ kind }) => kind === ids[0]?.kind)
     ? { ...(ids[0] ?? text), wide: ids.some(({ wide }) => wide) }
     : valueType(t.String({ maxLength: 255 }));
+  const { typeColumn, column: idColumn = `${camelCase(name)}Id` } = options;
+  demand(typeColumn !== idColumn, `${label} cannot keep both the type and the id in the column "${idColumn}".`);
   const taken = new Set<string>();
   for (const branch of branches) {
     const { target } = branch;
@@ -80,8 +82,8 @@ function shareColumns({ name, resource, branches, required }: Polymorphic, { opt
       return field;
     };
     const keyParts = [
-      { field: part(options.typeColumn as string, "type", text), constant },
-      { field: part(options.column ?? `${camelCase(name)}Id`, "id", idValue), refers: target.id },
+      { field: part(typeColumn as string, "type", text), constant },
+      { field: part(idColumn, "id", idValue), refers: target.id },
     ];
     Object.assign(branch, { keyParts });
   }

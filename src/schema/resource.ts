@@ -19,6 +19,7 @@ import type {
   IndexKey,
   IndexWhere,
   InverseOf,
+  KeyOptions,
   KindOf,
   None,
   Plain,
@@ -41,6 +42,13 @@ interface Default<Value> {
 }
 
 type Related<Kind, Target, Options> = RelationshipInfo<Kind, Target, FlagsOf<Options>, InverseOf<Options>>;
+
+type Names = readonly [string, ...string[]];
+
+/** A `belongsTo`, which a list of targets makes polymorphic. */
+type Key<Target, Options> = [Target] extends [Names]
+  ? RelationshipInfo<"belongsTo", Target[number], "polymorphic" | FlagsOf<Options>, InverseOf<Options>>
+  : Related<"belongsTo", Target, Options>;
 
 /** A resource being declared. Each method returns a new builder, and leaves this one as it is. */
 export interface ResourceBuilder<in out Type extends string, in out Fields, in out Traits> {
@@ -81,34 +89,26 @@ export interface ResourceBuilder<in out Type extends string, in out Fields, in o
   >;
 
   /** Adds a unique key over attributes and `belongsTo` relationships that are declared before. */
-  unique<const Keys extends readonly string[], const Where = never>(
+  unique<const Keys extends Names, const Where = never>(
     fields: { readonly [At in keyof Keys]: IndexKey<Type, Fields, Keys[At]> },
     options?: IndexOptions<IndexWhere<Type, Fields, Where>>,
   ): this;
 
   /** Adds an index over attributes and `belongsTo` relationships that are declared before. A leading `-` means descending. */
-  index<const Keys extends readonly string[], const Where = never>(
+  index<const Keys extends Names, const Where = never>(
     fields: { readonly [At in keyof Keys]: IndexKey<Type, Fields, Keys[At]> },
     options?: IndexOptions<IndexWhere<Type, Fields, Where>>,
   ): this;
 
-  /** Adds a to-one relationship whose target is of one of several types. Required unless `optional`. */
-  belongsTo<Name extends string, Target extends string, const Options extends BelongsToOptions = None>(
-    name: Name,
-    targets: readonly [Target, ...Target[]],
-    options?: Options,
-  ): ResourceBuilder<
-    Type,
-    Fields & Record<Name, RelationshipInfo<"belongsTo", Target, "polymorphic" | FlagsOf<Options>, InverseOf<Options>>>,
-    Traits
-  >;
-
-  /** Adds a to-one relationship whose foreign key is in this resource's table. Required unless `optional`. */
-  belongsTo<Name extends string, Target extends string, const Options extends BelongsToOptions = None>(
+  /**
+   * Adds a to-one relationship whose foreign key is in this resource's table. Required unless `optional`. With a list
+   * of types it is polymorphic: its target is of one of them.
+   */
+  belongsTo<Name extends string, const Target extends string | Names, const Options extends BelongsToOptions = None>(
     name: Name,
     target: Target,
-    options?: Options,
-  ): ResourceBuilder<Type, Fields & Record<Name, Related<"belongsTo", Target, Options>>, Traits>;
+    options?: KeyOptions<Target, Options>,
+  ): ResourceBuilder<Type, Fields & Record<Name, Key<Target, Options>>, Traits>;
 
   /** Adds a to-one relationship whose foreign key is in the target's table. */
   hasOne<Name extends string, Target extends string, const Options extends HasOptions = None>(

@@ -167,6 +167,27 @@ export type IndexWhere<Type extends string, Fields, Given> = {
   >;
 };
 
+/** A sentence for each of the `typeNames` that is no target. */
+type StrayTypes<Targets, Options> = Options extends { typeNames: infer Names }
+  ? string extends keyof Names
+    ? never
+    : `"${Exclude<keyof Names & string, Targets>}" is in typeNames, and is not one of this relationship's types`
+  : never;
+
+/** A sentence if some options of a `belongsTo` do not go with its one target, or with its list of them. */
+type KeyFault<Target, Options> = Target extends readonly (infer Targets)[]
+  ? Options extends { references: string | object }
+    ? "A polymorphic key refers to ids, so it cannot have references"
+    : StrayTypes<Targets, Options>
+  : Options extends { typeColumn: string } | { typeNames: object }
+    ? "A key with a column for the type needs a list of target types"
+    : never;
+
+/** The options of a `belongsTo` as they were written, or a sentence in their place. */
+export type KeyOptions<Target, Options> = [KeyFault<Target, Options>] extends [never]
+  ? Options
+  : KeyFault<Target, Options>;
+
 interface InverseKinds {
   belongsTo: "hasOne" | "hasMany";
   hasOne: "belongsTo";

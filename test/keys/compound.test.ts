@@ -1,8 +1,9 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
-import { jsonapi, resource, schema, softDelete, t } from "elysia-jsonapi";
+import { jsonapi, softDelete } from "elysia-jsonapi";
 import { openDatabase, providers, storeKinds } from "../support/databases.ts";
 import { http } from "../support/http.ts";
 import { SLOW } from "../support/shared.ts";
+import { accounts } from "./accounts.ts";
 import { hidingSecrets, linked, openTracker, pointersOf, ref } from "./tracker.ts";
 
 setDefaultTimeout(SLOW);
@@ -107,18 +108,6 @@ describe.each(storeKinds)("keys of several fields, on %s", (kind) => {
     expect((await request("DELETE", "/milestones/1_1_1")).status).toBe(204);
   });
 });
-
-const accounts = schema(
-  resource("user").hasOne("profile", "profile"),
-  resource("profile", { upsert: true })
-    .attr("handle", t.String())
-    .attr("state", t.Enum(["it's on", "off"]), { default: "it's on" })
-    .attr("deletedAt", t.Nullable(t.DateTime()), { readOnly: true })
-    .belongsTo("user", "user")
-    .unique(["user"], { where: { deletedAt: null } })
-    .unique(["handle"], { where: { deletedAt: null, state: { ne: "off" } }, name: "live handles" })
-    .index(["-deletedAt"], { where: { deletedAt: { ne: null } } }),
-);
 
 describe.each(["memory", ...providers])("a unique key with a where, on %s", (kind) => {
   test("a softly deleted record frees its values and its place in a hasOne", async () => {

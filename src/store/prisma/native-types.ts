@@ -1,6 +1,7 @@
 import { type StoredField, storedLabel } from "../../schema/graph.ts";
 import { quote, suggest } from "../../schema/names.ts";
 import { demand, demandOptions } from "../../schema/schema-error.ts";
+import { isObject } from "../../schema/shape.ts";
 import type { ValueKind } from "../../schema/value-type.ts";
 import type { Provider } from "./dialects/dialect.ts";
 
@@ -86,8 +87,11 @@ export function nativeTypeOf(provider: Provider, field: StoredField): (Native & 
   const { nativeType: given, value: own } = field;
   if (given === undefined) return undefined;
   const label = `The nativeType of ${storedLabel(field)}`;
-  if (typeof given !== "string")
-    demandOptions(Object(given), Object.keys(natives), `the nativeType of ${storedLabel(field)}`);
+  demand(
+    typeof given === "string" || isObject(given),
+    `${label} is ${quote(given)}. Give the name of a type, or { postgresql: …, mysql: … }.`,
+  );
+  if (typeof given !== "string") demandOptions(given, Object.keys(natives), `the nativeType of ${storedLabel(field)}`);
   const text = provider === "sqlite" ? undefined : typeof given === "string" ? given : given[provider];
   if (text === undefined || provider === "sqlite") return undefined;
   const value = (field.kind === "belongsTo" && field.references?.value) || (own.list && own.items) || own;

@@ -34,6 +34,10 @@ const resources = {
     resource("page").belongsTo("volume", "volume", { optional: true }).hasMany("notes", "note"),
     resource("map").hasMany("notes", "note"),
     resource("note").belongsTo("about", ["page", "map"], { typeColumn: "aboutType", onDelete: "cascade" }),
+    resource("bookmark").belongsTo("at", ["volume", "map"], { onDelete: "cascade" }),
+    resource("review")
+      .attr("series", t.String())
+      .belongsTo("volume", "volume", { optional: true, columns: ["series", "volumeNumber"] }),
   ],
   orderedLinks: [
     resource("course").manyToMany("texts", "text", { ordered: true }),
@@ -109,6 +113,28 @@ const requirements: Readonly<Record<StoreFeature, Requirements>> = {
       assert.deepEqual(idsOf(await db.map.related(map, "notes")), ["2", "3"]);
       await db.page.delete(page);
       assert.deepEqual(idsOf(await db.note.list()), ["2", "3"]);
+    },
+    "a polymorphic key with columns for each type has one target at a time": async ({ db }) => {
+      const { type, id } = await db.volume.create({ series: "a", number: 1 });
+      const [volume, map] = [{ type, id }, await db.map.create({})];
+      for (const at of [volume, map, volume]) await db.bookmark.create({ at });
+      await db.bookmark.update("1", { at: map });
+      const { data } = await db.bookmark.list({ select: { at: { on: {} } } });
+      assert.deepEqual(
+        data.map(({ at }) => at),
+        [map, map, volume],
+      );
+      await db.volume.delete(volume);
+      assert.deepEqual(idsOf(await db.bookmark.list()), ["1", "2"]);
+    },
+    "a key that shares a column keeps its target, and leaves that column when it is cleared": async ({ db }) => {
+      const volume = await db.volume.create({ series: "a", number: 1 });
+      const review = await db.review.create({ series: "a", volume });
+      await refusedWith("still_referenced", db.volume.delete(volume));
+      await db.review.update(review, { volume: null });
+      const cleared = await db.review.get(review, { select: { series: true, volume: true } });
+      assert.deepEqual([cleared.series, cleared.volume], ["a", null]);
+      await db.volume.delete(volume);
     },
   },
   orderedLinks: {
