@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import type { Provider } from "elysia-jsonapi/prisma";
-import { connectRaw } from "../prisma/prepare.ts";
+import { connectRaw } from "../test/support/raw.ts";
 
 export type Durability = "full" | "normal";
 

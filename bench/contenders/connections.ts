@@ -1,8 +1,8 @@
 // The ways to reach a database, each with the same durability and pool size.
 import { Database as Sqlite } from "bun:sqlite";
 import type { Pool } from "pg";
-import { generateClient } from "../../prisma/prepare.ts";
-import type { PrismaClient } from "../../prisma/sqlite/.generated/client.ts";
+import { generateClient } from "../../playground/database.ts";
+import type { PrismaClient } from "../../prisma/sqlite/generated/client.ts";
 import type { Database } from "../databases.ts";
 
 const POOL_SIZE = 10;

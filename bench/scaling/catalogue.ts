@@ -1,10 +1,11 @@
 // A shop with any number of tracks, and our API on it.
 import { type AnyElysia, Elysia } from "elysia";
 import { jsonapi } from "elysia-jsonapi";
+import { migrate } from "elysia-jsonapi/migrate";
 import { type Provider, prismaStore } from "elysia-jsonapi/prisma";
 import type { Store } from "elysia-jsonapi/store";
+import { migrationsFor } from "../../playground/database.ts";
 import { shop } from "../../playground/resources.ts";
-import { migrate } from "../../prisma/prepare.ts";
 import { connectPrisma } from "../contenders/connections.ts";
 import { analyze, createDatabase, type Database, runSql } from "../databases.ts";
 import { upTo } from "../tables.ts";
@@ -13,7 +14,7 @@ import { toRequest } from "../workloads.ts";
 /** Albums have ten tracks, and each of two genres half of all tracks. Names are in no relation to ids. */
 export async function createCatalogue(provider: Provider, tracks: number): Promise<Database> {
   const database = await createDatabase(provider, "normal");
-  await migrate(provider, database.url);
+  await migrate({ url: database.url, migrations: migrationsFor(provider) });
   await runSql(
     provider,
     database.url,

@@ -6,16 +6,17 @@ import { dev } from "./commands/dev.ts";
 import { generate } from "./commands/generate.ts";
 import { importCommand } from "./commands/import.ts";
 import { init } from "./commands/init.ts";
+import { migrate } from "./commands/migrate.ts";
 import { push } from "./commands/push.ts";
 import { routes } from "./commands/routes.ts";
 import { run } from "./commands/run.ts";
 
 const program = new Command("elysia-jsonapi")
-  .description("Makes a project, a Prisma schema and a development database from your resources.")
+  .description("Makes a project, a Prisma schema, a development database and migrations from your resources.")
   .version(manifest.version)
   .showHelpAfterError("Add --help for the usage.");
 
-for (const command of [init, importCommand, dev, generate, push, check, routes, run])
+for (const command of [init, importCommand, dev, generate, push, migrate, check, routes, run])
   program.addCommand(command.copyInheritedSettings(program));
 
 try {

@@ -1,8 +1,12 @@
 import { dirname } from "node:path";
 import { bindMigrationAwareSqlAdapterFactory, ColumnTypeEnum, type SqlQuery } from "@prisma/driver-adapter-utils";
 import type { DiffTarget, SchemaContainer, SchemaEngine } from "@prisma/schema-engine-wasm";
+import { connectPostgres } from "../migrate/postgres/connection.ts";
+import type { Migratable } from "../migrate/sql-text.ts";
 import type { Provider } from "../store/prisma/dialects/dialect.ts";
 import { sqlite } from "../store/prisma/sqlite/adapter.ts";
+import { CommandError } from "./command-error.ts";
+import { engineAdapter } from "./engine-adapter.ts";
 
 let loading: Promise<typeof SchemaEngine> | undefined;
 
@@ -15,6 +19,11 @@ async function load(): Promise<typeof SchemaEngine> {
   bindings.__wbg_set_wasm(instance.exports);
   (instance.exports.__wbindgen_start as () => void)();
   return bindings.SchemaEngine;
+}
+
+export function loadEngine(): Promise<typeof SchemaEngine> {
+  loading ??= load();
+  return loading;
 }
 
 /** The engine wants an adapter even to compare two files. This one has no database behind it. */
@@ -50,47 +59,80 @@ const quoteJsonDefaults = (sql: string): string =>
     (_, start: string, json: string, end: string) => `${start}'${json.replaceAll("'", "''")}'${end}`,
   );
 
-async function diff(provider: Provider, adapter: object, from: DiffTarget, to: string): Promise<string> {
-  loading ??= load();
-  const engine = await (await loading).new({ datamodels: [["schema.prisma", to]] }, () => {}, adapter);
+function engineFailure(error: unknown): unknown {
+  const message = (error as Error | undefined)?.message;
+  return message?.includes("schema.prisma")
+    ? new CommandError(`Prisma cannot read the schema:\n${Bun.stripANSI(message).trim()}`)
+    : error;
+}
+
+async function diff(
+  provider: Provider,
+  adapter: object,
+  from: DiffTarget,
+  to: DiffTarget,
+  schema: string,
+): Promise<string> {
+  let engine: SchemaEngine | undefined;
   try {
-    const { stdout, exitCode } = await engine.diff({
-      from,
-      to: { tag: "schemaDatamodel", files: filesOf(to) },
-      script: true,
-      exitCode: true,
-      filters: { externalTables: [], externalEnums: [] },
-    });
+    engine = await (await loadEngine()).new({ datamodels: [["schema.prisma", schema]] }, () => {}, adapter);
+    const filters = { externalTables: [], externalEnums: [] };
+    const { stdout, exitCode } = await engine.diff({ from, to, script: true, exitCode: true, filters });
     const sql = exitCode === 0 ? "" : (stdout ?? "");
     return provider === "sqlite" ? quoteJsonDefaults(sql) : sql;
+  } catch (error) {
+    throw engineFailure(error);
   } finally {
-    engine.free();
+    engine?.free();
   }
 }
 
-/** The SQL that Prisma Migrate would write to get from one Prisma schema to another. `""` if they are alike. */
-export function migrationSql(provider: Provider, from: string | undefined, to: string): Promise<string> {
-  const start: DiffTarget = from === undefined ? { tag: "empty" } : { tag: "schemaDatamodel", files: filesOf(from) };
-  return diff(provider, unconnected(provider), start, to);
-}
+const modelsOf = (schema: string | undefined): DiffTarget =>
+  schema === undefined ? { tag: "empty" } : { tag: "schemaDatamodel", files: filesOf(schema) };
 
-/** The SQL that gives a SQLite database the tables of a Prisma schema. `""` if it has them. */
-export async function pushSql(url: string, to: string): Promise<string> {
+/** The SQL that Prisma Migrate would write to get from one Prisma schema to another. `""` if they are alike. */
+export const migrationSql = (provider: Provider, from: string | undefined, to: string): Promise<string> =>
+  diff(provider, unconnected(provider), modelsOf(from), modelsOf(to), to);
+
+/** Without this preview, the engine overlooks a database's partial indexes, and so one that is no longer declared. */
+const PARTIAL = '\ngenerator partial {\n  provider = "none"\n  previewFeatures = ["partialIndexes"]\n}\n';
+
+const databaseOf = (schema: string): DiffTarget => ({
+  tag: "schemaDatasource",
+  files: filesOf(schema + PARTIAL),
+  configDir: ".",
+});
+
+async function connected(
+  provider: Migratable,
+  url: string,
+  work: (adapter: object) => Promise<string>,
+): Promise<string> {
+  if (provider === "postgresql") {
+    await using database = await connectPostgres(url, { readOnly: true });
+    return await work(await engineAdapter(database));
+  }
   const factory = sqlite(url);
   // The engine never closes a connection, so it is given one that can be closed here.
   const connection = await factory.connect();
-  try {
-    const adapter = bindMigrationAwareSqlAdapterFactory({ ...factory, connect: async () => connection });
-    return await diff("sqlite", adapter, { tag: "schemaDatasource", files: filesOf(to), configDir: "." }, to);
-  } finally {
-    await connection.dispose();
-  }
+  return work(bindMigrationAwareSqlAdapterFactory({ ...factory, connect: async () => connection })).finally(() =>
+    connection.dispose(),
+  );
 }
+
+/** The SQL that gives a database the tables of a Prisma schema. `""` if it has them. */
+export const pushSql = (provider: Migratable, url: string, to: string): Promise<string> =>
+  connected(provider, url, (adapter) => diff(provider, adapter, databaseOf(to), modelsOf(to + PARTIAL), to + PARTIAL));
+
+/** The SQL that would make the tables that a database has, in the namespaces of a Prisma schema. */
+export const presentSql = (provider: Migratable, url: string, schema: string): Promise<string> =>
+  connected(provider, url, (adapter) =>
+    diff(provider, adapter, modelsOf(undefined), databaseOf(schema), schema + PARTIAL),
+  );
 
 /** The Prisma schema of the database behind an adapter. `header` is its generator and its datasource. */
 export async function pullSchema(adapter: object, header: string, schemas?: string[]): Promise<string> {
-  loading ??= load();
-  const engine = await (await loading).new({ datamodels: [["schema.prisma", header]] }, () => {}, adapter);
+  const engine = await (await loadEngine()).new({ datamodels: [["schema.prisma", header]] }, () => {}, adapter);
   try {
     const options = { baseDirectoryPath: ".", force: false, compositeTypeDepth: 0, namespaces: schemas ?? null };
     const { schema } = await engine.introspect({ schema: { files: filesOf(header) }, ...options });

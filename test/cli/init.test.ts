@@ -61,6 +61,11 @@ describe.concurrent("the command", () => {
   test("is documented with every command and option that its help has", async () => {
     const { run } = newProject();
     const page = await Bun.file(`${import.meta.dir}/../../docs/cli.md`).text();
+    const migrations = await Bun.file(`${import.meta.dir}/../../docs/migrations.md`).text();
+    for (const name of ["new", "up", "status", "adopt"]) {
+      const flags = (await run("migrate", name, "--help")).output.match(/(?<=^ {2})--[\w-]+/gm);
+      expect(flags.filter((flag) => !(page + migrations).includes(`\`${flag}`))).toEqual([]);
+    }
     for (const name of ["init", "dev", "generate", "push", "routes", "run"]) {
       expect(page).toContain(`\n## \`${name}\`\n`);
       const flags = (await run(name, "--help")).output.match(/(?<=^ {2})--[\w-]+/gm) ?? [];

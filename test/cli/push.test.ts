@@ -117,6 +117,6 @@ describe.concurrent("push", () => {
     expect(await file("dev.db").exists()).toBe(false);
     expect(await run("push", "--url", ".env")).toEqual(refusal("not a database"));
     await write("prisma/schema.prisma", 'datasource db {\n  provider = "postgresql"\n}');
-    expect(await run("push")).toEqual(refusal("use Prisma Migrate"));
+    expect(await run("push")).toEqual(refusal("is for postgresql, and the URL is for sqlite"));
   });
 });

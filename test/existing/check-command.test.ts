@@ -38,7 +38,8 @@ test(
     expect(await run("check", "--strict", "--schema", generated)).toEqual({
       code: 0,
       errors: "",
-      output: "The tables, columns, types, unique keys, foreign keys and Prisma models fit the resources. Other indexes, checks and triggers are not compared.\n",
+      output:
+        "The tables, columns, types, unique keys, foreign keys and Prisma models fit the resources. Other indexes, checks and triggers are not compared.\n",
     });
     await declare(`${account}.attr("nick", t.String())`);
     const client = ["--client", `${generated}/generated/client.ts`];

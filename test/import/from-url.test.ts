@@ -77,7 +77,10 @@ describe.each(sqlKinds.filter((kind) => kind !== "sqlite"))("importing %s from i
     expect(output).toContain("run `elysia-jsonapi run src/server.ts`");
     expect(output).toContain("journal is left out");
     const written = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((each) => each.isFile());
-    for (const text of [output, ...(await Promise.all(written.map((each) => Bun.file(`${each.parentPath}/${each.name}`).text())))])
+    for (const text of [
+      output,
+      ...(await Promise.all(written.map((each) => Bun.file(`${each.parentPath}/${each.name}`).text()))),
+    ])
       expect(text).not.toContain(secret);
 
     const declared = await file("src/resources.ts").text();
@@ -89,7 +92,11 @@ describe.each(sqlKinds.filter((kind) => kind !== "sqlite"))("importing %s from i
       expect(output).toContain("is unique in (email, left_at) for some of its rows");
     }
     expect(await typeErrors()).toEqual([]);
-    expect(await run("check", "--strict", "--url", url)).toMatchObject({ code: 0, errors: "", output: expect.stringContaining("fit the resources") });
+    expect(await run("check", "--strict", "--url", url)).toMatchObject({
+      code: 0,
+      errors: "",
+      output: expect.stringContaining("fit the resources"),
+    });
 
     const { api } = await serve(url);
     const { types } = (await api.get("/")).body.meta;
@@ -98,16 +105,42 @@ describe.each(sqlKinds.filter((kind) => kind !== "sqlite"))("importing %s from i
       for (const include of ["", ...Object.keys(relationships)])
         expect([path, include, (await api.get(`/${path}?include=${include}`)).status]).toEqual([path, include, 200]);
 
-    const order = (tenant, project) => api.post("/orders", document("order", { number: 2 }, { tenant: ["tenant", tenant], project: ["project", project] }));
+    const order = (tenant, project) =>
+      api.post(
+        "/orders",
+        document("order", { number: 2 }, { tenant: ["tenant", tenant], project: ["project", project] }),
+      );
     expect([(await order("1", "2")).status, (await order("1", "1")).body.data.id]).toEqual([409, "1_2"]);
-    const line = await api.post("/order-lines?include=order.project", document("orderLine", { tenantId: 1, position: 1, details: { a: 1 } }, { order: ["order", "1_2"] }));
-    expect([line.body.data.id, line.body.included[1].attributes]).toMatchObject(["1_2_1", { orderCount: 2, state: "in progress" }]);
-    expect((await api.patch("/order-lines/1_2_1", document("orderLine", { note: "New" }, { project: ["project", "1"] }, "1_2_1"))).status).toBe(200);
-    const taken = await api.post("/projects", document("project", { slug: "web", state: "done" }, { tenant: ["tenant", "1"] }));
+    const line = await api.post(
+      "/order-lines?include=order.project",
+      document("orderLine", { tenantId: 1, position: 1, details: { a: 1 } }, { order: ["order", "1_2"] }),
+    );
+    expect([line.body.data.id, line.body.included[1].attributes]).toMatchObject([
+      "1_2_1",
+      { orderCount: 2, state: "in progress" },
+    ]);
+    expect(
+      (
+        await api.patch(
+          "/order-lines/1_2_1",
+          document("orderLine", { note: "New" }, { project: ["project", "1"] }, "1_2_1"),
+        )
+      ).status,
+    ).toBe(200);
+    const taken = await api.post(
+      "/projects",
+      document("project", { slug: "web", state: "done" }, { tenant: ["tenant", "1"] }),
+    );
     expect(taken.error.detail).toBe("Another project has the same tenant and slug.");
     const event = (id) => api.post("/events", document("event", { eventId: id, year: 2030, kind: "new" }));
-    expect([(await event(2)).status, (await event(2)).error.detail]).toEqual([201, "Another event has the same eventId and year."]);
-    expect([(await api.delete("/orders/1_2")).status, (await api.get("/order-lines")).ids]).toEqual([204, ["1_1_1", "1_1_2"]]);
+    expect([(await event(2)).status, (await event(2)).error.detail]).toEqual([
+      201,
+      "Another event has the same eventId and year.",
+    ]);
+    expect([(await api.delete("/orders/1_2")).status, (await api.get("/order-lines")).ids]).toEqual([
+      204,
+      ["1_1_1", "1_1_2"],
+    ]);
     if (provider === "mysql") {
       const odd = await api.post("/odd-names", document("oddName", { perms: "w" }));
       expect(odd.body.data.attributes).toMatchObject({ flag: true, perms: "w", said: "a\"b'c", twice: 2 });
@@ -121,11 +154,17 @@ describe.each(sqlKinds.filter((kind) => kind !== "sqlite"))("importing %s from i
     const { port } = vacated;
     vacated.stop(true);
     for (const changes of [{ port }, { username: "nobody_at_all" }]) {
-      const { code, errors } = await run("import", Object.assign(new URL(url), { password: "not-to-be-seen", ...changes }).href);
+      const { code, errors } = await run(
+        "import",
+        Object.assign(new URL(url), { password: "not-to-be-seen", ...changes }).href,
+      );
       expect([code, errors]).toEqual([1, expect.stringMatching(/^error: Could not connect to \w+:\/\/127[^\n]*\n$/)]);
       expect(errors).not.toContain("not-to-be-seen");
     }
     const { errors } = await run("import", url.replace(/\/\/[^@]*@/, "//user:12/not-to-be-seen@"));
-    expect([errors, readdirSync(folder)]).toEqual([expect.stringMatching(/^error: The database URL cannot be read[^\n]*\n$/), []]);
+    expect([errors, readdirSync(folder)]).toEqual([
+      expect.stringMatching(/^error: The database URL cannot be read[^\n]*\n$/),
+      [],
+    ]);
   });
 });

@@ -17,7 +17,10 @@ describe("importing a product's Prisma schema", () => {
     await write("prisma/schema.prisma", original);
     sql("CREATE TABLE Note (id INTEGER PRIMARY KEY, text TEXT NOT NULL)");
     const { code, output } = await run("import");
-    expect([code, output.trim().split("\n").at(-1)]).toEqual([0, expect.stringMatching(/^Next: with the database's URL in DATABASE_URL, run /)]);
+    expect([code, output.trim().split("\n").at(-1)]).toEqual([
+      0,
+      expect.stringMatching(/^Next: with the database's URL in DATABASE_URL, run /),
+    ]);
     const { api } = await serve(`file:${folder}/dev.db`);
     expect((await api.post("/notes", document("note", { text: "Hello" }))).status).toBe(201);
     expect(await file("prisma/schema.prisma").text()).toBe(original);
@@ -32,11 +35,19 @@ describe("importing a product's Prisma schema", () => {
         model("BackupCode", "code String") +
         model("SecretStore", "value String\nlabel String") +
         model("Country", "code String") +
-        model("Document", "contentHash String\npasswordHash String?\nsecretFileHash String?\n/// The title. @zod.string.max(9)\n/// @zod.string.min(1)\ntitle String\n/// @DtoReadOnly\n/// [Settings]\nsettings Json") +
+        model(
+          "Document",
+          "contentHash String\npasswordHash String?\nsecretFileHash String?\n/// The title. @zod.string.max(9)\n/// @zod.string.min(1)\ntitle String\n/// @DtoReadOnly\n/// [Settings]\nsettings Json",
+        ) +
         model("Commit", "hash String"),
     );
     const { output, errors } = await run("import", "--print");
-    expect(errors.match(/\S+(?= is left out: it looks like a secret)/g)).toEqual(["BackupCode.code", "SecretStore.value", "Document.passwordHash", "Document.secretFileHash"]);
+    expect(errors.match(/\S+(?= is left out: it looks like a secret)/g)).toEqual([
+      "BackupCode.code",
+      "SecretStore.value",
+      "Document.passwordHash",
+      "Document.secretFileHash",
+    ]);
     expect(output.match(/description: .*"/g)).toEqual(['description: "The title."']);
   });
 

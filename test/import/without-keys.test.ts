@@ -42,7 +42,9 @@ describe("a link to a missing parent is 404, and is not stored", () => {
     expect((await run("import")).code).toBe(0);
     await prismaGenerate(`${folder}/prisma/schema.prisma`);
     await expectNoOrphans((await serve(url.replace(/^mysql:/, "mariadb:"))).api);
-    expect((await run("check", "--url", url)).output).toBe("The tables, columns, types, unique keys, foreign keys and Prisma models fit the resources. Other indexes, checks and triggers are not compared.\n");
+    expect((await run("check", "--url", url)).output).toBe(
+      "The tables, columns, types, unique keys, foreign keys and Prisma models fit the resources. Other indexes, checks and triggers are not compared.\n",
+    );
   });
 
   test("in a SQLite file that has some keys, but not this one", async () => {

@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { emptyDatabase, providers } from "../support/databases.ts";
 import { SLOW } from "../support/shared.ts";
 import { environmentOf, installed, type Manager, succeed, withScratchFolder } from "./install.ts";
 import { start } from "./serving.ts";
@@ -67,6 +68,31 @@ test.each(setting === "all" ? all : setting.split(","))(
     }
     await using plain = start(folder, [manager, "run", "start"], env);
     expect((await read(await plain.port(), "posts")).data).toHaveLength(2);
+  },
+  SLOW * 2,
+);
+
+test.if(providers.includes("postgresql"))(
+  "on PostgreSQL, dev pushes, and after adopting it waits for migrations",
+  async () => {
+    const folder = await installed("bun", "tarball");
+    const env = { ...environmentOf("bun"), PORT: "0" };
+    const command = (...args) => succeed(folder, ["bunx", "elysia-jsonapi", ...args], env);
+    const resources = Bun.file(`${folder}/src/resources.ts`);
+    await command("init", "--provider", "postgresql");
+    await Bun.write(`${folder}/.env`, `DATABASE_URL=${await emptyDatabase("postgresql")}`);
+    await using dev = start(folder, ["bun", "run", "dev"], env);
+    await succeed(folder, ["bun", "run", "client"], { ...env, PORT: await dev.port() });
+    await command("migrate", "adopt");
+    await resources.write((await resources.text()).replace('"title"', '"headline"'));
+    await dev.until(/changes that no migration makes/);
+    await command("migrate", "new", "headline", "--rename", "post.title=headline");
+    const script =
+      'import { migrate } from "elysia-jsonapi/migrate"; console.log(await migrate({ url: process.env.DATABASE_URL }))';
+    expect(await succeed(folder, ["bun", "-e", script], env)).toContain("_headline");
+    const { data } = await (await fetch(`http://127.0.0.1:${await dev.port()}/api/posts`)).json();
+    expect(data[0].attributes.headline).toBe("Hello");
+    expect([...new Bun.Glob("node_modules/@prisma/engines/schema-engine*").scanSync(folder)]).toEqual([]);
   },
   SLOW * 2,
 );

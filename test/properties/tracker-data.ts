@@ -35,7 +35,7 @@ export const labelList = fc.shuffledSubarray(ids.label);
 
 const refsTo = (types: string[], among = ids as object) =>
   types.flatMap((type) => among[type].map((id) => ref(type, id)));
-export const targets = { subject: ["issue", "project"], liked: ["issue", "project", "label"], of: ["issue", "label"] };
+const targets = { subject: ["issue", "project"], liked: ["issue", "project", "label"], of: ["issue", "label"] };
 export const target = (name: string) => pick(...refsTo(targets[name]));
 
 export const dataset = plain({

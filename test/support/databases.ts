@@ -8,10 +8,10 @@ import { type Provider, postgres, prismaSchema, prismaStore, sqlite } from "elys
 import type { Store } from "elysia-jsonapi/store";
 import * as mariadb from "mariadb";
 import { version } from "../../node_modules/@prisma/client/package.json";
-import { connectRaw } from "../../prisma/prepare.ts";
 import { prismaGenerate } from "../../src/cli/prisma-generate.ts";
 import { migrationSql } from "../../src/cli/schema-engine.ts";
 import { mysqlTables } from "./mysql.ts";
+import { connectRaw } from "./raw.ts";
 
 export type StoreKind = "memory" | Provider;
 
@@ -175,5 +175,6 @@ export async function openDatabase(kind: StoreKind, schema: Schema<unknown>, slo
 }
 
 export async function closeDatabases(): Promise<void> {
+  opened.clear();
   for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
 }

@@ -2,14 +2,15 @@ import { Database, type SQLQueryBindings } from "bun:sqlite";
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { Command } from "commander";
+import { databaseFailure, providerOfUrl } from "../../migrate/database-url.ts";
 import type { Schema } from "../../schema/schema.ts";
 import type { CheckReport } from "../../store/prisma/check/comparison.ts";
 import type { Provider } from "../../store/prisma/dialects/dialect.ts";
 import type { PrismaClientLike } from "../../store/prisma/executor.ts";
 import { postgres } from "../../store/prisma/postgres-adapter.ts";
-import { sqlite, sqlitePath } from "../../store/prisma/sqlite/adapter.ts";
+import { sqlite } from "../../store/prisma/sqlite/adapter.ts";
+import { sqlitePath } from "../../store/prisma/sqlite/conversion.ts";
 import { CommandError } from "../command-error.ts";
-import { providerOfUrl } from "../database-url.ts";
 import { load, loadFromAdapter } from "../packages.ts";
 import { fileOption, loadSchema, urlOption } from "../project.ts";
 import { schemaOption } from "../schema-file.ts";
@@ -88,6 +89,7 @@ async function compare(resources: Schema<unknown>, options: CheckOptions): Promi
       { provider, schema, foreignKeys },
     ).finally(() => client.$disconnect());
   } catch (error) {
+    if (provider !== "sqlite") throw databaseFailure("check", url, error);
     const { message } = ((error as Error).cause ?? error) as Error;
     // Prisma puts the call that failed before the database's own words.
     throw new CommandError(`Could not check the database: ${message.match(/Message: `(.*)`/s)?.[1] ?? message.trim()}`);

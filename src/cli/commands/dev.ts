@@ -4,6 +4,7 @@ import { HANDOVER, type PrepareOptions, prepare } from "../prepare.ts";
 import { fileOption, findFile, urlOption } from "../project.ts";
 import { runBun } from "../run-bun.ts";
 import { schemaOption } from "../schema-file.ts";
+import { migrationsOption } from "./migrate.ts";
 
 async function serve(options: PrepareOptions & { server?: string }): Promise<void> {
   const server = resolve(findFile("server", options.server));
@@ -18,10 +19,11 @@ export const dev: Command = new Command("dev")
   .summary("generate, push and serve, and again when a file changes")
   .description(
     "Runs generate and push, then starts the server, and does all three again when a file changes. " +
-      "It never loses data, and leaves databases other than SQLite to Prisma Migrate.",
+      "It never loses data, and once there are migrations, it waits for those instead of pushing.",
   )
   .addOption(fileOption("server"))
   .addOption(fileOption("resources"))
   .addOption(schemaOption())
+  .addOption(migrationsOption())
   .addOption(urlOption())
   .action(serve);

@@ -1,13 +1,13 @@
 import { existsSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { Command, Option } from "commander";
-import { type Provider, providers } from "../../store/prisma/dialects/dialect.ts";
+import { Command } from "commander";
+import type { Provider } from "../../store/prisma/dialects/dialect.ts";
 import { prismaSchema } from "../../store/prisma/print-schema.ts";
 import { CommandError } from "../command-error.ts";
 import { demandNotImported } from "../import/mark.ts";
 import { prismaGenerate } from "../prisma-generate.ts";
 import { fileOption, loadSchema } from "../project.ts";
-import { providerIn, readSchemaFile, schemaOption, writeSchemaFile } from "../schema-file.ts";
+import { providerIn, providerOption, readSchemaFile, schemaOption, writeSchemaFile } from "../schema-file.ts";
 
 export interface GenerateOptions {
   resources?: string;
@@ -58,11 +58,7 @@ export const generate: Command = new Command("generate")
   )
   .addOption(fileOption("resources"))
   .addOption(schemaOption())
-  .addOption(
-    new Option("--provider <name>", "the database; by default that of the present schema, or sqlite").choices(
-      providers,
-    ),
-  )
+  .addOption(providerOption())
   .option("--print", "print the schema, and write nothing")
   .action(async (options: GenerateOptions & { print?: boolean }) => {
     if (options.print) return void process.stdout.write(await print(options));

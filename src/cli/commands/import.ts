@@ -1,9 +1,9 @@
 import { existsSync, lstatSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { Command } from "commander";
+import { hasSecret, placeOf, providerOfUrl } from "../../migrate/database-url.ts";
 import type { Provider } from "../../store/prisma/dialects/dialect.ts";
 import { CommandError } from "../command-error.ts";
-import { hasSecret, placeOf, providerOfUrl } from "../database-url.ts";
 import { visible } from "../import/code.ts";
 import { type Datamodel, noteText } from "../import/datamodel.ts";
 import { generatorBlock } from "../import/header.ts";

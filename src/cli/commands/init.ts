@@ -1,7 +1,9 @@
 import { existsSync, lstatSync } from "node:fs";
 import { Command, Option } from "commander";
+import { demandMigratable } from "../../migrate/up.ts";
+import { type Provider, providers } from "../../store/prisma/dialects/dialect.ts";
 import { CommandError } from "../command-error.ts";
-import { files } from "../init/files.ts";
+import { filesFor } from "../init/files.ts";
 import { extendManifest, parseManifest } from "../init/manifest.ts";
 
 const lockfiles = { bun: "bun.lock", npm: "package-lock.json", pnpm: "pnpm-lock.yaml", yarn: "yarn.lock" };
@@ -11,6 +13,7 @@ type Manager = keyof typeof lockfiles;
 interface InitOptions {
   from?: string;
   install: boolean;
+  provider: Provider;
   packageManager?: Manager;
 }
 
@@ -33,10 +36,13 @@ async function install(manager: Manager): Promise<void> {
 }
 
 async function writeProject(options: InitOptions): Promise<void> {
+  const { provider } = options;
+  demandMigratable(provider);
+  const files = filesFor(provider);
   const before = existsSync("package.json") ? await Bun.file("package.json").text() : undefined;
   const manifest = parseManifest(before ?? "{}");
   const unchanged = JSON.stringify(manifest);
-  const script = extendManifest(manifest, options.from);
+  const script = extendManifest(manifest, options.from, provider);
   const isChanged = JSON.stringify(manifest) !== unchanged;
   const indent = before?.match(/^[ \t]+/m)?.[0] ?? "  ";
   if (isChanged) await Bun.write("package.json", `${JSON.stringify(manifest, null, indent)}\n`);
@@ -48,11 +54,14 @@ async function writeProject(options: InitOptions): Promise<void> {
     console.log(`${isTaken ? "kept    " : "created "} ${path}`);
   }
   const ignored = (await Bun.file(".gitignore").text()).split(/\r?\n/).map((line) => line.replace(/^\/|\/$/g, ""));
-  const lacking = files[".gitignore"].split("\n").filter((line) => line && !ignored.includes(line.replace(/\/$/, "")));
+  const lacking = String(files[".gitignore"])
+    .split("\n")
+    .filter((line) => line && !ignored.includes(line.replace(/\/$/, "")));
   if (lacking.length > 0) console.log(`\nAdd to your .gitignore: ${lacking.join(" ")}`);
 
   const manager = options.packageManager ?? usualManager();
   if (options.install) await install(manager);
+  if (provider === "postgresql") console.log("\nSet DATABASE_URL in .env. A database that is missing will be made.");
   console.log(`\nNext: ${options.install ? "" : `${manager} install --ignore-scripts && `}${manager} run ${script}`);
 }
 
@@ -64,5 +73,6 @@ export const init: Command = new Command("init")
   )
   .option("--from <source>", "the tarball or Git URL of elysia-jsonapi, if package.json does not list it yet")
   .addOption(new Option("--package-manager <name>", "by default, the one whose lockfile is here").choices(managers))
+  .addOption(new Option("--provider <name>", "the database").choices(providers).default("sqlite"))
   .option("--no-install", "only write the files")
   .action(writeProject);

@@ -1,4 +1,4 @@
-import { databaseFailure, parseServerUrl } from "../database-url.ts";
+import { databaseFailure, parseServerUrl } from "../../migrate/database-url.ts";
 import { loadFromAdapter } from "../packages.ts";
 
 // What a MySQL or MariaDB database says of itself. Prisma's engine in WebAssembly cannot read one.

@@ -1,5 +1,6 @@
-import { databaseFailure } from "../database-url.ts";
-import { connectPostgres } from "../postgres.ts";
+import { databaseFailure } from "../../migrate/database-url.ts";
+import { connectPostgres } from "../../migrate/postgres/connection.ts";
+import { engineAdapter } from "../engine-adapter.ts";
 import { pullSchema } from "../schema-engine.ts";
 import { schemaHeader } from "./header.ts";
 
@@ -21,7 +22,11 @@ export async function pullPostgres(url: string): Promise<string> {
       ({ name }) => name,
     );
     const named = String(schemas) === "public" || schemas.length === 0 ? undefined : schemas;
-    return await pullSchema(database.adapter, schemaHeader("postgresql", ["views", "partialIndexes"], named), named);
+    return await pullSchema(
+      await engineAdapter(database),
+      schemaHeader("postgresql", ["views", "partialIndexes"], named),
+      named,
+    );
   } catch (error) {
     throw databaseFailure("read", url, error);
   }

@@ -1,3 +1,7 @@
+import { basename } from "node:path";
+import type { Migratable } from "../../migrate/sql-text.ts";
+import { sealed } from "../schema-file.ts";
+
 const resources = `import { resource, schema, t } from "elysia-jsonapi";
 
 const user = resource("user")
@@ -12,15 +16,23 @@ const post = resource("post")
 export const blog = schema(user, post);
 `;
 
-const api = `import { jsonapi } from "elysia-jsonapi";
-import { prismaStore, sqlite } from "elysia-jsonapi/prisma";
+const adapters: Readonly<Record<Migratable, readonly [name: string, url: string]>> = {
+  sqlite: ["sqlite", '?? "file:dev.db"'],
+  postgresql: ["postgres", '?? ""'],
+};
+
+const api = (
+  provider: Migratable,
+  [adapter, fallback] = adapters[provider],
+): string => `import { jsonapi } from "elysia-jsonapi";
+import { ${[adapter, "prismaStore"].sort().join(", ")} } from "elysia-jsonapi/prisma";
 import { PrismaClient } from "../prisma/generated/client.ts";
 import { blog } from "./resources.ts";
 
-const prisma = new PrismaClient({ adapter: sqlite(process.env.DATABASE_URL ?? "file:dev.db") });
+const prisma = new PrismaClient({ adapter: ${adapter}(process.env.DATABASE_URL ${fallback}) });
 
 export const api = jsonapi(blog, {
-  store: prismaStore(prisma, { provider: "sqlite" }),
+  store: prismaStore(prisma, { provider: "${provider}" }),
   // Anyone may do anything. Before you deploy, make this "deny" and add policies.
   defaultAccess: "allow",
 });
@@ -85,12 +97,17 @@ const tsconfig = `{
 `;
 
 /** The files of a new project, by path. */
-export const files = {
+export const filesFor = (provider: Migratable): Record<string, string> => ({
   "src/resources.ts": resources,
-  "src/api.ts": api,
+  "src/api.ts": api(provider),
   "src/server.ts": server,
   "src/docs.ts": docs,
   "src/client.ts": client,
   "tsconfig.json": tsconfig,
   ".gitignore": "node_modules/\nprisma/generated/\n*.db\n*.db-*\n.env\n",
-};
+  // The other commands take the provider from the Prisma schema, which `dev` then fills.
+  ...(provider === "postgresql" && {
+    "prisma/schema.prisma": sealed(`// Printed by elysia-jsonapi.\n\ndatasource db {\n  provider = "${provider}"\n}\n`),
+    ".env": `DATABASE_URL="postgres://postgres@127.0.0.1:5432/${basename(process.cwd()).replace(/\W/g, "_")}"\n`,
+  }),
+});

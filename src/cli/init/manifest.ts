@@ -1,4 +1,5 @@
 import own from "../../../package.json" with { type: "json" };
+import type { Migratable } from "../../migrate/sql-text.ts";
 import { CommandError } from "../command-error.ts";
 
 type Versions = Record<string, string>;
@@ -43,7 +44,7 @@ export function parseManifest(text: string): Manifest {
 }
 
 /** Adds what the project needs, and changes nothing that is there. Returns the name of the development script. */
-export function extendManifest(manifest: Manifest, from: string | undefined): string {
+export function extendManifest(manifest: Manifest, from: string | undefined, provider: Migratable): string {
   // In a package with code of its own, `type` would change what the .js files mean.
   if (Object.keys(manifest).every((key) => /dependencies$/i.test(key)))
     Object.assign(manifest, { private: true, type: "module" });
@@ -58,7 +59,8 @@ export function extendManifest(manifest: Manifest, from: string | undefined): st
   // Prisma's command and its client must be of one version.
   const prisma = versionIn(manifest, "prisma") ?? versionIn(manifest, "@prisma/client");
   for (const group of ["dependencies", "devDependencies"] as const) {
-    for (const name of packages[group].filter((each) => versionIn(manifest, each) === undefined)) {
+    const adapter = provider === "postgresql" && group === "dependencies" ? (["@prisma/adapter-pg"] as const) : [];
+    for (const name of [...packages[group], ...adapter].filter((each) => versionIn(manifest, each) === undefined)) {
       const version = (name.includes("prisma") && prisma) || own.devDependencies[name];
       manifest[group] = { ...manifest[group], [name]: version };
     }

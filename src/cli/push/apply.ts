@@ -1,7 +1,9 @@
 import type { Database } from "bun:sqlite";
+import { identifier, statementsOf } from "../../migrate/sql-text.ts";
+import { rememberSequences } from "../../migrate/sqlite/sequences.ts";
+import { type Tables, tablesOf } from "../../migrate/sqlite/tables.ts";
 import { CommandError } from "../command-error.ts";
 import { type Removed, rememberHandMade } from "./hand-made.ts";
-import { identifier, type Tables, tablesOf } from "./tables.ts";
 
 /** SQLite fills a new column with times in a form that does not sort with the one that the adapter writes. */
 function rewriteFilledTimes(database: Database, before: Tables, after: Tables): void {
@@ -18,27 +20,14 @@ function rewriteFilledTimes(database: Database, before: Tables, after: Tables): 
   }
 }
 
-/** Rebuilding a table forgets its highest id, so that of a deleted record would be given out again. */
-function rememberSequences(database: Database): () => void {
-  if (!database.query("SELECT 1 FROM sqlite_schema WHERE name = 'sqlite_sequence'").get()) return () => {};
-  const sequences = database.query<{ name: string; seq: bigint }, []>("SELECT name, seq FROM sqlite_sequence").all();
-  return () => {
-    for (const { name, seq } of sequences)
-      database.run("UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = ?", [seq, name]);
-  };
-}
-
-/** Splits a script at the semicolons outside quotes and comments. */
-const statementsOf = (script: string): string[] => script.match(/(?:'[^']*'|"[^"]*"|--.*|[^'";])+;/g) ?? [];
-
 /** The engine asks to drop the index behind a `UNIQUE` constraint, and SQLite's refusal would not say which. */
 function demandDroppable(database: Database, statement: string): void {
-  const [, index, table] = /^DROP INDEX "(sqlite_autoindex_(.*)_\d+)";$/m.exec(statement) ?? [];
+  const [, index, table] = /^DROP INDEX "(sqlite_autoindex_(.*)_\d+)"$/.exec(statement) ?? [];
   if (!index) return;
   const columns = database.query("SELECT name FROM pragma_index_info(?)").values(index);
   throw new CommandError(
     `Nothing was changed, because the resources lack the unique constraint on ${table} (${columns.join(", ")}), ` +
-      "which is part of its table and cannot be dropped. Use Prisma Migrate, or delete all data with `elysia-jsonapi push --reset`.",
+      "which is part of its table and cannot be dropped. Use `elysia-jsonapi migrate`, or delete all data with `elysia-jsonapi push --reset`.",
   );
 }
 
@@ -47,7 +36,7 @@ export function applyMigration(database: Database, script: string): Removed {
   const before = tablesOf(database);
   const [restoreSequences, restoreHandMade] = [rememberSequences(database), rememberHandMade(database)];
   // One at a time, so that a failed copy can never be followed by the drop of its source.
-  for (const statement of statementsOf(script)) {
+  for (const { sql: statement } of statementsOf(script, "sqlite")) {
     demandDroppable(database, statement);
     database.run(statement);
   }

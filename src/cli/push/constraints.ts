@@ -1,6 +1,6 @@
 import type { Database } from "bun:sqlite";
-import { handWrittenClauses, namesIn } from "./table-text.ts";
-import { identifier } from "./tables.ts";
+import { identifier } from "../../migrate/sql-text.ts";
+import { handWrittenClauses, namesIn } from "../../migrate/sqlite/table-text.ts";
 
 /** Something that decides which rows a table takes, or a plain index. */
 export interface Constraint {
@@ -24,6 +24,9 @@ interface Table {
 
 type Found = Omit<Constraint, "table">;
 
+/** Stands in the SQL of each index that `push` makes. */
+export const DECLARED = "/* declared */";
+
 const lower = (name: string): string => name.toLowerCase();
 
 /** A key of several columns is as unique in one order as in another. */
@@ -39,9 +42,10 @@ function indexesOf(database: Database, table: Table, all: readonly string[]): Fo
   return indexes.all(table.name).map(({ name, unique, partial, sql }) => {
     const parts = partsOf.all(name);
     const kind = `${partial ? "partial " : ""}${unique ? "unique " : ""}index`;
+    const isDeclared = sql?.includes(DECLARED) === true;
     if (sql && (partial || parts.some((part) => part.name === null))) {
       const columns = all.filter((column) => namesIn(sql).includes(column));
-      return { columns, effect: sql, label: `the ${kind} ${name} on ${table.name}`, isOwn: false };
+      return { columns, effect: sql, label: `the ${kind} ${name} on ${table.name}`, isOwn: isDeclared };
     }
     const columns = parts.map((part) => part.name as string);
     const collated = parts.map((part) => `${part.name} ${part.coll}`);
@@ -51,6 +55,7 @@ function indexesOf(database: Database, table: Table, all: readonly string[]): Fo
       effect: unique ? uniqueness(collated) : lower(`index ${collated}`),
       label: `the ${sql ? `${kind} ${name}` : "unique constraint"} on ${table.name} (${columns.join(", ")})`,
       isOwn:
+        isDeclared ||
         sql === `CREATE ${kind.toUpperCase()} ${ownName} ON ${identifier(table.name)}(${identifier(columns[0] ?? "")})`,
       isPlain: !unique,
     };
@@ -82,14 +87,18 @@ function foreignKeysOf(database: Database, { name, sql }: Table): Found[] {
      FROM pragma_foreign_key_list(?) k ORDER BY id, seq`,
   );
   return [...Map.groupBy(parts.all(name), ({ id }) => id).values()].map((key) => {
-    const { table, from, action } = key[0] as (typeof key)[0];
+    const { table, action } = key[0] as (typeof key)[0];
     const columns = key.map((part) => part.from);
-    const own = `CONSTRAINT ${identifier(`${name}_${from}_fkey`)} FOREIGN KEY (${identifier(from)})`;
+    const own = `CONSTRAINT ${identifier(`${name}_${columns.join("_")}_fkey`)} FOREIGN KEY (${columns.map(identifier).join(", ")})`;
+    const line = sql.split("\n").find((each) => each.includes(own));
     return {
       columns: columns.map(lower),
       effect: lower(`key ${columns} ${table} ${key.map((part) => part.to)} ${action.replace("RESTRICT", "NO ACTION")}`),
       label: `the foreign key from ${name} (${columns.join(", ")}) to ${table}, with ON DELETE ${action}`,
-      isOwn: key.length === 1 && sql.includes(own) && /^(NO ACTION|CASCADE|SET NULL)$/.test(action),
+      isOwn:
+        line !== undefined &&
+        (key.length === 1 || line.includes("ON UPDATE RESTRICT")) &&
+        /^(NO ACTION|CASCADE|SET NULL)$/.test(action),
     };
   });
 }

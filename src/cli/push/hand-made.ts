@@ -1,15 +1,8 @@
-import { type Database, SQLiteError } from "bun:sqlite";
+import type { Database } from "bun:sqlite";
+import { identifier } from "../../migrate/sql-text.ts";
+import { compiles, type Entry, entriesOf, quotesLostColumn, succeeds } from "../../migrate/sqlite/entries.ts";
+import { tablesOf } from "../../migrate/sqlite/tables.ts";
 import { constraintsOf } from "./constraints.ts";
-import { namesIn } from "./table-text.ts";
-import { identifier, type Tables, tablesOf } from "./tables.ts";
-
-/** A trigger, a view or an index, as SQLite lists it. */
-interface Entry {
-  readonly type: string;
-  readonly name: string;
-  readonly owner: string;
-  readonly sql: string;
-}
 
 /** What a migration took away that the resources never spoke of, in words. */
 export interface Removed {
@@ -17,55 +10,6 @@ export interface Removed {
   readonly losses: string[];
   /** Plain indexes, which change no result. */
   readonly indexes: string[];
-}
-
-const entriesOf = (database: Database): Entry[] =>
-  database
-    .query<Entry, []>(
-      "SELECT type, name, tbl_name AS owner, sql FROM sqlite_schema WHERE type <> 'table' AND sql IS NOT NULL",
-    )
-    .all();
-
-function succeeds(work: () => unknown): boolean {
-  try {
-    work();
-    return true;
-  } catch (error) {
-    // Any other error, such as a full disk, may have ended the transaction.
-    if (error instanceof SQLiteError && (error.errno === 1 || error.code?.startsWith("SQLITE_CONSTRAINT")))
-      return false;
-    throw error;
-  }
-}
-
-/** SQLite looks up the names in a view or a trigger only when it compiles a statement that uses it. */
-function compiles(database: Database, entry: Entry): boolean {
-  const compile = (sql: string): boolean => succeeds(() => database.prepare(sql).finalize());
-  if (entry.type === "view") return compile(`SELECT * FROM ${identifier(entry.name)}`);
-  const owner = identifier(entry.owner);
-  const event = namesIn(entry.sql).find((word) => ["insert", "update", "delete"].includes(word));
-  database.run("SAVEPOINT alone");
-  try {
-    for (const { type, name } of entriesOf(database))
-      if (type === "trigger" && name !== entry.name) database.run(`DROP TRIGGER ${identifier(name)}`);
-    if (event !== "update")
-      return compile(event === "insert" ? `INSERT INTO ${owner} DEFAULT VALUES` : `DELETE FROM ${owner}`);
-    return succeeds(() => {
-      const columns = database.query("SELECT name FROM pragma_table_info(?)").values(entry.owner).flat() as string[];
-      database.prepare(`UPDATE ${owner} SET ${columns.map((name) => `${identifier(name)} = NULL`)}`).finalize();
-    });
-  } finally {
-    database.run("ROLLBACK TO alone; RELEASE alone");
-  }
-}
-
-/** SQLite takes an unknown name in double quotes for a string, so such a statement still compiles. */
-function quotesLostColumn({ sql }: Entry, before: Tables, after: Tables): boolean {
-  const [names, quoted] = [namesIn(sql), namesIn(sql, true)];
-  return [...before].some(
-    ([table, { columns }]) =>
-      names.includes(table) && quoted.some((name) => columns.has(name) && !after.get(table)?.columns.has(name)),
-  );
 }
 
 /**

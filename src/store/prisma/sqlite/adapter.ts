@@ -15,7 +15,7 @@ import { Queue } from "../../queue.ts";
 import { type Driver, drivers, type Run } from "../direct.ts";
 import { borrow } from "../lending.ts";
 import { Connection } from "./connection.ts";
-import { adapterError, codeOf, identity, isSelect } from "./conversion.ts";
+import { adapterError, codeOf, identity, isSelect, sqlitePath } from "./conversion.ts";
 import { Reads } from "./reads.ts";
 import { type CommittedRead, transactionOn } from "./transaction.ts";
 import { type AnyConnection, WorkerConnection } from "./worker-connection.ts";
@@ -206,7 +206,3 @@ export function sqlite(url: string, options: SqliteOptions = {}): SqlMigrationAw
   const factory = { ...identity, connect: () => open(sqlitePath(url)), connectToShadowDb: () => open(MEMORY) };
   return factory;
 }
-
-/** The file that a URL names. */
-export const sqlitePath = (url: string): string =>
-  url.startsWith("file:") ? url.replace(/^file:(\/\/(?=\/))?|\?.*$/g, "") : url;

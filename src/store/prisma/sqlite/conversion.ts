@@ -123,3 +123,7 @@ export function adapterError(error: unknown): unknown {
   if (message.startsWith("no such column")) return failure({ kind: "ColumnNotFound", column: subject });
   return failure({ kind: "sqlite", extendedCode: errno, message });
 }
+
+/** The file that a URL names. */
+export const sqlitePath = (url: string): string =>
+  url.startsWith("file:") ? url.replace(/^file:(\/\/(?=\/))?|\?.*$/g, "") : url;

@@ -1,5 +1,5 @@
 import type { Provider } from "../store/prisma/dialects/dialect.ts";
-import { CommandError } from "./command-error.ts";
+import { MigrationError } from "./migration-error.ts";
 
 // A URL may hold a password, so no message has more of it than its scheme, its host and its database.
 
@@ -8,14 +8,14 @@ export function providerOfUrl(url: string, command: string): Provider {
   if (scheme === "file") return "sqlite";
   if (/^postgres(ql)?$/.test(scheme)) return "postgresql";
   if (/^(mysql|mariadb)$/.test(scheme)) return "mysql";
-  throw new CommandError(`${command} is for SQLite, PostgreSQL and MySQL, and the URL starts with "${scheme}:".`);
+  throw new MigrationError(`${command} is for SQLite, PostgreSQL and MySQL, and the URL starts with "${scheme}:".`);
 }
 
 export function parseServerUrl(url: string): URL {
   const parsed = URL.parse(url);
   // With such a character in it, the start of a password would pass for the host and the port.
   if (parsed && !`${parsed.pathname}${parsed.hash}`.includes("@") && !/^[^=]*@/.test(parsed.search)) return parsed;
-  throw new CommandError("The database URL cannot be read. In a password, percent-encode / ? # and @, as in %2F.");
+  throw new MigrationError("The database URL cannot be read. In a password, percent-encode / ? # and @, as in %2F.");
 }
 
 /** The server and the database of a URL, without the user, the password or any parameter. */
@@ -30,8 +30,8 @@ export function hasSecret(url: string): boolean {
 }
 
 /** What a driver said, as one line that names the database. */
-export function databaseFailure(doing: string, url: string, error: unknown): CommandError {
-  if (error instanceof CommandError) return error;
+export function databaseFailure(doing: string, url: string, error: unknown): Error {
+  if (error instanceof Error && /^(Migration|Command|Schema)Error$/.test(error.name)) return error;
   let inner = error as {
     cause?: unknown;
     errors?: unknown[];
@@ -43,7 +43,7 @@ export function databaseFailure(doing: string, url: string, error: unknown): Com
   while (inner.cause || inner.errors?.[0]) inner = (inner.cause ?? inner.errors?.[0]) as typeof inner;
   const said = inner.originalMessage ?? inner.text ?? inner.message ?? (error as Error).message ?? inner.code;
   const line = (String(said).match(/Message: `(.*)`/s)?.[1] ?? String(said)).trim().replace(/\s*\n\s*/g, " ");
-  return new CommandError(
+  return new MigrationError(
     `Could not ${doing} ${placeOf(url)}: ${line.replace(/\w+:\/\/\S*@/g, "…@").replace(/\.?$/, ".")}`,
   );
 }

@@ -1,20 +1,10 @@
+import { tokensOf, unquoted } from "../sql-text.ts";
+
 // SQLite tells of checks, collations and the like only in the text of a `CREATE` statement.
-
-const TOKEN =
-  /--.*|\/\*[\s\S]*?(?:\*\/|$)|'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$\P{ASCII}]+|\S/gu;
-
-/** The words, names, strings and signs of a statement, without its comments. */
-const tokensOf = (sql: string): RegExpExecArray[] =>
-  [...sql.matchAll(TOKEN)].filter(([text]) => !/^(--|\/\*)/.test(text));
-
-function unquoted(token: string): string {
-  const [quote = ""] = token;
-  return /["'`[]/.test(quote) ? token.slice(1, -1).replaceAll(quote + quote, quote) : token;
-}
 
 /** All that may be a name in a statement, in lower case. With `quotedOnly`, just what is in double quotes. */
 export const namesIn = (sql: string, quotedOnly = false): string[] =>
-  tokensOf(sql)
+  tokensOf(sql, "sqlite")
     .filter(([text]) => (quotedOnly ? text.startsWith('"') : !text.startsWith("'")))
     .map(([text]) => unquoted(text).toLowerCase());
 
@@ -22,7 +12,7 @@ export const namesIn = (sql: string, quotedOnly = false): string[] =>
 function definitionsOf(sql: string): string[][] {
   const definitions: string[][] = [[]];
   let [depth, start] = [0, 0];
-  for (const { 0: text, index } of tokensOf(sql)) {
+  for (const { 0: text, index } of tokensOf(sql, "sqlite")) {
     const words = definitions.at(-1) as string[];
     if (text === "(") {
       if (++depth === 2) start = index;

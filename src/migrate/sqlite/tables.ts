@@ -10,11 +10,6 @@ export interface Column {
 /** The columns of each table. Both are by name in lower case, since SQLite does not tell names apart by case. */
 export type Tables = ReadonlyMap<string, { readonly name: string; readonly columns: ReadonlyMap<string, Column> }>;
 
-/** Where Prisma Migrate keeps its history. */
-export const MIGRATIONS = "_prisma_migrations";
-
-export const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-
 /** The tables that a database has now, without SQLite's own. */
 export function tablesOf(database: Database): Tables {
   const names = database.query<{ name: string }, []>(
@@ -27,7 +22,3 @@ export function tablesOf(database: Database): Tables {
     new Map(items.map((item) => [item.name.toLowerCase(), item]));
   return byName(names.all().map(({ name }) => ({ name, columns: byName(columns.all(name)) })));
 }
-
-/** How many rows of a table meet a condition. */
-export const countRows = (database: Database, table: string, condition = "1"): number =>
-  Number(database.query(`SELECT count(*) FROM ${identifier(table)} WHERE ${condition}`).values()[0]?.[0]);
