@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { report } from "./command-error.ts";
@@ -10,6 +11,9 @@ import { migrate } from "./commands/migrate.ts";
 import { push } from "./commands/push.ts";
 import { routes } from "./commands/routes.ts";
 import { run } from "./commands/run.ts";
+
+// Bun does not read it where it stands in for Node, as under `bun run` on a machine without Node.
+if (existsSync(".env")) process.loadEnvFile(".env");
 
 const program = new Command("elysia-jsonapi")
   .description("Makes a project, a Prisma schema, a development database and migrations from your resources.")

@@ -95,6 +95,7 @@ describe.each(sqlKinds)("checkDatabase on %s", (provider) => {
         /^The column "since" of "follows" is required and has no default, so account\.follows cannot be linked/,
         /^ticket\.owner may be null, but the column "owner" of "tickets" may not/,
         /^ticket\.helper is never null.*`optional: true`/,
+        /^ticket\.owner has onDelete "setNull", but its foreign key in "tickets" has ON DELETE/,
         /^ticket\.helper has no foreign key from the column "helper" of "tickets" to "accounts"/,
         /^The column "secret" of "tickets" is required, has no default and is not declared/,
         /^counter\.id is left to a default, but the column "id" of "counters" has none/,

@@ -93,7 +93,8 @@ export class Comparison {
       if (!column) this.lacksColumn(resource, field.column, storedLabel(field), "column", others);
       // A view says nothing true about nulls, defaults or keys.
       else if (!table.isView) this.compareColumn(field, column);
-      if (column)
+      // The ids of another store may be kept in a column of any type.
+      if (column && !(field.kind === "belongsTo" && field.target.external))
         this.warn(
           typeWarning(this.catalogue.provider, field, column.type, `the column "${column.name}" of ${shown(resource)}`),
         );
