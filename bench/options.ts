@@ -9,7 +9,7 @@ const namesOf = (entries: readonly Entry[]): string[] => [...new Set(entries.map
 const contenderNames = namesOf(suites.flatMap((suite) => suite.entries));
 const workloadNames = suites.flatMap((suite) => suite.workloadNames);
 const modes = ["process", "http"] as const;
-const checks = ["rows", "document", "shapes", "startup"] as const;
+const checks = ["rows", "document", "shapes", "startup", "questions"] as const;
 
 export type Mode = (typeof modes)[number];
 

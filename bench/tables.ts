@@ -5,6 +5,7 @@ import { type Provider, prismaSchema } from "elysia-jsonapi/prisma";
 import { version } from "../node_modules/@prisma/client/package.json";
 import { prismaGenerate } from "../src/cli/prisma-generate.ts";
 import { migrationSql } from "../src/cli/schema-engine.ts";
+import { searchIndexesOf } from "../src/store/prisma/search-index.ts";
 import { createDatabase, type Database, type Durability, runSql } from "./databases.ts";
 
 /** The module of the client for a Prisma schema. It is kept between runs. */
@@ -33,7 +34,13 @@ export async function createTables(
   const database = await createDatabase(provider, synchronous);
   const migration = await migrationSql(provider, undefined, text);
   const [tables, ...indexes] = migration.split(/^(?=CREATE (?:UNIQUE )?INDEX)/m);
-  await runSql(provider, database.url, `BEGIN; ${tables} ${fill} ${indexes.join("")} COMMIT`);
+  const searches =
+    provider === "mysql" ? [] : searchIndexesOf(provider, schema.resources.values()).flatMap(({ create }) => create);
+  await runSql(
+    provider,
+    database.url,
+    `BEGIN; ${tables} ${fill} ${indexes.join("")} ${[...searches, "COMMIT"].join(";")}`,
+  );
   return { ...database, client };
 }
 

@@ -22,7 +22,11 @@ export interface Workload<Name extends string = string> {
 }
 
 export const toRequest = (origin: string, { path, method, headers, body }: Call): Request =>
-  new Request(`${origin}/api${path}`, { method, headers, body: body === undefined ? undefined : JSON.stringify(body) });
+  new Request(`${origin}/api${path}`, {
+    method,
+    headers,
+    body: body === undefined || typeof body === "string" ? body : JSON.stringify(body),
+  });
 
 /** Visits the numbers below `size` in a scattered order. */
 export const scatter = (n: number, size: number): number => (n * 104_729) % size;

@@ -9,9 +9,13 @@ const artist = resource("artist")
   .attr("imageUrl", t.Nullable(t.String()), { readOnly: true, description: "Set by the action `image`." })
   .hasMany("albums", "album");
 
-const album = resource("album").attr("title", name).belongsTo("artist", "artist").hasMany("tracks", "track");
+const album = resource("album")
+  .attr("title", name)
+  .belongsTo("artist", "artist")
+  .hasMany("tracks", "track")
+  .searchable(["title"]);
 
-const track = resource("track")
+const track = resource("track", { aggregate: true, csv: true })
   .attr("name", name, { index: true })
   .attr("composer", optionalText)
   .attr("milliseconds", t.Integer({ minimum: 0 }))
@@ -48,7 +52,7 @@ const customer = resource("customer")
   .belongsTo("supportRep", "employee", { optional: true })
   .hasMany("invoices", "invoice");
 
-const invoice = resource("invoice")
+const invoice = resource("invoice", { aggregate: true, csv: true })
   .attr("invoiceDate", t.DateTime())
   .attr("billingAddress", optionalText)
   .attr("billingCity", optionalText)
@@ -57,9 +61,10 @@ const invoice = resource("invoice")
   .attr("billingPostalCode", optionalText)
   .attr("total", money)
   .belongsTo("customer", "customer")
-  .hasMany("lines", "invoiceLine");
+  .hasMany("lines", "invoiceLine")
+  .searchable(["billingCity", "billingAddress"]);
 
-const invoiceLine = resource("invoiceLine")
+const invoiceLine = resource("invoiceLine", { aggregate: true, csv: true })
   .attr("unitPrice", money)
   .attr("quantity", t.Integer({ minimum: 1 }))
   .belongsTo("invoice", "invoice", { onDelete: "cascade" })

@@ -4,7 +4,7 @@ import type { Call } from "../workloads.ts";
 
 /** A request in parts, each of which a variation may draw anew. */
 export interface Candidate {
-  readonly kind: "list" | "related" | "update" | "atomic" | "relink";
+  readonly kind: "list" | "related" | "update" | "atomic" | "relink" | "aggregate" | "csv";
   readonly type: string;
   readonly includes: readonly string[];
   readonly counts: readonly string[];
@@ -12,13 +12,15 @@ export interface Candidate {
   readonly filter: string;
   readonly sort: string;
   readonly page: string;
+  /** The parameters of an aggregate, of measures in includes, and of a search. */
+  readonly questions: readonly string[];
   readonly operations: number;
   readonly playlists: number;
 }
 
 const OPEN = ["artist", "album", "track", "genre", "mediaType", "playlist"];
 
-/** Bun refuses a longer request line before the API sees it. */
+/** Bun refuses a longer request line before the API sees it, so a longer read goes as a QUERY. */
 const LONGEST_URL = 16_000;
 
 const linksOf = (type: string) =>
@@ -29,7 +31,7 @@ type Link = ReturnType<typeof linksOf>[number];
 const pathOf = (links: readonly Link[]): string => links.map((link) => link.name).join(".");
 const textOf = (type: string): string => (type === "album" ? "title" : "name");
 const rootOf = ({ kind, type }: Pick<Candidate, "kind" | "type">): string =>
-  kind === "list" ? type : kind === "related" ? "track" : "playlist";
+  kind === "list" ? type : ["related", "aggregate", "csv"].includes(kind) ? "track" : "playlist";
 
 /** Draws candidates from a seed, and leans towards the limits. */
 export class Generator {
@@ -46,7 +48,19 @@ export class Generator {
   }
 
   fresh(): Candidate {
-    const kind = this.pick(["list", "list", "list", "related", "update", "atomic", "atomic", "relink"] as const);
+    const kind = this.pick([
+      "list",
+      "list",
+      "list",
+      "related",
+      "update",
+      "atomic",
+      "atomic",
+      "relink",
+      "aggregate",
+      "aggregate",
+      "csv",
+    ] as const);
     return this.drawn(kind, this.pick(OPEN));
   }
 
@@ -61,6 +75,7 @@ export class Generator {
       { ...parent, counts: this.counts(root, parent.includes) },
       { ...parent, filter: other.filter },
       { ...parent, sort: other.sort },
+      { ...parent, questions: this.questions(parent.kind, root, parent.includes) },
       { ...parent, operations: other.operations },
       { ...parent, operations: Math.min(1000, parent.operations * 2) },
     ]);
@@ -79,9 +94,33 @@ export class Generator {
       filter: this.below(2) ? `filter=${this.filter(root)}` : "",
       sort: this.below(2) ? `sort=${this.sort(root)}` : "",
       page: `page[size]=${this.pick([30, 1000, 1000])}${this.pick(["", "&page[after]=", "&page[before]="])}`,
+      questions: this.questions(kind, root, includes),
       operations: this.pick([2, 5, 20, 60, 250, 1000]),
       playlists: this.pick([1, 10, 50]),
     };
+  }
+
+  private questions(kind: Candidate["kind"], root: string, includes: readonly string[]): string[] {
+    const paths = ["name", "composer", "id", "album.title", "album.artist.name", "genre.name", "unitPrice"];
+    const measure = (): string =>
+      this.pick([`countDistinct(${this.pick(paths)})`, "avg(unitPrice)", "max(album.artist.name)"]);
+    if (kind === "aggregate")
+      return [
+        ...this.times(this.pick([0, 1, 6]), () => this.pick(paths)).map((path, at) => `groupBy[g${at}]=${path}`),
+        ...this.times(this.pick([1, 14]), measure).map((term, at) => `groupMeasure[m${at}]=${term}`),
+      ];
+    const own = linksOf(root).map((link) => [link.name, link] as const);
+    const [path] =
+      this.pick([...own, ...this.edges(root, includes)].filter(([, link]) => link.many && link.target.aggregate)) ?? [];
+    const words = this.times(this.pick([1, 32]), () =>
+      this.pick(["the", "of", "live", `-x${this.below(999)}`, `w${this.below(999)}`]),
+    );
+    return [
+      ...(path && kind !== "csv" && this.below(2)
+        ? this.times(20, measure).map((term, at) => `withAggregate[${path}][m${at}]=${term}`)
+        : []),
+      ...(root === "album" && this.below(2) ? [`searchText=${words.join("+")}`] : []),
+    ];
   }
 
   private times<T>(count: number, make: () => T): T[] {
@@ -179,24 +218,39 @@ function bodyOf(candidate: Candidate): object {
 
 /** The request for a candidate, unless its URL is too long to arrive. */
 export function callOf(candidate: Candidate): Call | undefined {
-  const { kind, type, includes, counts, shapes, filter, sort, page } = candidate;
-  const isRead = kind === "list" || kind === "related";
-  const parameters = [
+  const { kind, type, includes, counts, shapes, filter, sort, page, questions } = candidate;
+  const isRead = ["list", "related", "aggregate", "csv"].includes(kind);
+  const selecting = [
     includes.length > 0 && `include=${includes}`,
     counts.length > 0 && `withCount=${counts}`,
     ...shapes,
+    ...questions,
+  ];
+  const parameters = { aggregate: [filter, ...questions], csv: [filter, sort] }[kind as string] ?? [
+    ...selecting,
     ...(isRead ? [filter, sort, page] : []),
   ];
   const base = {
     list: `/${shop.resources.get(type)?.path}`,
     related: "/playlists/1/tracks",
+    aggregate: "/tracks",
+    csv: "/tracks",
     update: "/playlists/1",
     atomic: "/operations",
     relink: "/operations",
   }[kind];
   const path = `${base}?${parameters.filter(Boolean).join("&")}`;
-  if (new URL(path, "http://localhost").href.length > LONGEST_URL) return undefined;
-  if (isRead) return { path };
+  const accept = kind === "csv" ? "text/csv" : "*/*";
+  const { href, search } = new URL(path, "http://localhost");
+  if (href.length <= LONGEST_URL && isRead) return { path, headers: { accept } };
+  if (isRead)
+    return {
+      path: base,
+      method: "QUERY",
+      headers: { accept, "content-type": "application/x-www-form-urlencoded" },
+      body: search.slice(1),
+    };
+  if (href.length > LONGEST_URL) return undefined;
   const headers = { "content-type": "application/vnd.api+json" };
   return { path, method: kind === "update" ? "PATCH" : "POST", headers, body: bodyOf(candidate) };
 }

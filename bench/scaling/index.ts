@@ -5,6 +5,7 @@ import { printTable } from "../report.ts";
 import { createCatalogue } from "./catalogue.ts";
 import { documentFindings } from "./document.ts";
 import type { Finding } from "./finding.ts";
+import { questionFindings } from "./questions.ts";
 import { rowFindings, SMALL } from "./rows.ts";
 import { shapeFindings } from "./shapes.ts";
 import { startupFindings } from "./startup.ts";
@@ -16,6 +17,7 @@ export async function measureScaling(options: Options): Promise<void> {
       rows: () => rowFindings(small, options),
       document: () => documentFindings(small, options),
       shapes: () => shapeFindings(small, options),
+      questions: () => questionFindings(provider, options),
       startup: () => startupFindings(provider, options),
     };
     const findings: Finding[] = [];

@@ -50,14 +50,14 @@ async function childrenLoaded(database: Database): Promise<number> {
 }
 
 /** Compares the time of a request on a small table with that on a large one. */
-async function growth(subject: string, loads: Load[], options: Options): Promise<Finding> {
+export async function growth(subject: string, loads: Load[], options: Options, most = 2): Promise<Finding> {
   const rounds = await interleave(new Map(loads.entries()), options);
   const [few = 0, many = 0] = [...rounds.values()].map((each) => 1000 / medianRate(each));
   return {
     subject,
     measured: `${figure(few, 3)} → ${figure(many, 3)} ms, ${figure(many / few, 2)}×`,
-    target: "at most 2×",
-    met: many / few <= 2,
+    target: `at most ${most}×`,
+    met: many / few <= most,
   };
 }
 

@@ -4,6 +4,7 @@ import type { DiffTarget, SchemaContainer, SchemaEngine } from "@prisma/schema-e
 import { connectPostgres } from "../migrate/postgres/connection.ts";
 import type { Migratable } from "../migrate/sql-text.ts";
 import type { Provider } from "../store/prisma/dialects/dialect.ts";
+import { SEARCH_PREFIX } from "../store/prisma/search-index.ts";
 import { sqlite } from "../store/prisma/sqlite/adapter.ts";
 import { CommandError } from "./command-error.ts";
 import { engineAdapter } from "./engine-adapter.ts";
@@ -120,9 +121,14 @@ async function connected(
   );
 }
 
-/** The SQL that gives a database the tables of a Prisma schema. `""` if it has them. */
+/** The tables of searches are not the engine's to drop. */
+const SEARCH_TABLE = new RegExp(`^DROP TABLE "${SEARCH_PREFIX}.*";$`, "gm");
+
+/** The SQL that gives a database the tables of a Prisma schema. It has no statement if it has them. */
 export const pushSql = (provider: Migratable, url: string, to: string): Promise<string> =>
-  connected(provider, url, (adapter) => diff(provider, adapter, databaseOf(to), modelsOf(to + PARTIAL), to + PARTIAL));
+  connected(provider, url, (adapter) =>
+    diff(provider, adapter, databaseOf(to), modelsOf(to + PARTIAL), to + PARTIAL),
+  ).then((sql) => sql.replace(SEARCH_TABLE, "").replace(/^PRAGMA foreign_keys=off;\s*PRAGMA foreign_keys=on;$/gm, ""));
 
 /** The SQL that would make the tables that a database has, in the namespaces of a Prisma schema. */
 export const presentSql = (provider: Migratable, url: string, schema: string): Promise<string> =>

@@ -1,12 +1,13 @@
+import { loadsRecords } from "../query/aggregate-text.ts";
 import type { TypedQuery } from "../query/typed-query.ts";
-import { fromJson } from "../schema/shape.ts";
+import { fromJson, type Shape } from "../schema/shape.ts";
 import { type Fields, queryFor, selected, type Types, typeIn } from "./encode.ts";
 
 interface ResourceObject {
   type: string;
   id: string;
   attributes?: Fields;
-  relationships?: Record<string, { data?: Data; meta?: { count?: number } }>;
+  relationships?: Record<string, { data?: Data; meta?: { count?: number; aggregate?: Fields; kinds?: Shape } }>;
 }
 
 type Data = ResourceObject | ResourceObject[] | null;
@@ -41,8 +42,14 @@ export function decode(types: Types, { data, included = [] }: Document, query: T
       const { data, meta } = relationships?.[name] ?? {};
       const attribute = typeIn(types, type).attributes[name];
       const value = attribute ? fromJson(attribute.shape, attributes?.[name]) : join(data, choice, `${own}.${name}`);
-      if (value !== undefined && choice.count !== "only") record[name] = value;
+      if (value !== undefined && loadsRecords(choice)) record[name] = value;
       if (choice.count) record._count = { ...(record._count as object), ...(meta && { [name]: meta.count }) };
+      if (choice.aggregate) {
+        // Another path to this record may have measures of its own.
+        const all = fromJson(meta?.kinds, meta?.aggregate) as Fields | undefined;
+        const own = all && { [name]: Object.fromEntries(Object.keys(choice.aggregate).map((key) => [key, all[key]])) };
+        record._aggregate = { ...(record._aggregate as object), ...own };
+      }
     }
     made.set(place, record);
     return record;

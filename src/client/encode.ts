@@ -1,14 +1,13 @@
+import { loadsRecords, spellTerm, type Term } from "../query/aggregate-text.ts";
 import type { Description, RelationshipDescription, TypeDescription } from "../query/description.ts";
 import { pageParams } from "../query/page-params.ts";
-import type { TypedQuery } from "../query/typed-query.ts";
+import type { Choice, TypedQuery } from "../query/typed-query.ts";
 import { whereToCondition } from "../query/where.ts";
 import { isObject, toJson } from "../schema/shape.ts";
 
 export type Types = Description["types"];
 
 export type Fields = Record<string, unknown>;
-
-type Choice = TypedQuery & { limit?: number; count?: boolean | "only" };
 
 /** A mistake in the calling code is a `TypeError`, which `attempt` and retries leave alone. */
 export function mistake(message: string): never {
@@ -31,13 +30,15 @@ export const stringify = (value: unknown): string =>
 
 /** What a call selects: what it says, or else every attribute that can be read. `true` reads as no options. */
 export const selected = (types: Types, type: string, { select }: TypedQuery): [name: string, choice: Choice][] =>
-  Object.entries(select ?? typeIn(types, type).attributes).filter(
-    ([name, choice]) => choice && !choice.writeOnly && name !== "id" && name !== "type",
-  );
+  Object.entries<Choice & { writeOnly?: boolean }>({
+    ...(!select || select["*"] ? typeIn(types, type).attributes : {}),
+    ...select,
+  } as never).filter(([name, choice]) => choice && !choice.writeOnly && !["id", "type", "*"].includes(name));
 
 /** The query for one type of record. A type that `on` leaves out gives its type and id alone. */
 export const queryFor = (type: string, query: Choice): Choice =>
-  query.on ? (query.on[type] as Choice) || { select: {} } : query;
+  // The `on` of an upsert is a list.
+  isObject(query.on) ? (query.on[type] as Choice) || { select: {} } : query;
 
 /** The types that a relationship leads to, each with its query. */
 export const targetsOf = ({ type, types = [type] }: RelationshipDescription, query: Choice): [string, Choice][] =>
@@ -54,7 +55,10 @@ export function addValue(parameters: QueryParameters, name: string, value: unkno
 
 /** Adds which records a query asks for. `path` is that of an include. */
 export function addSearch(parameters: QueryParameters, types: Types, type: string, query: Choice, path?: string): void {
-  const { where, sort, page, limit } = query;
+  const { where, sort, page, limit, search } = query;
+  // The server would ignore it.
+  if (search !== undefined && (path || !typeIn(types, type).searchable)) mistake(`${path ?? type} is not searchable.`);
+  if (!path) addValue(parameters, "searchText", search);
   const lookup = (owner: string, name: string) =>
     name.includes(":")
       ? { type: name.split(":")[1] as string, many: false }
@@ -68,12 +72,25 @@ export function addSearch(parameters: QueryParameters, types: Types, type: strin
   for (const [name, value] of Object.entries(pageParams(page))) addValue(parameters, `page[${name}]`, value);
 }
 
+/** Adds things to group by or to measure. The server would ignore them for a type that has not opted in. */
+export function addTerms(
+  parameters: QueryParameters,
+  types: Types,
+  type: string,
+  family: string,
+  terms: Readonly<Record<string, Term>> = {},
+): void {
+  if (!typeIn(types, type).operations.includes("aggregate")) mistake(`${type} has no aggregates.`);
+  for (const [name, term] of Object.entries(terms)) addValue(parameters, `${family}[${name}]`, spellTerm(term));
+}
+
 /** Adds all that a query asks for. Fieldsets are by type, so they get the union of all paths and `decode` narrows it. */
 export function addQuery(parameters: QueryParameters, types: Types, type: string, query: Choice, path?: string): void {
   const list = (name: string) => parameters.set(name, parameters.get(name) ?? new Set()).get(name) as Set<string>;
   addSearch(parameters, types, type, query, path);
   if (path && query.count) list("withCount").add(path);
-  if (query.count === "only") return;
+  if (query.aggregate) addTerms(parameters, types, type, `withAggregate[${path}]`, query.aggregate);
+  if (!loadsRecords(query)) return;
   if (path) list("include").add(path);
   const fields = list(`fields[${type}]`);
   for (const [name, choice] of selected(types, type, query)) {
@@ -123,7 +140,7 @@ export function linkage(types: Types, owner: string, name: string, value: unknow
 
 /** The document for the flat input of a write. `null` and `[]` are sent; `undefined` is left out. */
 export function resourceDocument(types: Types, type: string, input: Fields, identity?: object): { data: object } {
-  const { id, type: _type, _count, ...fields } = input;
+  const { id, type: _type, _count, _aggregate, ...fields } = input;
   const attributes: Fields = {};
   const relationships: Fields = {};
   for (const [name, value] of Object.entries(fields)) {

@@ -1,10 +1,13 @@
+import { conditionsIn } from "../query/aggregate-text.ts";
 import type { Description } from "../query/description.ts";
-import { fromJson, toJson } from "../schema/shape.ts";
+import type { TypedAggregate } from "../query/typed-query.ts";
+import { fromJson, type Shape, toJson } from "../schema/shape.ts";
 import { runAtomic } from "./atomic.ts";
 import { type Document, decode } from "./decode.ts";
 import {
   addQuery,
   addSearch,
+  addTerms,
   addValue,
   type Fields,
   identifier,
@@ -39,7 +42,12 @@ export function runMethod(
   /** Resolves to the document, with records as its `data`. `target` is the type that the query is about. */
   async function request(method: string, at: string, query: Query = {}, target?: string, body?: object) {
     if (target) addQuery(parameters, types, target, query);
-    const document: Document = await send(method, at + queryString(parameters), query, body);
+    const document: Document = await send(
+      method === "GET" && !actions[name] ? "READ" : method,
+      at + queryString(parameters),
+      query,
+      body,
+    );
     return { ...document, data: decode(types, document, query) };
   }
 
@@ -77,6 +85,18 @@ export function runMethod(
 
   const methods: Record<string, (...args: never[]) => Promise<unknown>> = {
     list: (query?: Query) => many(path, query, type),
+    first: async (query?: Query) =>
+      ((await one("GET", path, { ...query, page: { size: 1 } }, type)) as unknown[])[0] ?? null,
+    async aggregate({ by, select, having, limit, ...query }: TypedAggregate) {
+      if (!Object.keys({ ...by, ...select }).length) mistake("An aggregate needs something to group by or to measure.");
+      addSearch(parameters, types, type, query);
+      addTerms(parameters, types, type, "groupBy", by);
+      addTerms(parameters, types, type, "groupMeasure", select);
+      for (const [key, op, value] of conditionsIn(having)) addValue(parameters, `groupFilter[${key}][${op}]`, value);
+      addValue(parameters, "groupLimit", limit);
+      const { meta = {} } = await request("GET", path, query);
+      return (meta.groups as unknown[]).map((group) => fromJson(meta.kinds as Shape, group));
+    },
     get: (id: unknown, query?: Query) => one("GET", item(id), query, type),
     create: (input: Fields, query?: Query) => create(path, input, query, type),
     createMany: (inputs: Fields[], query?: Query) =>

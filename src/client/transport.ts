@@ -29,7 +29,7 @@ export interface TransportOptions extends Partial<RequestOptions> {
   fetch?: (url: string, init: RequestInit) => Response | Promise<Response>;
 }
 
-/** `path` is below the API's root, and has its query. `suffix` holds the parameters of the media type. */
+/** The method `READ` is a GET that becomes a QUERY if its URL is too long. `path` is below the API's root, and has its query. `suffix` holds the parameters of the media type. */
 export type Send = (
   method: string,
   path: string,
@@ -37,6 +37,9 @@ export type Send = (
   body?: object,
   suffix?: string,
 ) => Promise<Document>;
+
+/** Bun and Node refuse more than 16 kB of headers. A proxy that refuses less says so, and is then sent a QUERY too. */
+const LONGEST_URL = 15_000;
 
 const RETRIED = [0, 408, 429, 502, 503, 504];
 /** A server that asks for a longer pause gets none: the caller should hear of it. */
@@ -82,7 +85,8 @@ function pauseAfter({ headers }: JsonApiError, tried: number): number {
 
 /** Makes the function that sends a request and returns its document, or throws a `JsonApiError`. */
 export function transport(root: string, defaults: TransportOptions): Send {
-  return async (method, path, options, given, suffix = "") => {
+  return async (asked, path, options, given, suffix = "") => {
+    const method = asked === "READ" ? "GET" : asked;
     const {
       timeout = defaults.timeout,
       retries = defaults.retries ?? 0,
@@ -90,7 +94,11 @@ export function transport(root: string, defaults: TransportOptions): Send {
       ifMatch,
     } = options;
     const key = method !== "GET" && (idempotencyKey === true ? crypto.randomUUID() : idempotencyKey);
-    const url = `${root}/${path}`;
+    const [at, search] = path.split("?");
+    const whole = `${root}/${path}`;
+    // For messages.
+    const url = whole.length > 200 ? `${whole.slice(0, 200)}…` : whole;
+    let isQuery = asked === "READ" && whole.length > LONGEST_URL;
     const mediaType = `application/vnd.api+json${suffix}`;
     const body = given instanceof FormData ? given : given && stringify(given);
 
@@ -98,6 +106,7 @@ export function transport(root: string, defaults: TransportOptions): Send {
       const headers = new Headers({
         accept: mediaType,
         ...(typeof body === "string" && { "content-type": mediaType }),
+        ...(isQuery && { "content-type": "application/x-www-form-urlencoded" }),
         ...(key && { "idempotency-key": key }),
         ...(ifMatch !== undefined && { "if-match": `"${ifMatch}"` }),
       });
@@ -112,7 +121,11 @@ export function transport(root: string, defaults: TransportOptions): Send {
       let text: string;
       try {
         signal?.throwIfAborted();
-        response = await abortable((defaults.fetch ?? fetch)(url, { method, headers, body, signal }), signal);
+        const init = isQuery ? { method: "QUERY", body: search } : { method, body };
+        response = await abortable(
+          (defaults.fetch ?? fetch)(isQuery ? `${root}/${at}` : whole, { ...init, headers, signal }),
+          signal,
+        );
         text = await abortable(response.text(), signal);
       } catch (cause) {
         options.signal?.throwIfAborted();
@@ -125,6 +138,10 @@ export function transport(root: string, defaults: TransportOptions): Send {
       }
       // Where there is an HTTP cache, a 304 never gets here. Without one there is nothing to show for it, so ask outright.
       if (response.status === 304 && !unconditional) return attempt(true);
+      if (asked === "READ" && search && !isQuery && [414, 431].includes(response.status)) {
+        isQuery = true;
+        return attempt(unconditional);
+      }
       return readDocument(response, text, url);
     }
 

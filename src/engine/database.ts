@@ -6,7 +6,7 @@ import { type AnyRecord, toRecord, toRecords } from "../query/records.ts";
 import { findRelationship } from "../query/scope.ts";
 import type { Loaded } from "../query/selection.ts";
 import { demandToMany, type ListQuery, type Selection } from "../query/selection.ts";
-import { type TypedQuery, TypedQueryReader } from "../query/typed-query.ts";
+import { type TypedAggregate, type TypedQuery, TypedQueryReader } from "../query/typed-query.ts";
 import { walks } from "../query/walks.ts";
 import type { Operation, Resource } from "../schema/graph.ts";
 import { quote } from "../schema/names.ts";
@@ -18,6 +18,7 @@ import type { Action, Runtime } from "./context/runtime.ts";
 import type { Session } from "./context/session.ts";
 import { forServerCode, observed } from "./context/session.ts";
 import { enterUserCode, inTurn, transact, transactionOf } from "./context/transaction.ts";
+import { aggregate } from "./read/aggregate.ts";
 import { branchOf, get, getRelated, listRelated } from "./read/get.ts";
 import { type Listed, list } from "./read/list.ts";
 import { splitInput } from "./write/input.ts";
@@ -105,6 +106,12 @@ function methods(session: Session, resource: Resource): Record<string, Method> {
       const parsed = begin("list").list(resource, query);
       return listResult(parsed, await list(session, parsed));
     },
+    async first(query: TypedQuery = {}) {
+      const parsed = { ...begin("list").list(resource, query), page: { size: "1" }, uncounted: true };
+      return toRecords(parsed.selection, (await list(session, parsed)).items)[0] ?? null;
+    },
+    aggregate: async (query: TypedAggregate = {}) =>
+      aggregate(session, begin("list", resource, resource.aggregate).aggregate(resource, query)),
     async get(id: unknown, query: TypedQuery = {}) {
       const selection = begin("get").selection(resource, query);
       return toRecord(selection, await get(session, selection, readReference(id)));
@@ -185,7 +192,7 @@ export const methodNames =
   "list all pages get create update delete deleteMany related createRelated link unlink relink".split(" ");
 
 /** The methods that came after the first release. An action of such a name takes the method's place. */
-const laterNames = ["createMany", "updateMany", "upsert"];
+const laterNames = ["createMany", "updateMany", "upsert", "first", "aggregate"];
 
 /** What the work that is given to `$transaction` has been seen to change, for each API. */
 const foresights = new WeakMap<Runtime, Foresight>();

@@ -1,12 +1,15 @@
-import { refusal } from "../query/errors.ts";
-import { enforce, type Limits } from "../query/limits.ts";
+import { JsonApiError } from "../query/api-error.ts";
+import { problem, refusal } from "../query/errors.ts";
+import { defaultLimits, enforce, type Limits } from "../query/limits.ts";
+import { quote } from "../schema/names.ts";
 import { parseJson } from "./json.ts";
+import { FORM } from "./media-types.ts";
 
 /** Stops reading as soon as the limit is passed, whatever `Content-Length` claimed. */
 async function readBytes(
   request: Request,
   limits: Limits,
-  limit: "bodyBytes" | "uploadBytes",
+  limit: "bodyBytes" | "uploadBytes" | "queryBytes",
 ): Promise<Uint8Array<ArrayBuffer>> {
   enforce(limits, limit, Number(request.headers.get("content-length")));
   const chunks: Uint8Array[] = [];
@@ -14,7 +17,7 @@ async function readBytes(
   const reader = request.body?.getReader();
   for (let step = await reader?.read(); step?.value; step = await reader?.read()) {
     size += step.value.byteLength;
-    if (size > limits[limit]) await reader?.cancel();
+    if (size > (limits[limit] ?? defaultLimits[limit])) await reader?.cancel();
     enforce(limits, limit, size);
     chunks.push(step.value);
   }
@@ -45,6 +48,17 @@ function decode(bytes: Uint8Array): string {
 export async function readJson(request: Request, limits: Limits, whenEmpty?: object): Promise<unknown> {
   const bytes = await readBytes(request, limits, "bodyBytes");
   return bytes.length === 0 && whenEmpty ? whenEmpty : parseJson(decode(bytes), limits);
+}
+
+/** The query string in the body of a `QUERY`. */
+export async function readQuery(request: Request, limits: Limits): Promise<string> {
+  const type = request.headers.get("content-type");
+  if (type?.split(";")[0]?.trim().toLowerCase() === FORM)
+    return decode(await readBytes(request, limits, "queryBytes")).replace(/\r?\n$/, "");
+  const detail = `The Content-Type of a QUERY must be ${FORM}, ${type ? `not ${quote(type)}` : "and is missing"}.`;
+  throw new JsonApiError([problem("unsupported_media_type", detail, { header: "Content-Type" })], {
+    headers: { "accept-query": FORM },
+  });
 }
 
 /** The fields and files of a multipart body. A name that is repeated has a list. */

@@ -54,6 +54,19 @@ export function checkAccept(header: string | null, extensions: readonly string[]
   }
 }
 
+/** Whether an `Accept` wants a media type more than JSON. Of two that have one weight, the first is wanted more. */
+export function prefers(header: string | null, wanted: string): boolean {
+  if (!header?.toLowerCase().includes(wanted)) return false;
+  const weighed = pieces(header, ",")
+    .map(parse)
+    .filter(({ type }) => [wanted, MEDIA_TYPE, "application/json"].includes(type))
+    .map(({ type, parameters }) => ({ type, weight: Number(parameters.find(([name]) => name === "q")?.[1] ?? 1) }));
+  const [best] = weighed.sort((left, right) => right.weight - left.weight);
+  return best?.type === wanted && best.weight > 0;
+}
+
+export const FORM = "application/x-www-form-urlencoded";
+
 export type BodyFormat = "jsonapi" | "json" | "multipart";
 
 /** The format of a request's body. It throws unless that is one of those allowed. */

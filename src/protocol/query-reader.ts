@@ -1,9 +1,11 @@
+import { AggregateReader, type AggregateRequest } from "../query/aggregate-reader.ts";
 import { BoundedCache } from "../query/bounded-cache.ts";
 import { FilterReader } from "../query/conditions.ts";
 import { refusal, type Source } from "../query/errors.ts";
 import { and, type Filter } from "../query/filter.ts";
 import { enforce } from "../query/limits.ts";
 import { findField, findRelationship, leadsFrom, type QueryScope } from "../query/scope.ts";
+import { readSearch, SEARCH, type Search } from "../query/search.ts";
 import {
   defaultSelection,
   demandToMany,
@@ -24,6 +26,7 @@ import {
   type Resource,
 } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
+import { aggregateText, termsIn, wellFormed } from "./aggregate-parameters.ts";
 import { readFilters, readJsonFilter } from "./filter-parameters.ts";
 import { type Family, namesIn, ofFamily, onlyValue, type Parameter, selecting } from "./parameters.ts";
 
@@ -34,6 +37,9 @@ type Draft = Selection & { includes: Include[]; explicit: boolean };
 
 /** A path as it reads for one type of result, or nothing if it is meant for another. */
 type PathFor = (path: string) => string | undefined;
+
+/** The families that name paths. */
+type Reaching = "include" | "withCount" | "withAggregate";
 
 const shaping: readonly Family[] = ["includeFilter", "includeSort", "includeLimit"];
 
@@ -46,10 +52,11 @@ const MAX_KEY = 2000;
 export class QueryReader {
   private readonly fieldsets = new Map<Resource, Field[]>();
   private readonly filters: FilterReader;
+  private aggregateReader?: AggregateReader;
 
   constructor(
     private readonly scope: QueryScope,
-    resources: ReadonlyMap<string, Resource>,
+    private readonly resources: ReadonlyMap<string, Resource>,
     private readonly parameters: readonly Parameter[],
   ) {
     this.filters = new FilterReader(scope);
@@ -69,7 +76,36 @@ export class QueryReader {
     const sort = readSort(this.scope, resource, namesIn(ofFamily(this.parameters, "sort")), { parameter: "sort" });
     const groups = Map.groupBy(ofFamily(this.parameters, "page"), ({ keys }) => keys[0] ?? "");
     const page = Object.fromEntries([...groups].map(([name, group]) => [name, onlyValue(group) ?? ""]));
-    return { selection, where: this.filter(resource), sort, page };
+    return { selection, where: this.filter(resource), sort, page, search: this.search(resource) };
+  }
+
+  aggregate(resource: Resource): AggregateRequest {
+    return {
+      ...this.aggregates.read(resource, aggregateText(this.parameters)),
+      where: this.filter(resource),
+      search: this.search(resource),
+    };
+  }
+
+  /** The name was open to applications in the first release, so it is ours only where there is something to search. */
+  private search(resource: Resource): Search | undefined {
+    return (
+      resource.searchable &&
+      readSearch(this.scope, resource, onlyValue(this.parameters.filter(({ name }) => name === SEARCH)))
+    );
+  }
+
+  private get aggregates(): AggregateReader {
+    this.aggregateReader ??= new AggregateReader(this.scope, this.filters);
+    return this.aggregateReader;
+  }
+
+  /** As with a search, but any resource of the API can be at the end of a path. */
+  private get measuring(): Parameter[] {
+    const isAsked = this.parameters.some(({ family }) => family === "withAggregate");
+    return isAsked && this.resources.values().some(({ aggregate }) => aggregate)
+      ? wellFormed(this.parameters, "withAggregate")
+      : [];
   }
 
   filter(resource: Resource): Filter {
@@ -82,7 +118,7 @@ export class QueryReader {
   }
 
   selection(resource: Resource, pathFor?: PathFor): Selection {
-    const own = this.parameters.filter(({ family }) => selecting.includes(family as Family));
+    const own = [...this.parameters.filter(({ family }) => selecting.includes(family as Family)), ...this.measuring];
     if (own.length === 0) return defaultSelection(resource);
     // Filters hold a caller's values, and a named sort can depend on who is asking, so those are not kept.
     const varies = ({ family }: Parameter): boolean =>
@@ -119,6 +155,7 @@ export class QueryReader {
       for (const path of namesIn(ofFamily(this.parameters, family)).flatMap((each) => pathFor(each) ?? []))
         this.addPath(root, edges, path, family);
     }
+    this.measure(root, edges, pathFor);
     const shapes = this.parameters.filter(
       ({ family, keys }) => shaping.includes(family as Family) && pathFor(keys[0] ?? "") !== undefined,
     );
@@ -128,6 +165,29 @@ export class QueryReader {
         Map.groupBy(shapes, ({ keys }) => pathFor(keys[0] ?? "") as string),
       );
     return root;
+  }
+
+  /** A document has one object for each relationship of a resource, so a name has one meaning there on every path. */
+  private measure(root: Draft, edges: Edges, pathFor: PathFor): void {
+    const meanings = new Map<string, string>();
+    for (const [given, parameters] of Map.groupBy(this.measuring, ({ keys }) => keys[0] ?? "")) {
+      const path = pathFor(given);
+      if (path === undefined) continue;
+      this.addPath(root, edges, path, "withAggregate");
+      for (const edge of edges.get(path) ?? []) {
+        edge.measures = this.aggregates.measures(
+          edge.relationship.target,
+          termsIn(parameters),
+          `withAggregate[${given}]`,
+        );
+        for (const { name, keys, value } of parameters) {
+          const label = `${fieldLabel(edge.relationship)}.${keys[1]}`;
+          if ((meanings.get(label) ?? value) !== value)
+            throw refusal("invalid_parameter", `${label} is given two meanings.`, { parameter: name });
+          meanings.set(label, value);
+        }
+      }
+    }
   }
 
   private draft(resource: Resource): Draft {
@@ -140,7 +200,7 @@ export class QueryReader {
     };
   }
 
-  private addPath(root: Draft, edges: Edges, path: string, family: "include" | "withCount"): void {
+  private addPath(root: Draft, edges: Edges, path: string, family: Reaching): void {
     const source = { parameter: family };
     const names = path.split(".");
     enforce(this.scope.limits, "includeDepth", names.length, source);
@@ -155,12 +215,12 @@ export class QueryReader {
       );
       edges.set(key, new Set([...(edges.get(key) ?? []), ...reached]));
       enforce(this.scope.limits, "includeEdges", sizeOf(root), source);
-      for (const edge of family === "withCount" ? reached : []) {
+      for (const edge of family === "include" ? [] : reached) {
         if (at === names.length - 1) {
           demandToMany(edge.relationship, source);
-          edge.count = true;
+          edge.count ||= family === "withCount";
         } else if (!edge.selection) {
-          const detail = `withCount=${path} puts its counts on the resources of include=${key}, which is missing.`;
+          const detail = `${family} for ${path} puts its numbers on the resources of include=${key}, which is missing.`;
           throw refusal("invalid_parameter", detail, source);
         }
       }
@@ -169,7 +229,7 @@ export class QueryReader {
   }
 
   /** The includes that a name stands for. All of a polymorphic relationship's are added, as its linkage needs. */
-  private step(parent: Draft, name: string, family: "include" | "withCount", source: Source): Include[] {
+  private step(parent: Draft, name: string, family: Reaching, source: Source): Include[] {
     const named = findField(parent.resource, name);
     const link = named && isRelationship(named) ? named : findRelationship(parent.resource, name, source);
     const all = branchesOf(publicField(link)).map((relationship) => {

@@ -58,9 +58,20 @@ class Collector {
         const fresh = { selection, item };
         byId.set(item.row.id, fresh);
         this.entries.push(fresh);
-      } else if (item.related || item.counts) {
-        const { related, counts } = entry.item;
-        entry.item = { ...entry.item, related: { ...related, ...item.related }, counts: { ...counts, ...item.counts } };
+      } else if (item.related || item.counts || item.aggregates) {
+        const { related, counts, aggregates: known } = entry.item;
+        const aggregates = { ...known };
+        for (const [name, { outputs, values }] of Object.entries(item.aggregates ?? {}))
+          aggregates[name] = {
+            outputs: [...new Set([...(known?.[name]?.outputs ?? []), ...outputs])],
+            values: { ...known?.[name]?.values, ...values },
+          };
+        entry.item = {
+          ...entry.item,
+          related: { ...related, ...item.related },
+          counts: { ...counts, ...item.counts },
+          aggregates,
+        };
       }
     }
   }

@@ -1,6 +1,7 @@
 import type { Loaded, Selection } from "../query/selection.ts";
 import { type Field, isLinking, type Linking, publicField, type Relationship, type Resource } from "../schema/graph.ts";
 import { toJson } from "../schema/shape.ts";
+import { groupToJson, kindsOf } from "./aggregate-parameters.ts";
 import type { Links } from "./links.ts";
 import { END, escapeText, type Output, piece, QUOTE, type Writer } from "./output.ts";
 
@@ -52,6 +53,14 @@ function relationshipWriter(link: Linking, base: string | undefined): Relationsh
   };
 }
 
+function metaOf(
+  count: number | undefined,
+  measured: NonNullable<Loaded["aggregates"]>[string] | undefined,
+): object | undefined {
+  if (!measured) return count === undefined ? undefined : { count };
+  return { count, aggregate: groupToJson(measured.outputs, measured.values), kinds: kindsOf(measured.outputs) };
+}
+
 function branchWriter(link: Relationship, base: string | undefined): RelationshipWriter {
   const { name: own, target } = link;
   const { name } = publicField(link);
@@ -61,11 +70,12 @@ function branchWriter(link: Relationship, base: string | undefined): Relationshi
   const [closing, dataStart] = [piece(`${linksEnd}}`), piece(`${linksEnd}${comma}"data":`)];
   const [keyStart, identifier] = [piece(`${linksEnd}${comma}"data":${opening(target)}`), identifierWriter(target)];
   const hasKey = link.kind === "belongsTo";
-  return (out, { row, related, counts, hidden }, url, isFirst) => {
+  return (out, { row, related, counts, aggregates, hidden }, url, isFirst) => {
     if (hidden?.includes(link)) return false;
-    const [loaded, key, count] = [related?.[own], hasKey ? row[own] : undefined, counts?.[own]];
+    const [loaded, key] = [related?.[own], hasKey ? row[own] : undefined];
+    const meta = (counts || aggregates) && metaOf(counts?.[own], aggregates?.[own]);
     const hasData = loaded !== undefined || key !== undefined;
-    if (!between && !hasData && count === undefined) return false;
+    if (!between && !hasData && !meta) return false;
     out.piece(isFirst ? first : later);
     if (between) {
       out.escaped(url);
@@ -82,8 +92,11 @@ function branchWriter(link: Relationship, base: string | undefined): Relationshi
       out.piece(dataStart);
       writePrimary(out, loaded ?? null, identifier);
     }
-    if (count !== undefined) out.verbatim(`${hasData ? "," : linksEnd + comma}"meta":{"count":${count}}}`);
-    else out.piece(hasData ? END : closing);
+    if (meta) {
+      out.verbatim(`${hasData ? "," : linksEnd + comma}"meta":`);
+      out.value(meta);
+      out.piece(END);
+    } else out.piece(hasData ? END : closing);
     return true;
   };
 }

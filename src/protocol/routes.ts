@@ -13,6 +13,16 @@ export type Route =
 /** A route to records or linkage. */
 export type DataRoute = Exclude<Route, { kind: "action" }>;
 
+/** A route to a list of records. */
+export type ListRoute = Extract<Route, { kind: "collection" | "related" }>;
+
+/** Whether a route has a list, of records or of linkage. */
+export const hasList = (route: Route): boolean =>
+  route.kind === "collection" ||
+  ("link" in route && route.link.many && !("memberId" in route && route.memberId !== undefined));
+
+export const isListRoute = (route: Route): route is ListRoute => route.kind !== "relationship" && hasList(route);
+
 /** The type of the records at a route. A polymorphic relationship's own are only read, and this is not asked of them. */
 export const typeAt = (route: Exclude<DataRoute, { kind: "relationship" }>): Resource =>
   route.kind === "related" ? (route.link as Relationship).target : route.resource;

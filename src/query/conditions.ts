@@ -14,6 +14,7 @@ import { validateLoosely } from "../schema/validate.ts";
 import { isScalar, type ValueType } from "../schema/value-type.ts";
 import { refusal, type Source } from "./errors.ts";
 import { and, eligible, type Filter, fieldValue, not, type Operand, or, present, some, typeOf } from "./filter.ts";
+import { hasKey, inJsonForm, readKey } from "./json-keys.ts";
 import { enforce } from "./limits.ts";
 import { fieldComparisons, operators } from "./operators.ts";
 import {
@@ -34,6 +35,14 @@ export interface Test {
   readonly op?: string;
   readonly val?: unknown;
   readonly fromText: boolean;
+}
+
+/** What an operator is applied to, with its name for messages. */
+interface Subject {
+  readonly operand: Operand;
+  readonly type: ValueType;
+  readonly label: string;
+  readonly isLink?: boolean;
 }
 
 const quantifiers = ["any", "has", "all", "none"];
@@ -120,9 +129,48 @@ export class FilterReader {
       if (rest.length > 0) return through(field, this.path(field.target, rest, test, depth + 1));
       return this.onRelationship(field, test, depth);
     }
+    if (field.kind === "attribute" && field.value.kind === "json") {
+      // In `filter[props][n]=1`, the last name is a key unless it is an operator.
+      const { op = "" } = test;
+      const isKey =
+        test.fromText &&
+        op &&
+        !operators.has(op) &&
+        !this.scope.vocabulary.operators.has(op) &&
+        hasKey(field, [...rest, op]);
+      if (isKey || rest.length > 0)
+        return this.onKey(field, isKey ? [...rest, op] : rest, isKey ? { ...test, op: undefined } : test, depth);
+    }
     if (rest.length > 0)
       this.refuse(`${fieldLabel(field)} is not a relationship, so ${quote(rest[0])} cannot follow it.`);
     return this.onValue(field, test, depth);
+  }
+
+  /** The value at the end of a path of to-ones and of keys inside JSON. */
+  operand(resource: Resource, [name = "", ...rest]: readonly string[], depth = 1): Operand {
+    this.spend(1, depth);
+    const field = this.filterable(resource, name);
+    if (field.kind === "polymorphic") return this.refuseTypeless(field);
+    if (rest.length === 0 && !isRelationship(field)) return fieldValue(field);
+    if (field.kind === "attribute" && field.value.kind === "json") return this.key(field, rest, depth).operand;
+    const relationship = isRelationship(field)
+      ? field
+      : (findRelationship(resource, name, this.source) as Relationship);
+    if (relationship.many) this.refuse(`${fieldLabel(field)} is to-many, so it has no single value to compare.`);
+    const operand = this.operand(relationship.target, rest.length > 0 ? rest : ["id"], depth + 1);
+    return { kind: "through", relationship, where: eligible(relationship), operand };
+  }
+
+  private key(field: Attribute, path: readonly string[], depth: number): ReturnType<typeof readKey> {
+    this.spend(path.length, depth + path.length);
+    return readKey(this.scope, field, path, (detail) => this.refuse(detail));
+  }
+
+  private onKey(field: Attribute, path: readonly string[], test: Test, depth: number): Filter {
+    const { operand, type } = this.key(field, path, depth);
+    const isList = Array.isArray(test.val) || (type.kind !== "string" && test.val !== "");
+    const label = [fieldLabel(field), ...path].join(".");
+    return inJsonForm(this.apply(test.op ?? (isList ? "in" : "eq"), { operand, type, label }, test, depth), type);
   }
 
   private namedFilter({ type }: Resource, name: string): NamedFilter | undefined {
@@ -197,23 +245,27 @@ export class FilterReader {
       const result = custom.build({ value, column: new Sql([{ field }]), context: this.scope.context });
       return this.built(field.resource, result instanceof Sql ? result : { [field.name]: result });
     }
-    const operator = operators.get(op);
+    const val =
+      test.op === undefined && "commaSeparated" in field && field.commaSeparated ? String(test.val) : test.val;
+    const value = { operand: fieldValue(field), type, label: fieldLabel(subject), isLink: subject !== field };
+    return this.apply(op, value, val === test.val ? test : { ...test, val }, depth);
+  }
+
+  /** Applies a built-in operator. */
+  private apply(op: string, { operand, type, label, isLink }: Subject, test: Test, depth: number): Filter {
+    const [operator, { operators: customs }] = [operators.get(op), this.scope.vocabulary];
     if (!operator?.fits(type)) {
+      const isKnown = operator || customs.has(op);
       const fitting = [...operators].filter(([, each]) => each.fits(type)).map(([name]) => name);
-      const hint = suggest(
-        op,
-        operator || custom ? [] : [...(subject === field ? [] : quantifiers), ...fitting, ...customs.keys()],
-      );
-      return this.refuse(
-        `The operator ${quote(op)} ${operator || custom ? `does not apply to ${fieldLabel(subject)}` : "is unknown"}.${hint}`,
-      );
+      const hint = suggest(op, isKnown ? [] : [...(isLink ? quantifiers : []), ...fitting, ...customs.keys()]);
+      return this.refuse(`The operator ${quote(op)} ${isKnown ? `does not apply to ${label}` : "is unknown"}.${hint}`);
     }
     return operator.build({
-      operand: fieldValue(field),
+      operand,
       type,
-      input: test.op === undefined && "commaSeparated" in field && field.commaSeparated ? String(test.val) : test.val,
+      input: test.val,
       fromText: test.fromText,
-      refuse: (message) => this.refuse(`The value for ${fieldLabel(subject)} ${message}.`),
+      refuse: (message) => this.refuse(`The value for ${label} ${message}.`),
       check: (limit, amount) => enforce(this.scope.limits, limit, amount, this.source),
       spend: (nodes, below) => this.spend(nodes, depth + below),
     });
@@ -232,19 +284,6 @@ export class FilterReader {
     if (comparison !== "eq" && comparison !== "ne") return { kind: "compareFields", operand, op: comparison, other };
     const equal = or({ kind: "compareFields", operand, op: "eq", other }, not(or(present(operand), present(other))));
     return comparison === "eq" ? equal : not(equal);
-  }
-
-  private operand(resource: Resource, [name = "", ...rest]: readonly string[], depth: number): Operand {
-    this.spend(1, depth);
-    const field = this.filterable(resource, name);
-    if (field.kind === "polymorphic") return this.refuseTypeless(field);
-    if (rest.length === 0 && !isRelationship(field)) return fieldValue(field);
-    const relationship = isRelationship(field)
-      ? field
-      : (findRelationship(resource, name, this.source) as Relationship);
-    if (relationship.many) this.refuse(`${fieldLabel(field)} is to-many, so it has no single value to compare.`);
-    const operand = this.operand(relationship.target, rest.length > 0 ? rest : ["id"], depth + 1);
-    return { kind: "through", relationship, where: eligible(relationship), operand };
   }
 
   private argument(type: ValueType, test: Test, name: string): unknown {

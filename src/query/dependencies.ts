@@ -1,5 +1,6 @@
 import type { StoredField } from "../schema/graph.ts";
 import type { Filter, Operand } from "./filter.ts";
+import { fieldsIn } from "./sql.ts";
 
 /** What the result of a filter or an operand depends on. */
 export interface Dependencies {
@@ -14,8 +15,12 @@ export interface Dependencies {
 export function dependenciesOf(...nodes: readonly (Filter | Operand)[]): Dependencies {
   const found = { tables: new Set<string>(), fields: new Set<StoredField>(), hasSql: false };
   function visit(node: Filter | Operand): void {
-    if (node.kind === "sql") found.hasSql = true;
-    else if (node.kind === "field") found.fields.add(node.field);
+    if (node.kind === "sql") {
+      const derived = "derived" in node ? node.derived : undefined;
+      if (!derived && !("match" in node)) found.hasSql = true;
+      else for (const field of fieldsIn(node.sql)) found.fields.add(field);
+      if (derived?.kind === "rank") for (const { where } of derived.fields) visit(where);
+    } else if (node.kind === "field") found.fields.add(node.field);
     else if ("filters" in node) node.filters.forEach(visit);
     if ("relationship" in node) {
       const link = node.relationship;

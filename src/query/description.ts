@@ -60,7 +60,9 @@ export interface TypeDescription {
   id: { kind: "integer" | "uuid" | "string"; clientGenerated: boolean };
   attributes: Record<string, AttributeDescription>;
   relationships: Record<string, RelationshipDescription>;
-  operations: (Operation | "bulkDelete" | "bulkUpdate" | "upsert")[];
+  operations: (Operation | "bulkDelete" | "bulkUpdate" | "upsert" | "aggregate" | "csv")[];
+  /** The attributes that a search looks in, if the type has one. */
+  searchable?: string[];
   actions: Record<string, ActionDescription>;
   defaultSort: readonly string[];
   /** The named filters and sorts. */

@@ -1,42 +1,22 @@
-import { compareDecimals, normalDecimal } from "../schema/decimal.ts";
 import type { Relationship, StoredField } from "../schema/graph.ts";
 import { isObject, toJson } from "../schema/shape.ts";
 import type { ValueType } from "../schema/value-type.ts";
+import { groupRows } from "./aggregate-rows.ts";
+import type { AggregateQuery, Group } from "./aggregates.ts";
+import { compareValues, identity, outcomes } from "./comparing.ts";
+import type { Derivation } from "./derived.ts";
 import { refusal } from "./errors.ts";
-import { type Comparison, type Filter, type Operand, type SortTerm, typeOf } from "./filter.ts";
+import { type Filter, type Operand, type SortTerm, typeOf } from "./filter.ts";
+import { valueAt } from "./json-keys.ts";
 import { patternMatcher } from "./pattern.ts";
+import { phraseCounter, scoreOf } from "./search.ts";
 import { StoredKey } from "./stored-key.ts";
+import { partOfTime } from "./time-zones.ts";
 
 /** How to look into rows that are held in memory, whatever their form. */
 export interface RowAccess<Item> {
   value(field: StoredField, item: Item): unknown;
   related(relationship: Relationship, item: Item): readonly Item[];
-}
-
-const outcomes: Readonly<Record<Comparison, (order: number) => boolean>> = {
-  eq: (order) => order === 0,
-  lt: (order) => order < 0,
-  le: (order) => order <= 0,
-  gt: (order) => order > 0,
-  ge: (order) => order >= 0,
-};
-
-/** By code point, as databases order UTF-8. `<` goes by UTF-16 unit, which misplaces emoji. */
-function compareText(left: string, right: string): number {
-  let at = 0;
-  while (at < left.length && left[at] === right[at]) at++;
-  return (left.codePointAt(at) ?? -1) - (right.codePointAt(at) ?? -1);
-}
-
-function compareValues({ kind }: ValueType, left: unknown, right: unknown): number {
-  if (left === null || right === null) return Number(left === null) - Number(right === null);
-  if (kind === "string" || kind === "enum" || kind === "uuid" || kind === "compositeId")
-    return compareText(left as string, right as string);
-  if (typeof left === "string" || typeof right === "string") {
-    if (kind === "integerId") return Number(BigInt(left as string) - BigInt(right as string));
-    return compareDecimals(normalDecimal(String(left)) ?? "0", normalDecimal(String(right)) ?? "0");
-  }
-  return (left as number) < (right as number) ? -1 : Number((left as number) > (right as number));
 }
 
 function containsJson(whole: unknown, part: unknown): boolean {
@@ -49,10 +29,6 @@ function containsJson(whole: unknown, part: unknown): boolean {
     Object.keys(part).every((key) => Object.hasOwn(whole, key) && containsJson(whole[key], part[key]))
   );
 }
-
-/** The same text for values of one kind that are equal. */
-const identity = ({ kind }: ValueType, value: unknown): unknown =>
-  kind === "decimal" ? normalDecimal(value) : value instanceof Date ? value.getTime() : value;
 
 function noSql(): never {
   throw refusal(
@@ -89,8 +65,11 @@ export class Evaluator<Item> {
           return left !== null && right !== null && outcomes[filter.op](compareValues(type, left, right));
         };
       }
-      case "sql":
-        return noSql();
+      case "sql": {
+        const { fields, phrase } = filter.match ?? noSql();
+        const count = phraseCounter(phrase);
+        return (item) => fields.some((field) => count(String(this.rows.value(field, item) ?? "")) > 0);
+      }
       default: {
         const [read, test] = [this.read(filter.operand), valueTest(filter)];
         return (item) => {
@@ -103,7 +82,7 @@ export class Evaluator<Item> {
 
   read(operand: Operand): (item: Item) => unknown {
     if (operand.kind === "field") return (item) => this.rows.value(operand.field, item) ?? null;
-    if (operand.kind === "sql") return noSql();
+    if (operand.kind === "sql") return this.derive(operand.derived ?? noSql(), operand.value);
     const test = remembered(this.test(operand.where));
     if (operand.kind === "count")
       return remembered((item) => this.rows.related(operand.relationship, item).filter(test).length);
@@ -129,6 +108,28 @@ export class Evaluator<Item> {
         }
         return 0;
       });
+  }
+
+  /** The groups of the items that pass. For a query with `related`, call it with the items of each parent. */
+  aggregate(items: readonly Item[], query: AggregateQuery): Group[] {
+    return groupRows(items.filter(this.test(query.where)), query, (operand) => this.read(operand));
+  }
+
+  private derive(derived: Derivation, type: ValueType): (item: Item) => unknown {
+    if (derived.kind === "rank") {
+      const counters = derived.phrases.map(phraseCounter);
+      const fields = derived.fields.map((each) => ({ ...each, test: this.test(each.where) }));
+      return (item) =>
+        fields.reduce((rank, { field, weight, test }) => {
+          const text = test(item) ? String(this.rows.value(field, item) ?? "") : "";
+          return counters.reduce((sum, count) => sum + weight * scoreOf(count(text), text.length), rank);
+        }, 0);
+    }
+    return (item) => {
+      const value = this.rows.value(derived.field, item) ?? null;
+      if (derived.kind === "key") return valueAt(toJson(derived.field.value.shape, value), derived.path, type);
+      return value && partOfTime(value as Date, derived.part, derived.timeZone);
+    };
   }
 }
 

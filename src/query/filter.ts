@@ -1,6 +1,7 @@
 import type { IndexCondition, Relationship, Resource, StoredField } from "../schema/graph.ts";
 import { t } from "../schema/t.ts";
 import { type ValueType, valueType } from "../schema/value-type.ts";
+import type { Derivation, Match } from "./derived.ts";
 import type { Sql } from "./sql.ts";
 
 /** A value that a row has, to compare or to sort by. */
@@ -12,7 +13,8 @@ export type Operand =
   | { readonly kind: "through"; readonly relationship: Relationship; readonly where: Filter; readonly operand: Operand }
   /** The value for rows that pass `where`, and null for the others. */
   | { readonly kind: "when"; readonly where: Filter; readonly operand: Operand }
-  | { readonly kind: "sql"; readonly sql: Sql; readonly value: ValueType };
+  /** With `derived`, that says what the value is, and `sql` only names its columns. */
+  | { readonly kind: "sql"; readonly sql: Sql; readonly value: ValueType; readonly derived?: Derivation };
 
 export type Comparison = "eq" | "lt" | "le" | "gt" | "ge";
 
@@ -43,7 +45,8 @@ export type Filter =
   | { readonly kind: "overlaps"; readonly operand: Operand; readonly values: readonly unknown[] }
   /** A JSON value contains an object or array, as PostgreSQL's `@>` defines it. */
   | { readonly kind: "containsJson"; readonly operand: Operand; readonly value: object }
-  | { readonly kind: "sql"; readonly sql: Sql };
+  /** With `match`, that is the condition, and `sql` only names its columns. */
+  | { readonly kind: "sql"; readonly sql: Sql; readonly match?: Match };
 
 /** One step of an order. Null is greater than every value. */
 export interface SortTerm {

@@ -27,6 +27,16 @@ export interface Limits {
   filterValues: number;
   /** Characters in a text to search for. */
   filterText: number;
+  /** Words in a search. */
+  searchWords?: number;
+  /** Groups in an aggregate. */
+  aggregateGroups?: number;
+  /** What a request groups by and measures, all together. */
+  aggregateValues?: number;
+  /** Records in a CSV. */
+  csvRows?: number;
+  /** Bytes in the body of a `QUERY`. */
+  queryBytes?: number;
   /** Fields in one sort. */
   sortFields: number;
   /** Operations in an atomic request. */
@@ -60,6 +70,11 @@ export const defaultLimits: Readonly<Required<Limits>> = {
   filterDepth: 16,
   filterValues: 5000,
   filterText: 500,
+  searchWords: 32,
+  aggregateGroups: 10_000,
+  aggregateValues: 20,
+  csvRows: 100_000,
+  queryBytes: MiB / 2,
   sortFields: 10,
   atomicOperations: 1000,
   atomicSearches: 2000,
@@ -88,6 +103,11 @@ const subjects: Readonly<Record<keyof Limits, string>> = {
   filterDepth: "levels of nested conditions",
   filterValues: "values in a list",
   filterText: "characters in a text to search for",
+  searchWords: "words in the search",
+  aggregateGroups: "groups",
+  aggregateValues: "values to group by and to measure",
+  csvRows: "records in the CSV",
+  queryBytes: "bytes in the query",
   sortFields: "sort fields",
   atomicOperations: "operations",
   atomicSearches: "counts, conditions, sort steps and limits in the includes of all results",
@@ -102,6 +122,7 @@ const codes: { readonly [Name in keyof Limits]?: ErrorCode } = {
   pageSize: "page_too_large",
   bodyBytes: "body_too_large",
   uploadBytes: "body_too_large",
+  queryBytes: "body_too_large",
   liveQueries: "unavailable",
 };
 

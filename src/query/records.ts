@@ -19,15 +19,19 @@ export function toRecords(
   return items.map((item) => {
     const known = made.get(item);
     if (known) return known;
-    const { row, related, counts } = item;
+    const { row, related, counts, aggregates } = item;
     const record: AnyRecord = { type: selection.resource.type, id: row.id };
     made.set(item, record);
     for (const field of selection.fields) {
       if (!isLinking(field) && row[field.name] !== undefined) record[field.name] = row[field.name];
     }
-    for (const { relationship, selection: inner, count } of selection.includes) {
+    for (const { relationship, selection: inner, count, measures } of selection.includes) {
       const value = related?.[relationship.name];
       if (count) record._count = { ...counts };
+      if (measures)
+        record._aggregate = Object.fromEntries(
+          Object.entries(aggregates ?? {}).map(([name, { values }]) => [name, values]),
+        );
       if (!inner || value === undefined) continue;
       const records = toRecords(inner, [value ?? []].flat(), made);
       record[publicField(relationship).name] ??= relationship.many ? records : (records[0] ?? null);

@@ -31,6 +31,8 @@ export interface Vocabulary {
   readonly filters: Map<string, NamedFilter>;
   readonly sorts: Map<string, NamedSort>;
   readonly pagings: Map<string, Paging>;
+  /** Whether what serves a resource cannot answer some kind of question. */
+  readonly lacks?: (resource: Resource, feature: "derivedValues" | "aggregates") => boolean;
 }
 
 /** What reading a query depends on, besides the query. */

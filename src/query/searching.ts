@@ -15,8 +15,8 @@ function conditionsIn(filter: Filter): number {
 /** How many parts of a selection look at rows that they may not load, and that no limit on a response sees. */
 export const searchesIn = ({ includes }: Selection): number =>
   total(
-    includes.flatMap(({ selection, count, where, sort = [], limit }) => [
-      Number(count === true) + Number(limit !== undefined),
+    includes.flatMap(({ selection, count, measures = [], where, sort = [], limit }) => [
+      Number(count === true) + measures.length + Number(limit !== undefined),
       where ? conditionsIn(where) : 0,
       selection ? searchesIn(selection) : 0,
       ...sort.map((term) => stepsIn(term.operand)),

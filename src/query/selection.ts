@@ -7,9 +7,11 @@ import {
   type Resource,
   type Row,
 } from "../schema/graph.ts";
+import type { NamedMeasure, Output } from "./aggregate-reader.ts";
 import { refusal, type Source } from "./errors.ts";
 import type { Filter, SortTerm } from "./filter.ts";
 import { unknownName } from "./scope.ts";
+import type { Search } from "./search.ts";
 
 /** What to load for each record of a result. */
 export interface Selection {
@@ -26,6 +28,7 @@ export interface Include {
   /** Absent if the relationship is only counted. */
   selection?: Selection;
   count?: boolean;
+  measures?: readonly NamedMeasure[];
   where?: Filter;
   sort?: readonly SortTerm[];
   limit?: number;
@@ -38,6 +41,9 @@ export interface ListQuery {
   readonly sort: readonly SortTerm[];
   /** The `page[…]` parameters. Absent for the whole list. */
   readonly page?: Readonly<Record<string, string>>;
+  readonly search?: Search;
+  /** True if nobody will look at the length of the whole list. */
+  readonly uncounted?: boolean;
 }
 
 /** A record with what was selected for it. The row has no value for a field that the caller may not read. */
@@ -45,6 +51,8 @@ export interface Loaded {
   readonly row: Row;
   related?: Record<string, Loaded | Loaded[] | null>;
   counts?: Record<string, number>;
+  /** By relationship: its measures, with their values by name. */
+  aggregates?: Record<string, { outputs: readonly Output[]; values: Record<string, unknown> }>;
   /** The relationships that a rule hides on this record. */
   hidden?: Field[];
   cursor?: string;
@@ -65,11 +73,11 @@ export function defaultSelection(resource: Resource): Selection {
 /** The type and id alone. */
 export const emptySelection = (resource: Resource): Selection => ({ resource, fields: [], includes: [] });
 
-/** A field that a request asks to see. */
-export function selectableField(resource: Resource, name: string, source: Source): Field {
+/** A field that a request asks to see. Only server code may name a write-only one. */
+export function selectableField(resource: Resource, name: string, source: Source, trusted = false): Field {
   const field = resource.fields.get(name);
   if (!field) throw unknownName(resource, name, source);
-  if (!isReadable(field)) throw refusal("invalid_parameter", `${fieldLabel(field)} is write-only.`, source);
+  if (!isReadable(field) && !trusted) throw refusal("invalid_parameter", `${fieldLabel(field)} is write-only.`, source);
   return field;
 }
 

@@ -10,6 +10,7 @@ import { quote } from "../schema/names.ts";
 import { isScalar } from "../schema/value-type.ts";
 import { refusal, type Source } from "./errors.ts";
 import { ALL, compare, fieldValue, type Operand, type SortTerm } from "./filter.ts";
+import { readKey } from "./json-keys.ts";
 import { enforce } from "./limits.ts";
 import { columnsOf, findField, namesFor, type QueryScope, trustedScope, unknownName } from "./scope.ts";
 
@@ -32,6 +33,14 @@ function readPath(scope: QueryScope, resource: Resource, path: readonly string[]
   const field = findField(resource, name);
   if (!field) throw unknownName(resource, name, source, ["id", ...namesFor(resource, scope.vocabulary.sorts)]);
   const label = fieldLabel(field);
+  if (
+    field.kind === "attribute" &&
+    field.value.kind === "json" &&
+    rest.length > 0 &&
+    isReadable(field) &&
+    (field.keysSortable || scope.trusted)
+  )
+    return ascending(readKey(scope, field, rest, refuse).operand);
   // A cursor holds the values that it sorts by, so not even server code sorts by a write-only attribute.
   if (field.kind === "computed" || (field.kind !== "id" && !(isReadable(field) && (field.sortable || scope.trusted)))) {
     return refuse(`${label} cannot be sorted by.`);

@@ -48,6 +48,8 @@ export interface Attribute extends Stored, Queryable {
   readonly writeOnly: boolean;
   readonly immutable: boolean;
   readonly commaSeparated: boolean;
+  /** For JSON: clients may sort by the keys inside it. */
+  readonly keysSortable?: boolean;
   /** The store fills it in where a create has no value. */
   readonly generated: boolean;
   readonly irregular: boolean;
@@ -197,6 +199,10 @@ export interface Resource {
   readonly bulkDelete: boolean;
   readonly bulkUpdate?: boolean;
   readonly upsert?: boolean;
+  readonly aggregate?: boolean;
+  readonly csv?: boolean;
+  /** The attributes that a search looks in, the weightiest first. */
+  readonly searchable?: readonly Attribute[];
   readonly defaultSort: readonly string[];
   readonly paging?: string;
 }

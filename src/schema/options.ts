@@ -18,6 +18,10 @@ export interface ResourceOptions {
   bulkUpdate?: boolean;
   /** Allows a create that updates the record instead, if one has the same unique key. */
   upsert?: boolean;
+  /** Allows aggregates, which may read the whole table. */
+  aggregate?: boolean;
+  /** Allows `Accept: text/csv` on lists and aggregates. */
+  csv?: boolean;
   /** The order of a list that asks for none, such as `["-createdAt"]`. Default: by id. */
   defaultSort?: readonly string[];
   /** The paging of a list that asks for none: `"number"` (default), `"offset"`, `"cursor"` or your own. */
@@ -149,6 +153,8 @@ export const optionNames = {
     "bulkDelete",
     "bulkUpdate",
     "upsert",
+    "aggregate",
+    "csv",
     "defaultSort",
     "paging",
     "external",
@@ -180,7 +186,19 @@ export const optionNames = {
 
 /** The options that are on or off. */
 export const flagNames: readonly string[] = [
-  ...["bulkDelete", "bulkUpdate", "upsert", "external", "generated", "readOnly", "filterable", "sortable", "unique"],
+  ...[
+    "aggregate",
+    "csv",
+    "bulkDelete",
+    "bulkUpdate",
+    "upsert",
+    "external",
+    "generated",
+    "readOnly",
+    "filterable",
+    "sortable",
+    "unique",
+  ],
   ...[
     "index",
     "writeOnly",

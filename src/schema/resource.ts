@@ -25,6 +25,7 @@ import type {
   Plain,
   RelationshipInfo,
   ResourceInfo,
+  SearchKey,
   StoredAttributeName,
   TraitsOf,
   ValueOf,
@@ -100,6 +101,13 @@ export interface ResourceBuilder<in out Type extends string, in out Fields, in o
     options?: IndexOptions<IndexWhere<Type, Fields, Where>>,
   ): this;
 
+  /** Lets lists be searched for words in some text attributes that are declared before. Earlier ones rank higher. */
+  searchable<const Keys extends Names>(
+    fields: {
+      readonly [At in keyof Keys]: SearchKey<Type, Fields, Keys[At]>;
+    },
+  ): ResourceBuilder<Type, Fields, Traits | "searchable">;
+
   /**
    * Adds a to-one relationship whose foreign key is in this resource's table. Required unless `optional`. With a list
    * of types it is polymorphic: its target is of one of them.
@@ -170,6 +178,7 @@ export interface Declaration {
   readonly id: { kind: IdKind | readonly string[]; options: IdOptions };
   readonly fields: readonly FieldDeclaration[];
   readonly indexes?: readonly IndexDeclaration[];
+  readonly searchable?: readonly string[];
 }
 
 export const declared: unique symbol = Symbol.for("elysia-jsonapi.declaration");
@@ -195,6 +204,7 @@ function builder(declaration: Declaration): object {
       compute: ComputedDeclaration["compute"],
       options = {},
     ) => add({ kind: "computed", name, schema, inputs, compute, options }),
+    searchable: (searchable: readonly string[] = []) => builder({ ...declaration, searchable }),
     unique: index(true),
     index: index(false),
     belongsTo: relate("belongsTo"),

@@ -5,6 +5,7 @@ import { defaultPath, isMemberName, pascalCase, quote } from "./names.ts";
 import { flagNames, optionNames } from "./options.ts";
 import { type Declaration, declared } from "./resource.ts";
 import { demand, demandKnown, demandOptions } from "./schema-error.ts";
+import { searchableIn } from "./searchable.ts";
 import type { Graph, LinkFaults, ResourceInfo } from "./types.ts";
 
 /** Resources linked into a graph. */
@@ -73,7 +74,7 @@ function demandFlags(options: object, owner: string): void {
   }
 }
 
-function draftResource({ type, options, id, fields }: Declaration): Draft {
+function draftResource({ type, options, id, fields, searchable }: Declaration): Draft {
   demandName(type, reservedTypes, "a resource");
   demandOptions(options, optionNames.resource, type);
   demandFlags(options, type);
@@ -93,6 +94,8 @@ function draftResource({ type, options, id, fields }: Declaration): Draft {
     bulkDelete: options.bulkDelete ?? false,
     bulkUpdate: options.bulkUpdate ?? false,
     upsert: options.upsert ?? false,
+    aggregate: Boolean(options.aggregate),
+    csv: Boolean(options.csv),
     defaultSort: options.defaultSort ?? [],
     paging: options.paging,
   } as Partial<Draft> as Draft;
@@ -118,6 +121,7 @@ function draftResource({ type, options, id, fields }: Declaration): Draft {
     .filter((field) => field.version);
   demand(versions.length <= 1, `${type} has more than one version.`);
   draft.version = versions[0];
+  if (searchable) draft.searchable = searchableIn(draft, searchable);
   return draft;
 }
 

@@ -94,6 +94,7 @@ type FlagOf<Name, Setting> = Name extends "default"
               | "bulkDelete"
               | "bulkUpdate"
               | "upsert"
+              | "aggregate"
               | "clientGenerated"
           ? Setting extends true
             ? Name
@@ -148,6 +149,15 @@ type Indexable<Type extends string, Fields, Name extends string, Fitting> = Name
 export type IndexKey<Type extends string, Fields, Key extends string> = Key extends "id" | "-id"
   ? Key
   : Indexable<Type, Fields, Key extends `-${infer Name}` ? Name : Key, Key>;
+
+/** A searchable attribute as it was written, or a sentence in its place. */
+export type SearchKey<Type extends string, Fields, Key extends string> = Key extends keyof Fields
+  ? Fields[Key] extends { kind: "string"; flags: infer Flags }
+    ? Has<Flags, "computed" | "writeOnly"> extends true
+      ? `${Type}.${Key} is computed or write-only, so it cannot be searched`
+      : Key
+    : `${Type}.${Key} is not a string, so it cannot be searched`
+  : `${Type} has no field "${Key}" before this`;
 
 /** What a field can be compared with in the `where` of an index. */
 type IndexValue<Field> = Field extends { kind: infer Kind; value: infer Value }

@@ -1,3 +1,5 @@
+export type { AggregateQuery, Group, Measure } from "../query/aggregates.ts";
+export type { Derivation, Match } from "../query/derived.ts";
 export { Evaluator, type RowAccess } from "../query/evaluate.ts";
 export type { Comparison, Filter, Operand, PatternPart, SortTerm } from "../query/filter.ts";
 export { joinId } from "../schema/composite.ts";

@@ -1,3 +1,4 @@
+import type { AggregateQuery, Group } from "../query/aggregates.ts";
 import { JsonApiError } from "../query/api-error.ts";
 import { problem, refusal, sourceOf } from "../query/errors.ts";
 import type { Filter, SortTerm } from "../query/filter.ts";
@@ -52,9 +53,11 @@ export type Values = Readonly<Record<string, unknown>>;
 
 /**
  * What a schema may ask of a store beyond the first release's contract: `Resource.indexes` that are unique, those that
- * have a `where`, `BelongsTo.keyParts`, and `ManyToMany.order`.
+ * have a `where`, `BelongsTo.keyParts`, and `ManyToMany.order`; operands that are `derived` from a JSON key or a time;
+ * `aggregate`; and filters with a `match`, with their rank.
  */
-export type StoreFeature = "uniqueKeys" | "partialKeys" | "keyParts" | "orderedLinks";
+export type StoreFeature =
+  "uniqueKeys" | "partialKeys" | "keyParts" | "orderedLinks" | "derivedValues" | "aggregates" | "search";
 
 /**
  * Where records live. The engine validates values, applies defaults and policies, and walks includes; a store
@@ -71,6 +74,8 @@ export interface Store {
   findRelated(query: RelatedQuery): Promise<FoundRow[]>;
   /** Counts by parent id. Parents with none may be left out. */
   countRelated(query: RelatedCountQuery): Promise<Map<string, number>>;
+  /** With `aggregates`. What it groups by may be `derived` from a time. */
+  aggregate?(query: AggregateQuery): Promise<Group[]>;
   /** Returns the id. A column that `values` lacks is null; without an `id`, the store numbers the row. */
   create(resource: Resource, values: Values): Promise<string>;
   /** Gives the same values to each of the rows. */

@@ -211,7 +211,7 @@ describe("a composite id is refused at start-up", () => {
       part,
     ],
     ["of a key to another column", [pair.belongsTo("c", "other", { references: "code" }).id(["a", "c"]), other], part],
-    ["in a many-to-many", [pair.id(["a", "b"]).manyToMany("others", "other"), other], "as pair.others would"],
+    ["in a many-to-many", [pair.id(["a", "b"]).manyToMany("others", "other"), other], "as that of pair.others would"],
   ])("%s", (_, resources: any, message) => {
     expect(() => schema(...resources)).toThrow(message);
   });

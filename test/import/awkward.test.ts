@@ -101,7 +101,7 @@ describe("an awkward schema", () => {
 
   test("cannot create what needs a column that Prisma does not support", () => {
     expect([...resources.get("shape").operations]).not.toContain("create");
-    for (const note of ["Shape.area is left", "Shape.blobs is left", "Shape is unique in (a, b)", "needs area"])
+    for (const note of ["Shape.area is left", "Shape.blobs is left", "needs area"])
       expect(imported.output).toContain(note);
   });
 

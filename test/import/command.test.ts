@@ -67,7 +67,7 @@ describe.concurrent("import", () => {
   test.each([
     [[], "There is no prisma folder or schema.prisma here"],
     [["notes.txt"], "is not a .prisma file"],
-    [["postgres://me:hunter2@localhost/app"], "error: import does not connect to a server. Run `prisma db pull`"],
+    [["postgres://me:hunter2@127.0.0.1:1/app"], "error: Could not connect to postgres://127.0.0.1:1/app: "],
     [["notes.txt", "--force", "--resources", "notes.txt"], "--resources names a .ts file"],
   ])("refuses the arguments %j", async (args, message) => {
     const { write, run } = newProject();

@@ -19,6 +19,7 @@ const orderLine = resource("orderLine", { table: "order_lines", dbSchema: "sales
   .attr("quantity", t.Integer(), { default: 1 })
   .belongsTo("order", "order", { onDelete: "cascade" })
   .belongsTo("product", "product", { column: "sku" })
+  .hasMany("refunds", "refund")
   .id(["order", "product"]);
 `);
     const user = (await project.resources()).get("user");
@@ -30,7 +31,7 @@ const orderLine = resource("orderLine", { table: "order_lines", dbSchema: "sales
     const listed = [...imported.output.matchAll(/^ {2}- (.*)/gm)].map(([, note]) => note);
     expect(listed.map((note) => note.split(" ")[0])).toEqual([
       ...["Log", "Product.search", "Product.legacy", "User.passwordHash", "User.wakes"],
-      ...["ApiKey.token", "ApiKey", "OrderLine.refunds", "Refund.line"],
+      ...["ApiKey.token", "ApiKey"],
     ]);
     const text = await project.file("src/resources.ts").text();
     expect([...text.matchAll(/^\/\/ Note: (.*)/gm)].map(([, note]) => note)).toEqual(listed);

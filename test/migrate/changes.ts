@@ -42,7 +42,8 @@ export const sourceOf = (model): string =>
       const key = pair?.every((field) => fields.includes(field))
         ? `.index(["${pair[0].name}", "-${pair[1].name}"])`
         : "";
-      return `resource("${name}")${fields.map(fieldText).join("")}${key}`;
+      const texts = fields.filter(({ kind, indexed }) => kind === "text" && indexed).map((field) => field.name);
+      return `resource("${name}")${fields.map(fieldText).join("")}${key}${texts.length > 0 ? `.searchable(${JSON.stringify(texts)})` : ""}`;
     })
     .join(",\n");
 

@@ -1,9 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { resource, schema, t } from "elysia-jsonapi";
-import { prismaSchema } from "elysia-jsonapi/prisma";
 import * as fc from "fast-check";
-import { migrationSql } from "../../src/cli/schema-engine.ts";
-import { emptyDatabase, providers, runScript } from "../support/databases.ts";
+import { emptyDatabase, providers, runScript, tablesFor } from "../support/databases.ts";
 import { structureOf } from "../support/raw.ts";
 import { change, IDS, sampleOf, sourceOf } from "./changes.ts";
 import { migratedProjects } from "./project.ts";
@@ -97,11 +95,7 @@ async function runSeries(provider, numbers: Iterator<number>) {
       }
     }
     const fresh = await emptyDatabase(provider);
-    await runScript(
-      provider,
-      fresh,
-      await migrationSql(provider, undefined, prismaSchema(graphOf(model), { provider })),
-    );
+    await runScript(provider, fresh, await tablesFor(provider, graphOf(model)));
     expect(await project.structure()).toEqual(await structureOf(provider, fresh));
     await project.succeed("check", "--strict");
     await project.exec(rowsFor(model, after));

@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
+import { demoToken } from "../../playground/auth.ts";
 import { providers } from "../support/databases.ts";
 import { SLOW } from "../support/shared.ts";
 import { chinookPath, openShop } from "../support/shop.ts";
@@ -55,6 +56,36 @@ describe.skipIf(!chinookPath).each(providers)("Chinook on %s", (provider) => {
   test("a filter that goes round a cycle of to-many relationships is answered", async () => {
     const { body } = await shop.get(`/tracks?filter[${"playlists.tracks.".repeat(7)}name]=Nothing of the kind`);
     expect(body.meta.count).toBe(0);
+  });
+
+  test("revenue adds up to the cent, and a customer gets only their own by every route", async () => {
+    const [db, own] = [shop.api.caller({}).$bypassPolicies(), shop.api.caller({ customerId: "2" })];
+    const select = { revenue: { sum: "total" }, sales: { count: true } };
+    const top = await db.invoice.aggregate({ by: { country: "billingCountry" }, select, sort: "-revenue", limit: 3 });
+    expect(top.map(({ country, revenue }) => `${country} ${revenue}`)).toEqual([
+      "USA 523.06",
+      "Canada 303.96",
+      "France 195.10",
+    ]);
+    expect(await db.invoice.aggregate({ select })).toEqual([{ revenue: "2328.60", sales: 412 }]);
+    const expected = { revenue: "37.62", sales: 7 };
+    expect(await own.invoice.aggregate({ select })).toEqual([expected]);
+    expect(await own.invoice.aggregate({ by: { customer: "customer" }, select })).toEqual([
+      { customer: "2", ...expected },
+    ]);
+    expect(
+      (await own.customer.list({ select: { invoices: { aggregate: select } } })).data.map(
+        (each) => each._aggregate.invoices,
+      ),
+    ).toEqual([expected]);
+    const lines = { revenue: { sum: "unitPrice" }, sales: { countDistinct: "invoice" } };
+    expect(await own.invoiceLine.aggregate({ select: lines })).toEqual([expected]);
+    const as = shop.as({ authorization: `Bearer ${await demoToken("customer:2")}` });
+    for (const path of ["/invoices", "/customers/2/invoices"])
+      expect(
+        (await as.get(`${path}?groupMeasure[revenue]=sum(total)&groupMeasure[sales]=count()`)).body.meta.groups,
+      ).toEqual([expected]);
+    expect((await as.get("/customers/3/invoices?groupMeasure[sales]=count()")).status).toBe(404);
   });
 
   test("the seed keeps ids, reads an empty text as null and times as UTC", async () => {

@@ -65,7 +65,7 @@ describe.skipIf(!chromiumPath)("the explorer", () => {
     expect(await textOf("#type")).toContain("_count: { tracks: number }");
     expect(await textOf("#result")).toMatch(/Dry Dock.*The Paper Lighthouses.*2 of 5.*100% Chance of Rain/s);
     expect(await textOf("#sql")).toContain('FROM "Album"');
-    expect(await textOf(".measures")).toMatch(/200.*ms.*5 SQL statements/s);
+    expect(await textOf(".measures")).toMatch(/200.*ms.*4 SQL statements/s);
     const url = (await textOf(".url")).replace("GET ", "");
     expect(JSON.parse(await textOf("#document pre"))).toEqual((await playground.request(url)).body);
     expect(await page.getByRole("link", { name: "API docs" }).getAttribute("href")).toBe("/api/docs");

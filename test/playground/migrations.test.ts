@@ -1,10 +1,8 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { migrate } from "elysia-jsonapi/migrate";
-import { prismaSchema } from "elysia-jsonapi/prisma";
 import { migrationsFor } from "../../playground/database.ts";
 import { shop } from "../../playground/resources.ts";
-import { migrationSql } from "../../src/cli/schema-engine.ts";
-import { emptyDatabase, providers, runScript } from "../support/databases.ts";
+import { emptyDatabase, providers, runScript, tablesFor } from "../support/databases.ts";
 import { structureOf } from "../support/raw.ts";
 import { projectRoot, SLOW } from "../support/shared.ts";
 
@@ -16,7 +14,7 @@ describe.each(providers)("on %s", (provider) => {
     const migrations = migrationsFor(provider);
     expect((await migrate({ url, migrations })).applied).toContain("20261220061716_init");
     expect(await migrate({ url, migrations })).toEqual({ applied: [] });
-    await runScript(provider, fresh, await migrationSql(provider, undefined, prismaSchema(shop, { provider })));
+    await runScript(provider, fresh, await tablesFor(provider, shop));
     const expected = await structureOf(provider, fresh);
     expect(expected.join()).toContain("unitPrice");
     expect(await structureOf(provider, url)).toEqual(expected);

@@ -11,7 +11,15 @@ describe.each(storeKinds)("the store contract on %s", (kind) => {
   testStoreContract({
     test,
     open: async (held) => (await openDatabase(kind, held)).store,
-    features: ["uniqueKeys", "keyParts", "orderedLinks", ...(kind === "mysql" ? [] : ["partialKeys"])],
+    features: [
+      "uniqueKeys",
+      "keyParts",
+      "orderedLinks",
+      "derivedValues",
+      "aggregates",
+      "search",
+      ...(kind === "mysql" ? [] : ["partialKeys"]),
+    ],
   });
 });
 

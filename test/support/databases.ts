@@ -10,6 +10,7 @@ import * as mariadb from "mariadb";
 import { version } from "../../node_modules/@prisma/client/package.json";
 import { prismaGenerate } from "../../src/cli/prisma-generate.ts";
 import { migrationSql } from "../../src/cli/schema-engine.ts";
+import { searchIndexesOf } from "../../src/store/prisma/search-index.ts";
 import { mysqlTables } from "./mysql.ts";
 import { connectRaw } from "./raw.ts";
 
@@ -112,6 +113,14 @@ export function adapterFor(provider: Provider, url: string, plain = false) {
     : postgres(url, { poolSize: 5 });
 }
 
+/** The SQL that makes the tables of a schema, with the indexes of its searches. */
+export async function tablesFor(provider: Provider, schema: Schema<unknown>): Promise<string> {
+  const text = prismaSchema(schema, { provider });
+  if (provider === "mysql") return mysqlTables(text);
+  const searches = searchIndexesOf(provider, schema.resources.values()).flatMap(({ create }) => create);
+  return (await migrationSql(provider, undefined, text)) + searches.map((sql) => `${sql};\n`).join("");
+}
+
 /** What a store asks about its tables, whenever it first needs to know. */
 const CATALOGUE = /\b(pg_attribute|pragma_index_list|information_schema)\b/;
 
@@ -119,11 +128,12 @@ async function create(
   provider: Provider,
   text: string,
   logged: boolean,
+  schema: Schema<unknown>,
 ): Promise<TestDatabase & { empty(): Promise<void> }> {
   const [PrismaClient, url, ddl] = await Promise.all([
     clientClass(text),
     emptyDatabase(provider),
-    provider === "mysql" ? mysqlTables(text) : migrationSql(provider, undefined, text),
+    tablesFor(provider, schema),
   ]);
   await runScript(provider, url, ddl);
   const adapter = adapterFor(provider, url, logged);
@@ -168,13 +178,13 @@ const opened = new Map<string, ReturnType<typeof create>>();
 export async function openDatabase(kind: StoreKind, schema: Schema<unknown>, slot = ""): Promise<TestDatabase> {
   if (kind === "memory") return { store: memoryStore(), statements: [] };
   const text = prismaSchema(schema, { provider: kind });
-  if (!opened.has(slot + text)) opened.set(slot + text, create(kind, text, slot === LOGGED));
-  const database = await (opened.get(slot + text) as ReturnType<typeof create>);
+  const key = slot + text + [...schema.resources.values()].map(({ searchable }) => searchable?.map(({ name }) => name));
+  if (!opened.has(key)) opened.set(key, create(kind, text, slot === LOGGED, schema));
+  const database = await (opened.get(key) as ReturnType<typeof create>);
   await database.empty();
   return database;
 }
 
 export async function closeDatabases(): Promise<void> {
-  opened.clear();
   for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
 }

@@ -8,6 +8,7 @@ import { lossesOf } from "./losses.ts";
 import { withColumn } from "./models-text.ts";
 import { type Doubt, doubtsIn, pairLayouts } from "./pairing.ts";
 import { renamesFor } from "./renames.ts";
+import { withSearches } from "./searches.ts";
 import type { Source, State } from "./source.ts";
 import { structureOf } from "./structure.ts";
 
@@ -62,7 +63,12 @@ export async function planMigration(
   ];
   const { lost, consents } = lossesOf(renamed, after, pairing);
   const heading = provider === "sqlite" && consents.length > 0 ? `${consents.join("\n")}\n\n` : "";
-  return { script: heading + scriptOf(inUtc(provider, statements)), lost, doubts: doubtsIn(pairing), unfilled };
+  return {
+    script: heading + scriptOf(inUtc(provider, withSearches(statements, old?.searches ?? [], state.searches ?? []))),
+    lost,
+    doubts: doubtsIn(pairing),
+    unfilled,
+  };
 }
 
 const inShell = (text: string): string => (/^[\w.=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);

@@ -7,6 +7,7 @@ import { demandMigratable } from "../../migrate/up.ts";
 import type { Schema } from "../../schema/schema.ts";
 import type { Provider } from "../../store/prisma/dialects/dialect.ts";
 import { prismaSchema } from "../../store/prisma/print-schema.ts";
+import { type SearchIndex, searchIndexesOf } from "../../store/prisma/search-index.ts";
 import { CommandError } from "../command-error.ts";
 import { isImported } from "../import/mark.ts";
 import { loadSchema } from "../project.ts";
@@ -20,6 +21,7 @@ export interface State {
   readonly tables: Layout;
   /** The lines of its Prisma schema. */
   readonly schema: readonly string[];
+  readonly searches?: readonly SearchIndex[];
 }
 
 export interface Snapshot extends Lineage, State {}
@@ -62,21 +64,21 @@ const linesOf = (schema: string): string[] =>
     .map((line) => line.trimEnd())
     .filter((line) => line !== "" && !/^\s*(url|directUrl|shadowDatabaseUrl)\s*=/.test(line));
 
-const stateOf = (resources: Schema<unknown>, schema: string): State => ({
-  tables: layoutOf(resources),
-  schema: linesOf(schema),
-});
+function stateOf(provider: Migratable, resources: Schema<unknown>, schema: string): State {
+  const searches = searchIndexesOf(provider, resources.resources.values());
+  return { tables: layoutOf(resources), schema: linesOf(schema), ...(searches.length > 0 && { searches }) };
+}
 
 /** A schema of the user's own decides on the tables. A resource that it has no table for is a view, or in another store. */
-async function ownState(provider: Migratable, { tables: all, schema }: State, path: string): Promise<State> {
-  const structure = await structureOf(provider, schema.join("\n"));
+async function ownState(provider: Migratable, { tables: all, ...rest }: State, path: string): Promise<State> {
+  const structure = await structureOf(provider, rest.schema.join("\n"));
   const tables = all.filter((table) => structure.tables.has(tableId(table)));
   const lacking = tables.flatMap((table) =>
     table.columns
       .filter(({ name }) => !structure.tables.get(tableId(table))?.columns.has(name))
       .map((column) => `${tableId(table)}.${column.name}, for ${labelOf(column)}`),
   );
-  if (lacking.length === 0) return { tables, schema };
+  if (lacking.length === 0) return { tables, ...rest };
   throw new CommandError(
     `${path} is yours, so migrations follow it. It lacks columns that the resources need:\n${listed(lacking)}Add them to it.`,
   );
@@ -95,9 +97,9 @@ export async function readSource(options: ProjectOptions): Promise<Source> {
   const common = { provider, resources, folder, migrations: readMigrations<Snapshot>(folder) };
   if (!(await isImported(options.resources)) && (text === undefined || isPrinted(text))) {
     const printed = prismaSchema(resources, { provider });
-    return { ...common, printed, state: stateOf(resources, printed) };
+    return { ...common, printed, state: stateOf(provider, resources, printed) };
   }
   if (text === undefined)
     throw new CommandError(`There is no ${options.schema}. Name your Prisma schema with --schema.`);
-  return { ...common, state: await ownState(provider, stateOf(resources, text), options.schema) };
+  return { ...common, state: await ownState(provider, stateOf(provider, resources, text), options.schema) };
 }

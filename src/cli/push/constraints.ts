@@ -24,7 +24,11 @@ interface Table {
 
 type Found = Omit<Constraint, "table">;
 
-/** Stands in the SQL of each index that `push` makes. */
+/** Whether an index is on one column, and is named and written as `push` does it. */
+export const isPlainlyOwn = (sql: string): boolean =>
+  /^CREATE (?:UNIQUE INDEX "(.*)_(.*)_key" ON "\1"\("\2"\)|INDEX "(.*)_(.*)_idx" ON "\3"\("\4"\))$/.test(sql);
+
+/** Stands in the SQL of each other index that `push` makes. */
 export const DECLARED = "/* declared */";
 
 const lower = (name: string): string => name.toLowerCase();
@@ -49,14 +53,11 @@ function indexesOf(database: Database, table: Table, all: readonly string[]): Fo
     }
     const columns = parts.map((part) => part.name as string);
     const collated = parts.map((part) => `${part.name} ${part.coll}`);
-    const ownName = identifier(`${table.name}_${columns[0]}_${unique ? "key" : "idx"}`);
     return {
       columns: columns.map(lower),
       effect: unique ? uniqueness(collated) : lower(`index ${collated}`),
       label: `the ${sql ? `${kind} ${name}` : "unique constraint"} on ${table.name} (${columns.join(", ")})`,
-      isOwn:
-        isDeclared ||
-        sql === `CREATE ${kind.toUpperCase()} ${ownName} ON ${identifier(table.name)}(${identifier(columns[0] ?? "")})`,
+      isOwn: isDeclared || isPlainlyOwn(sql ?? ""),
       isPlain: !unique,
     };
   });

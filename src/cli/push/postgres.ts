@@ -2,9 +2,11 @@ import { connectPostgres, messageOf, type Postgres } from "../../migrate/postgre
 import { targetOn } from "../../migrate/postgres/target.ts";
 import { identifier, NAME } from "../../migrate/sql-text.ts";
 import type { Schema } from "../../schema/schema.ts";
+import { SEARCH_PREFIX, type SearchIndex, searchIndexesOf } from "../../store/prisma/search-index.ts";
 import { CommandError } from "../command-error.ts";
 import { changesIn, inUtc, scriptOf } from "../migrate/changes.ts";
 import { tableId } from "../migrate/layout.ts";
+import { withSearches } from "../migrate/searches.ts";
 import { QUALIFIED, qualified, type Structure, structureIn, structureOf, tableNamed } from "../migrate/structure.ts";
 import { migrationSql, presentSql, pushSql } from "../schema-engine.ts";
 import type { PushOptions } from "./options.ts";
@@ -75,11 +77,34 @@ async function changesFor(
   return inUtc("postgresql", changes);
 }
 
+/** The engine does not see an index on an expression. */
+async function withSearchIndexes(
+  { query }: Postgres,
+  changes: readonly string[],
+  wanted: readonly SearchIndex[],
+): Promise<string[]> {
+  const found = await query<{ name: string; schema: string; table: string }>(
+    `SELECT indexname::text AS name, schemaname::text AS schema, tablename::text AS table FROM pg_indexes
+     WHERE starts_with(indexname, $1) AND (schemaname = current_schema() OR schemaname = ANY($2))`,
+    [SEARCH_PREFIX, wanted.flatMap(({ schema }) => schema ?? [])],
+  );
+  const present = found.map(({ name, schema, table }) => ({
+    ...{ table, names: [name], drop: [`DROP INDEX IF EXISTS ${qualified({ name, schema })}`] },
+    create: wanted.find(({ names }) => names.includes(name))?.create ?? [],
+  }));
+  return withSearches(changes, present, wanted);
+}
+
 export async function pushPostgres(schema: Schema<unknown>, printed: string, options: PushOptions): Promise<string> {
   await using database = await connectPostgres(options.url, { create: !options.dryRun });
   const [target, wanted] = [targetOn(database, options.url), await structureOf("postgresql", printed)];
   const present = structureIn(await presentSql("postgresql", options.url, printed), "postgresql");
-  const statements = await changesFor(database, printed, [present, wanted], options);
+  const changes = await changesFor(database, printed, [present, wanted], options);
+  const statements = await withSearchIndexes(
+    database,
+    changes,
+    searchIndexesOf("postgresql", schema.resources.values()),
+  );
   if (statements.length === 0) return "";
   if ((await target.history()).length > 0) throw historyRefusal(target.place);
   if (options.dryRun) return scriptOf(statements).trimEnd();

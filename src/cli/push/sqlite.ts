@@ -2,23 +2,25 @@ import { Database, SQLiteError } from "bun:sqlite";
 import { mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { HISTORY } from "../../migrate/history.ts";
-import { identifier, NAME, statementsOf } from "../../migrate/sql-text.ts";
+import { identifier, statementsOf } from "../../migrate/sql-text.ts";
 import { entriesOf } from "../../migrate/sqlite/entries.ts";
 import { tablesOf } from "../../migrate/sqlite/tables.ts";
 import type { Schema } from "../../schema/schema.ts";
+import { searchIndexesOf } from "../../store/prisma/search-index.ts";
 import { sqlitePath } from "../../store/prisma/sqlite/conversion.ts";
 import { CommandError } from "../command-error.ts";
 import { scriptOf } from "../migrate/changes.ts";
 import { qualified, type Structure, structureIn } from "../migrate/structure.ts";
 import { migrationSql, pushSql } from "../schema-engine.ts";
 import { applyMigration } from "./apply.ts";
-import { DECLARED } from "./constraints.ts";
+import { DECLARED, isPlainlyOwn } from "./constraints.ts";
 import type { Removed } from "./hand-made.ts";
 import type { PushOptions } from "./options.ts";
 import { demandFit, historyRefusal, lossRefusal, outcomeOf } from "./refusals.ts";
 import { review } from "./review.ts";
+import { searchChanges } from "./searches.ts";
 
-/** The engine would drop the partial indexes that were made by hand. Those that it makes are marked as declared. */
+/** The engine would drop the partial indexes that were made by hand. Those that it makes are marked, unless their form shows it. */
 function ownChanges(database: Database, script: string, wanted: Structure): string {
   const handMade = entriesOf(database)
     .filter(
@@ -30,11 +32,11 @@ function ownChanges(database: Database, script: string, wanted: Structure): stri
     )
     .map(({ name }) => `DROP INDEX ${identifier(name)}`);
   const statements = statementsOf(script, "sqlite").filter(({ sql }) => !handMade.includes(sql));
-  return scriptOf(
-    statements.map(({ sql }) =>
-      sql.replace(new RegExp(`^CREATE (UNIQUE )?INDEX (?!"sqlite_)${NAME} `), `$&${DECLARED} `),
-    ),
-  );
+  const marked = (sql: string): string => {
+    const index = wanted.indexes.find((each) => each.sql === sql);
+    return index && !isPlainlyOwn(sql) ? sql.replace(identifier(index.name), (name) => `${name} ${DECLARED}`) : sql;
+  };
+  return scriptOf(statements.map(({ sql }) => marked(sql)));
 }
 
 /** Runs the script, and throws unless the options allow what it does. Returns what was lost. */
@@ -74,17 +76,25 @@ async function pushTo(path: string, schema: Schema<unknown>, printed: string, op
   const [present, creation] = [tablesOf(database), await migrationSql("sqlite", undefined, printed)];
   const wanted = structureIn(creation, "sqlite");
   const drops = [...present.values()].map(({ name }) => `DROP TABLE ${identifier(name)};\n`);
-  const script = ownChanges(
+  const changes = ownChanges(
     database,
     options.reset ? drops.join("") + creation : await pushSql("sqlite", `file:${path}`, printed),
     wanted,
   );
+  const [before, after] = searchChanges(
+    database,
+    searchIndexesOf("sqlite", schema.resources.values()),
+    changes !== "",
+  ).map(scriptOf);
+  const script = before + changes + after;
   if (script === "") return "";
   if (present.has(HISTORY)) throw historyRefusal(path);
   if (options.dryRun) return script.trimEnd();
   database.run("BEGIN IMMEDIATE");
-  if (options.reset) applyMigration(database, script);
-  const losses = options.reset ? [] : await migrate(database, script, wanted, schema, options);
+  if (before) database.run(before);
+  if (options.reset) applyMigration(database, changes);
+  const losses = options.reset ? [] : await migrate(database, changes, wanted, schema, options);
+  if (after) database.run(after);
   database.run("COMMIT");
   return outcomeOf(path, present.size === 0, options.reset, losses);
 }

@@ -1,6 +1,7 @@
 import { JsonApiError } from "../../query/api-error.ts";
+import type { AggregateQuery, Group } from "../../query/typed/aggregate.ts";
 import type { Reference } from "../../query/typed/input.ts";
-import type { ListQuery, ListResult, MethodName, RecordQuery } from "../../query/typed/methods.ts";
+import type { FirstQuery, FreeMethodName, ListQuery, ListResult, RecordQuery } from "../../query/typed/methods.ts";
 import type { Model, Modelled, TypeName } from "../../query/typed/model.ts";
 import type { ResultOf } from "../../query/typed/select.ts";
 import { type ClientOptions, createClient } from "../create-client.ts";
@@ -21,12 +22,23 @@ interface Watches<in out M extends Model, in out T extends string> {
     id: Reference<M, T>,
     query?: Q,
   ): AsyncIterable<ResultOf<M, T, Q>>;
+  /** The same for the first record of a list, or null. */
+  watchFirst<const Q extends FirstQuery<M, T, WatchOptions, Q> = never>(
+    query?: Q,
+  ): AsyncIterable<ResultOf<M, T, Q> | null>;
+  /** The same for an aggregate. */
+  watchAggregate<const Q extends AggregateQuery<M, T, WatchOptions, Q>>(query: Q): AsyncIterable<Group<M, T, Q>[]>;
 }
 
-type WatchName<Method> = Method extends "list" ? "watch" : Method extends "get" ? "watchOne" : never;
+interface WatchNames {
+  list: "watch";
+  get: "watchOne";
+  first: "watchFirst";
+  aggregate: "watchAggregate";
+}
 
 export type LiveClientOf<M extends Model> = ClientOf<M> & {
-  readonly [T in TypeName<M>]: Pick<Watches<M, T>, WatchName<MethodName<M, T>>>;
+  readonly [T in TypeName<M>]: Pick<Watches<M, T>, WatchNames[FreeMethodName<M, T> & keyof WatchNames]>;
 };
 
 type Callable = Record<string, Record<string, (...args: unknown[]) => Promise<unknown>>>;
@@ -36,7 +48,7 @@ const LONGEST_PAUSE = 5000;
 const isPassing = (error: unknown): boolean =>
   error instanceof JsonApiError && (error.status === 0 || error.status === 429 || error.status > 500);
 
-/** A client that also has `watch` and `watchOne`, for an API with the option `live`. */
+/** A client that also has `watch` and its like, for an API with the option `live`. */
 export function createLiveClient<A extends Modelled>(
   url: string,
   options: ClientOptions = {},
@@ -63,7 +75,7 @@ export function createLiveClient<A extends Modelled>(
       if (!events) {
         const headers = new Headers(init.headers);
         headers.set("accept", "text/event-stream");
-        const response = await (options.fetch ?? fetch)(address, { headers, signal });
+        const response = await (options.fetch ?? fetch)(address, { ...init, headers, signal });
         if (!response.body || !response.headers.get("content-type")?.startsWith("text/event-stream")) return response;
         events = readEvents(response.body, signal);
       }
@@ -105,6 +117,8 @@ export function createLiveClient<A extends Modelled>(
   const endpoint = (type: string): object =>
     byName((name) => (client as unknown as Callable)[type]?.[name], {
       watch: (query?: WatchOptions) => watch(type, "list", [], query),
+      watchFirst: (query?: WatchOptions) => watch(type, "first", [], query),
+      watchAggregate: (query?: WatchOptions) => watch(type, "aggregate", [], query),
       watchOne: (id: unknown, query?: WatchOptions) => watch(type, "get", [id], query),
     });
   return byName(endpoint, { ...client }) as never;

@@ -3,13 +3,13 @@ import { JsonApiError } from "../../query/api-error.ts";
 import type { ActionDescription } from "../../query/description.ts";
 import type { ListResult } from "../../query/typed/methods.ts";
 import type { Model } from "../../query/typed/model.ts";
-import type { TypedQuery } from "../../query/typed-query.ts";
+import type { TypedAggregate, TypedQuery } from "../../query/typed-query.ts";
 import { isObject } from "../../schema/shape.ts";
 import { type Types, typeIn } from "../encode.ts";
 import { byName } from "../proxy.ts";
 import type { ClientTools } from "../types.ts";
 import { followLiveQueries, WATCH, type Watch } from "./live.ts";
-import { ANY, changedBy, readBy, readThrough, type Touched } from "./touches.ts";
+import { ANY, changedBy, measuredBy, readBy, readThrough, type Touched } from "./touches.ts";
 import type { QueryHelpers } from "./types.ts";
 
 type Options = TypedQuery & { invalidates?: readonly string[]; live?: boolean };
@@ -22,6 +22,16 @@ type Write = readonly [type: string, method: string, args: readonly unknown[]];
 /** How many arguments come before the query. */
 const leading: Record<string, number> = { list: 0, get: 1, related: 2 };
 
+/** The reads whose names an action may have. */
+const later = ["first", "aggregate"];
+
+const watches: Record<string, string> = {
+  list: "watch",
+  get: "watchOne",
+  first: "watchFirst",
+  aggregate: "watchAggregate",
+};
+
 /**
  * A value as plain JSON, which TanStack can hash and persist. What would make the call throw gets a key of its own:
  * JSON would drop an `undefined` from a `where`, and the cache would then answer with the unfiltered list.
@@ -30,20 +40,26 @@ function keyOf(value: unknown, isFilter?: boolean): unknown {
   if (Array.isArray(value)) return value.map((each) => keyOf(each, isFilter));
   if (isObject(value)) {
     const entries = Object.entries(value).filter(([, member]) => isFilter || member !== undefined);
-    return Object.fromEntries(entries.map(([name, member]) => [name, keyOf(member, isFilter || name === "where")]));
+    return Object.fromEntries(
+      entries.map(([name, member]) => [name, keyOf(member, isFilter || name === "where" || name === "having")]),
+    );
   }
   const isNumeric = typeof value === "number" || value instanceof Date;
   if (isNumeric ? !Number.isFinite(+value) : isFilter && value === undefined) return { $invalid: String(value) };
   return value instanceof Date ? value.toJSON() : typeof value === "bigint" ? String(value) : (value ?? null);
 }
 
+const countFor = (types: Types, type: string, method: string): number | undefined =>
+  later.includes(method) && !typeIn(types, type).actions[method] ? 0 : leading[method];
+
 function dependenciesOf(types: Types, [, , type, method, args]: QueryKey): Touched {
-  const count = leading[method as string];
+  const count = countFor(types, type as string, method as string);
   if (count === undefined) return new Set([ANY]);
   const given = args as unknown[];
+  if (method === "aggregate") return measuredBy(types, type as string, given[0] as TypedAggregate);
   const link = method === "related" ? typeIn(types, type as string).relationships[given[1] as string] : undefined;
   const query = (given[count] ?? {}) as TypedQuery;
-  return (link ? readThrough(types, link, query) : readBy(types, type as string, query, method === "list")).add(
+  return (link ? readThrough(types, link, query) : readBy(types, type as string, query, method !== "get")).add(
     type as string,
   );
 }
@@ -113,24 +129,25 @@ export function queryHelpers<M extends Model>(client: ClientTools<M>, queryClien
     function reading(args: unknown[]) {
       const count = leading[method];
       async function fetch(extra: object): Promise<unknown> {
-        const at = count ?? (typeIn((await client.$describe()).types, type).actions[method]?.on === "item" ? 2 : 1);
+        const types = count === undefined ? (await client.$describe()).types : {};
+        const at =
+          count ?? countFor(types, type, method) ?? (typeIn(types, type).actions[method]?.on === "item" ? 2 : 1);
         const head = Array.from({ length: at }, (_, index) => args[index]);
         return call(type, method, [...head, { ...(args[at] as Options), ...extra }]);
       }
       // Which of an action's arguments is the query is not known yet, so they all go into the key.
       if (count === undefined) return { queryKey: [...prefix, type, method, keyOf(args)], fetch };
-      const { select, where, sort, page } = (args[count] ?? {}) as Options;
+      const { select, where, sort, page, search } = (args[count] ?? {}) as Options;
       const ids = args.slice(0, count).map((each) => (isObject(each) ? each.id : each));
-      return { queryKey: [...prefix, type, method, keyOf([...ids, { select, where, sort, page }])], fetch };
+      return { queryKey: [...prefix, type, method, keyOf([...ids, { select, where, sort, page, search }])], fetch };
     }
     return {
       queryOptions(...args: unknown[]) {
         const { queryKey, fetch } = reading(args);
         const options = { queryKey, queryFn: ({ signal }: { signal: AbortSignal }) => fetch({ signal }) };
-        const at = method === "list" ? 0 : 1;
+        const [at, name] = [leading[method] ?? 0, watches[method]];
         const query = args[at] as Options | undefined;
-        if (!query?.live || !(method === "list" || method === "get")) return options;
-        const name = method === "list" ? "watch" : "watchOne";
+        if (!query?.live || !name) return options;
         if (!(name in ((client as unknown as Callable)[type] as object)))
           throw new TypeError("`live` needs a client from createLiveClient().");
         followLiveQueries(queryClient);

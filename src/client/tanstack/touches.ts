@@ -1,5 +1,6 @@
+import { spellTerm } from "../../query/aggregate-text.ts";
 import type { RelationshipDescription } from "../../query/description.ts";
-import type { TypedQuery } from "../../query/typed-query.ts";
+import type { Choice, TypedAggregate, TypedQuery } from "../../query/typed-query.ts";
 import { isObject } from "../../schema/shape.ts";
 import { type Fields, type Types, targetsOf, typeIn } from "../encode.ts";
 
@@ -41,16 +42,28 @@ function followWhere(types: Types, type: string, where: unknown, touched: Touche
   }
 }
 
+function followTerms(types: Types, type: string, terms: TypedAggregate["by"], touched: Touched): void {
+  for (const term of Object.values(terms ?? {}))
+    followPath(types, type, spellTerm(term).replace(/.*\(|[,)].*/g, ""), touched);
+}
+
+export function measuredBy(types: Types, type: string, { where, by, select }: TypedAggregate): Touched {
+  const touched = readBy(types, type, { where }, false);
+  for (const terms of [by, select]) followTerms(types, type, terms, touched);
+  return touched;
+}
+
 /** The types that a query's result depends on: through its selection, counts, filter and sort. */
 export function readBy(
   types: Types,
   type: string,
-  { select, where, sort }: TypedQuery,
+  { select, where, sort, aggregate }: Choice,
   isList: boolean,
   touched: Touched = new Set(),
 ): Touched {
   const { relationships, defaultSort } = typeIn(types, type);
   followWhere(types, type, where, touched.add(type));
+  followTerms(types, type, aggregate, touched);
   for (const key of isList ? [sort?.length ? sort : defaultSort].flat() : [])
     followPath(types, type, key.replace(/^-/, ""), touched);
   for (const [name, choice] of Object.entries(select ?? {})) {

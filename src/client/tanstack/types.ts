@@ -1,5 +1,6 @@
 import type { DataTag, InfiniteData, QueryKey } from "@tanstack/query-core";
 import type { JsonApiError } from "../../query/api-error.ts";
+import type { AggregateQuery, Group } from "../../query/typed/aggregate.ts";
 import type {
   BulkChangeInput,
   ChangeInput,
@@ -13,6 +14,7 @@ import type {
   ActionQuery,
   ActionResult,
   ActionsOf,
+  FirstQuery,
   FreeMethodName,
   ListQuery,
   ListResult,
@@ -96,6 +98,14 @@ interface Helpers<M extends Model, T extends string> {
     infiniteQueryOptions<const Q extends ListQuery<M, T, RequestOptions, Q> = never>(
       query?: Q,
     ): InfiniteQueryOptions<ListResult<ResultOf<M, T, Q>>>;
+  };
+  first: {
+    queryOptions<const Q extends FirstQuery<M, T, Following, Q> = never>(
+      query?: Q,
+    ): QueryOptions<ResultOf<M, T, Q> | null>;
+  };
+  aggregate: {
+    queryOptions<const Q extends AggregateQuery<M, T, Following, Q>>(query: Q): QueryOptions<Group<M, T, Q>[]>;
   };
   get: {
     queryOptions<const Q extends RecordQuery<M, T, Following, Q> = never>(

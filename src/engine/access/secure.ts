@@ -67,3 +67,12 @@ export async function secureSort(access: Access, sort: readonly SortTerm[], leni
   }
   return terms;
 }
+
+/** Things to group by or to measure. */
+export const secureValues = <Value extends { readonly operand?: Operand }>(
+  access: Access,
+  values: readonly Value[],
+): Promise<Value[]> =>
+  inOrder(values, async (value) =>
+    value.operand ? { ...value, operand: await secureOperand(access, value.operand) } : value,
+  );

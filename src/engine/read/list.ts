@@ -1,10 +1,8 @@
-import { FilterReader } from "../../query/conditions.ts";
 import { Cursors } from "../../query/cursor.ts";
 import { ALL, and, type Filter, type SortTerm, withIds } from "../../query/filter.ts";
 import { choosePaging, type Page, type Paging, pageParameters, type Range } from "../../query/paging.ts";
 import { builtInPagings } from "../../query/pagings.ts";
 import { toRecords } from "../../query/records.ts";
-import { trustedScope } from "../../query/scope.ts";
 import type { ListQuery, Loaded } from "../../query/selection.ts";
 import { reversed, withTieBreak } from "../../query/sort.ts";
 import { TypedQueryReader } from "../../query/typed-query.ts";
@@ -21,8 +19,10 @@ import { federationOf, storeOf } from "../storage/records.ts";
 import { findAhead } from "./ahead.ts";
 import { Loader } from "./load.ts";
 import { MemberCursors } from "./member-cursors.ts";
+import { narrowing, serverFilter } from "./narrowing.ts";
 import { orderFor, type Plan, plan } from "./plan.ts";
 import { overlay, reread } from "./returned.ts";
+import { planSearch } from "./search.ts";
 import { Tally } from "./tally.ts";
 
 export interface Listed extends Page<Loaded> {
@@ -79,7 +79,7 @@ class Listing {
     };
     // A strategy of the application's may read several times, and need not count.
     const readsOnce = !returned && (!search.page || builtInPagings.some(([, each]) => each === paging));
-    const counts = session.runtime.paging.count;
+    const counts = session.runtime.paging.count && !this.query.uncounted;
     let found: Awaited<ReturnType<typeof findAhead>> | undefined;
     const find = async ({
       offset,
@@ -134,7 +134,7 @@ class Listing {
       return { data: toRecords(selection, items), links, meta };
     };
     const amend = ({ query }: { query: Search }, where: unknown): { query: Search } => ({
-      query: { ...query, where: and(query.where, serverFilter(session, planned, where)) },
+      query: { ...query, where: and(query.where, serverFilter(session, resource, where)) },
     });
     const result = await runHandlers(session, resource, "list", { query: search }, standard, amend);
     if (Array.isArray(result))
@@ -168,15 +168,11 @@ class Listing {
       );
       return this.fromStore(planned, { ...search, where }, storeOf(session), rows);
     }
-    const keepsOrder = query.sort.length === 0 && resource.defaultSort.length === 0 && !paging?.keyset;
+    const keepsOrder = query.sort.length === 0 && !query.search && resource.defaultSort.length === 0 && !paging?.keyset;
     const local = await federationOf(session).localQuery(keepsOrder ? { ...search, sort: [] } : search);
     return this.fromStore(planned, local, new ListedRows(rows), rows);
   }
 }
-
-/** A `where` from a hook or a handler. Like a policy's, it can look at what the caller cannot. */
-const serverFilter = (session: Session, { resource }: Plan, where: unknown): Filter =>
-  session.access.asRule(new FilterReader(trustedScope(session)).where(resource, where));
 
 /** Lists a resource. `within` narrows it to the members of a relationship, and `kept` is their order. */
 export async function list(outer: Session, query: ListQuery, within: Filter = ALL, kept?: KeptOrder): Promise<Listed> {
@@ -186,24 +182,15 @@ export async function list(outer: Session, query: ListQuery, within: Filter = AL
     const listing = new Listing(session, query);
     const rule = and(within, await session.access.rows(resource, "list"));
     const planned = await plan(session, selection);
-    let where = and(rule, await secureFilter(session.access, query.where));
-    const inOrder = query.sort.length === 0 ? kept : undefined;
-    const sort = inOrder ? withTieBreak(resource, inOrder.sort) : await orderFor(session, resource, query.sort);
-    let visible = rule;
-    await runHooks(
-      session,
-      resource,
-      "before",
-      "list",
-      () => ({}),
-      (narrowing) => {
-        if (narrowing === undefined) return;
-        const filter = serverFilter(session, planned, narrowing);
-        [where, visible] = [and(where, filter), and(visible, filter)];
-      },
-    );
-    if (inOrder && (inOrder.hasHidden || visible !== rule || isHandled(session, resource, "list")))
-      listing.visibleMembers = visible;
+    const found = query.search && (await planSearch(session.access, resource, query.search));
+    const asked = and(await secureFilter(session.access, query.where), found?.where ?? ALL);
+    const rank = (query.sort.length === 0 && found?.rank) || [];
+    const inOrder = query.sort.length + rank.length === 0 ? kept : undefined;
+    const own = inOrder ? withTieBreak(resource, inOrder.sort) : await orderFor(session, resource, query.sort);
+    const left = hasHooks(session, resource, "list") ? await narrowing(session, resource) : ALL;
+    const [where, sort] = [and(rule, asked, left), rank.length > 0 ? [...rank, ...own] : own];
+    if (inOrder && (inOrder.hasHidden || left !== ALL || isHandled(session, resource, "list")))
+      listing.visibleMembers = and(rule, left);
     const search = { where, sort, page: query.page };
     const result = await (isHandled(session, resource, "list")
       ? listing.fromHandlers(planned, search, rule)

@@ -1,3 +1,4 @@
+import { type NamedMeasure, named } from "../../query/aggregate-reader.ts";
 import { giveTurn } from "../../query/event-loop.ts";
 import { and, type Filter, NONE, withIds } from "../../query/filter.ts";
 import type { Loaded } from "../../query/selection.ts";
@@ -92,6 +93,28 @@ export class Loader {
     for (const item of items) relate(item, name, owners.get(item.row[name]) ?? null);
   }
 
+  private async measure(
+    measures: readonly NamedMeasure[],
+    relationship: Has | ManyToMany,
+    where: Filter,
+    items: readonly Loaded[],
+  ): Promise<void> {
+    const related = { relationship, parentIds: idsOf(items) };
+    const query = { resource: relationship.target, where, by: [], measures, having: [], sort: [], related };
+    const groups = new Map(
+      (measures.length > 0 ? await storeOf(this.session).aggregate(query) : []).map(({ parent, values }) => [
+        parent,
+        values,
+      ]),
+    );
+    const none = measures.map(({ kind }) => (kind.startsWith("count") ? 0 : null));
+    for (const item of items)
+      item.aggregates = {
+        ...item.aggregates,
+        [relationship.name]: { outputs: measures, values: named(measures, groups.get(item.row.id) ?? none) },
+      };
+  }
+
   private async loadChildren(edge: Edge, relationship: Has | ManyToMany, items: readonly Loaded[]): Promise<void> {
     const { plan, where, sort } = edge;
     const store = storeOf(this.session);
@@ -102,6 +125,7 @@ export class Loader {
       const counts = await store.countRelated({ relationship, parentIds, where });
       for (const item of items) item.counts = { ...item.counts, [name]: counts.get(item.row.id) ?? 0 };
     }
+    if (edge.measures) await this.measure(edge.measures, relationship, where, items);
     if (!plan) return;
     const limit =
       relationship.kind === "manyToMany" ? this.tally.mostLinks : Math.min(this.tally.mostRows, this.tally.mostLinks);

@@ -13,7 +13,7 @@ import {
   type Resource,
 } from "../../schema/graph.ts";
 import type { Awaitable } from "../../schema/types.ts";
-import { secureFilter, secureSort } from "../access/secure.ts";
+import { secureFilter, secureSort, secureValues } from "../access/secure.ts";
 import type { Session } from "../context/session.ts";
 
 /** A selection with one caller's policies worked in. */
@@ -33,6 +33,7 @@ export interface Edge {
   readonly sort: readonly SortTerm[];
   readonly limit?: number;
   readonly count?: boolean;
+  readonly measures?: Include["measures"];
   /** The order that the relationship keeps comes before `sort`. */
   readonly inOrder?: boolean;
   readonly plan?: Plan;
@@ -51,7 +52,7 @@ export async function orderFor(
 
 async function planEdge(
   session: Session,
-  { relationship, selection, where = ALL, sort = [], limit, count }: Include,
+  { relationship, selection, where = ALL, sort = [], limit, count, measures }: Include,
 ): Promise<Edge> {
   const { access } = session;
   const { target } = relationship;
@@ -60,6 +61,7 @@ async function planEdge(
     relationship,
     limit,
     count,
+    measures: measures && (await secureValues(access, measures)),
     inOrder,
     where: and(await access.targets(relationship), await secureFilter(access, where)),
     sort: inOrder

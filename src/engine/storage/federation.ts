@@ -1,3 +1,4 @@
+import type { AggregateQuery, Group, Measure } from "../../query/aggregates.ts";
 import { refusal } from "../../query/errors.ts";
 import { and, type Filter, fieldValue, not, type Operand, oneOf, or, present, some } from "../../query/filter.ts";
 import { enforce } from "../../query/limits.ts";
@@ -35,6 +36,19 @@ export class Federation implements Records {
   async countRelated(query: RelatedCountQuery): Promise<Map<string, number>> {
     const local = { ...query, where: await this.localFilter(query.where) };
     return (await this.relatedReader(local)).countRelated(local);
+  }
+
+  async aggregate(query: AggregateQuery): Promise<Group[]> {
+    const [by, measures] = [[] as Operand[], [] as Measure[]];
+    for (const operand of query.by) by.push(await this.localOperand(operand));
+    for (const { kind, operand } of query.measures)
+      measures.push({ kind, operand: operand && (await this.localOperand(operand)) });
+    return (this.storeOf(query.resource) as Records).aggregate({
+      ...query,
+      by,
+      measures,
+      where: await this.localFilter(query.where),
+    });
   }
 
   create(resource: Resource, values: Values): Promise<string> {
@@ -127,6 +141,11 @@ export class Federation implements Records {
   }
 
   private async localOperand(operand: Operand): Promise<Operand> {
+    if (operand.kind === "sql" && operand.derived?.kind === "rank") {
+      const fields = [];
+      for (const each of operand.derived.fields) fields.push({ ...each, where: await this.localFilter(each.where) });
+      return { ...operand, derived: { ...operand.derived, fields } };
+    }
     if (operand.kind === "field" || operand.kind === "sql") return operand;
     if (operand.kind !== "when" && this.crosses(operand.relationship)) {
       throw refusal(

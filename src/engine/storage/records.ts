@@ -8,7 +8,8 @@ import { transactionOf } from "../context/transaction.ts";
 import { Federation } from "./federation.ts";
 
 /** The engine's view of the stores: `transact` does the rest. */
-export type Records = Omit<Store, "transaction" | "attach" | "save" | "notify" | "reorder" | "features">;
+export type Records = Omit<Store, "transaction" | "attach" | "save" | "notify" | "reorder" | "features" | "aggregate"> &
+  Required<Pick<Store, "aggregate">>;
 
 /** A store that adds to `tables` what its reads depend on. */
 function trackTables(store: Records, tables: Set<string>): Records {
@@ -24,6 +25,11 @@ function trackTables(store: Records, tables: Set<string>): Records {
     count: (resource, where) => store.count(resource, note(resource, { where }).where),
     findRelated: (query) => store.findRelated(note(query.relationship.target, query)),
     countRelated: (query) => store.countRelated(note(query.relationship.target, query)),
+    aggregate(query) {
+      const operands = [...query.by, ...query.measures.flatMap(({ operand }) => operand ?? [])];
+      note(query.resource, { where: query.where, sort: operands.map((operand) => ({ operand, descending: false })) });
+      return store.aggregate(query);
+    },
     create: (...args) => store.create(...args),
     update: (...args) => store.update(...args),
     delete: (...args) => store.delete(...args),
@@ -38,7 +44,7 @@ export const federationOf = (session: Session): Federation => new Federation(ses
 
 /** All of the API's stores as one, in the session's transaction. */
 export function storeOf(session: Session): Records {
-  const store = session.runtime.federated ? federationOf(session) : (storesOf(session)[0] as Store);
+  const store = session.runtime.federated ? federationOf(session) : (storesOf(session)[0] as Records);
   return session.tablesRead ? trackTables(store, session.tablesRead) : store;
 }
 

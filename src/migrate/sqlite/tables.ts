@@ -1,4 +1,5 @@
 import type { Database } from "bun:sqlite";
+import { SEARCH_PREFIX } from "../../store/prisma/search-index.ts";
 
 export interface Column {
   readonly name: string;
@@ -10,10 +11,10 @@ export interface Column {
 /** The columns of each table. Both are by name in lower case, since SQLite does not tell names apart by case. */
 export type Tables = ReadonlyMap<string, { readonly name: string; readonly columns: ReadonlyMap<string, Column> }>;
 
-/** The tables that a database has now, without SQLite's own. */
+/** The tables that a database has now, without SQLite's own and those of searches. */
 export function tablesOf(database: Database): Tables {
   const names = database.query<{ name: string }, []>(
-    "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*'",
+    `SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*' AND name NOT GLOB '${SEARCH_PREFIX}*'`,
   );
   const columns = database.query<Column, [string]>(
     'SELECT name, type, "notnull" AS required, dflt_value AS fallback FROM pragma_table_info(?)',

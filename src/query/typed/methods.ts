@@ -1,5 +1,6 @@
 import type { Operation } from "../../schema/graph.ts";
 import type { None } from "../../schema/types.ts";
+import type { AggregateQuery, Group } from "./aggregate.ts";
 import type { BulkChangeInput, ChangeInput, CreateInput, KeyName, Reference, Written } from "./input.ts";
 import type {
   ActionExtra,
@@ -18,6 +19,7 @@ import type {
   TraitsIn,
   TypeName,
 } from "./model.ts";
+import type { Searched } from "./search.ts";
 import type { OneOf, PolymorphicOptions, ResultOf, Select } from "./select.ts";
 import type { Sort } from "./sort.ts";
 import type { Where } from "./where.ts";
@@ -38,10 +40,15 @@ interface RecordOptions<in out M extends Model, in out T extends string, in out 
   select: Select<M, T, At<Given, "select">>;
 }
 
-interface ListOptions<in out M extends Model, in out T extends string, in out Given>
+interface FirstOptions<in out M extends Model, in out T extends string, in out Given>
   extends RecordOptions<M, T, Given> {
   where: Where<M, T, At<Given, "where">>;
   sort: Sort<M, T, At<Given, "sort">>;
+  /** Words, "phrases" and -exclusions to find. Without `sort`, the best come first. */
+  search: Searched<M, T>;
+}
+
+interface ListOptions<in out M extends Model, in out T extends string, in out Given> extends FirstOptions<M, T, Given> {
   page: PageChoice<M>;
 }
 
@@ -56,6 +63,12 @@ export type ListQuery<M extends Model, T extends string, Extra, Given = never> =
   ListOptions<M, T, Given> & Extra,
   Given,
   "is not an option of a list"
+>;
+
+export type FirstQuery<M extends Model, T extends string, Extra, Given> = Only<
+  FirstOptions<M, T, Given> & Extra,
+  Given,
+  "is not an option of this call"
 >;
 
 interface UpsertKey<in out M extends Model, in out T extends string> {
@@ -119,6 +132,10 @@ export interface Methods<in out M extends Model, in out T extends string, in out
   pages<const Q extends ListQuery<M, T, Extra, Q> = never>(query?: Q): AsyncIterable<ListResult<ResultOf<M, T, Q>>>;
   /** Every record in turn, fetched a page at a time, for `for await`. */
   all<const Q extends ListQuery<M, T, Extra, Q> = never>(query?: Q): AsyncIterable<ResultOf<M, T, Q>>;
+  /** The first record of a list, or null. */
+  first<const Q extends FirstQuery<M, T, Extra, Q> = never>(query?: Q): Promise<ResultOf<M, T, Q> | null>;
+  /** Measures the records of a list, in groups. Without `by`, there is one group. */
+  aggregate<const Q extends AggregateQuery<M, T, Extra, Q>>(query: Q): Promise<Group<M, T, Q>[]>;
   get<const Q extends RecordQuery<M, T, Extra, Q> = never>(id: Reference<M, T>, query?: Q): Promise<ResultOf<M, T, Q>>;
   create<const Q extends RecordQuery<M, T, Extra, Q> = never>(
     data: CreateInput<M, T>,
@@ -196,7 +213,7 @@ export type Relink<M extends Model, T extends string, Names extends FieldName<M,
 ) => Outcome;
 
 interface MethodsByOperation {
-  list: "list" | "pages" | "all";
+  list: "list" | "pages" | "all" | "first";
   get: "get" | "related" | "createRelated";
   create: "create" | "createMany";
   update: "update" | "link" | "unlink" | "relink";
@@ -204,6 +221,7 @@ interface MethodsByOperation {
   bulkDelete: "deleteMany";
   bulkUpdate: "updateMany";
   upsert: "upsert";
+  aggregate: "aggregate";
 }
 
 /** The operations that each of a resource's opt-ins is made of. */
@@ -211,6 +229,7 @@ interface OptIns {
   bulkDelete: "delete";
   bulkUpdate: "update";
   upsert: "create" | "update";
+  aggregate: "list";
 }
 
 /** `boolean` if only some of the operations have a handler. */
@@ -262,7 +281,7 @@ export type ActionsOf<M extends Model, T extends string> = Extract<M["extras"], 
 /** The methods that no action has taken the name of. The names of the others are reserved. */
 export type FreeMethodName<M extends Model, T extends string> = Exclude<
   MethodName<M, T>,
-  ActionsOf<M, T>["action"] & ("createMany" | "updateMany" | "upsert")
+  ActionsOf<M, T>["action"] & ("createMany" | "updateMany" | "upsert" | "first" | "aggregate")
 >;
 
 type Actions<M extends Model, T extends string, Extra> = {

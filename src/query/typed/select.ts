@@ -1,8 +1,8 @@
 import type { NamesOf, None, Plain, ValueOf } from "../../schema/types.ts";
+import type { Measures, MeasureValues } from "./aggregate.ts";
 import type {
   At,
   FieldsOf,
-  Flagged,
   IsOpen,
   IsPolymorphic,
   KeysOf,
@@ -13,6 +13,7 @@ import type {
   ToMany,
   TraitsIn,
 } from "./model.ts";
+import type { Absence } from "./paths.ts";
 import type { Sort } from "./sort.ts";
 import type { Where } from "./where.ts";
 
@@ -29,6 +30,10 @@ interface ToManyOptions<in out M extends Model, in out T extends string, in out 
   limit: number;
   /** Puts the number of records that pass `where` in the parent's `_count`. `"only"` does not load them. */
   count: boolean | "only";
+  /** Puts measures of the records that pass `where` in the parent's `_aggregate`. Without `select`, they are not loaded. */
+  aggregate: true extends Knows<M, "server"> | ("aggregate" extends TraitsIn<M, T> ? true : false)
+    ? Measures<M, T, At<Given, "aggregate">>
+    : `${T} has no aggregates. Its option aggregate turns them on`;
 }
 
 /** GraphQL's inline fragments: a choice for each target type. A type that is left out gives its `type` and `id`. */
@@ -66,19 +71,21 @@ type Choice<M extends Model, Label extends string, Field, Given> = Field extends
                 Given,
                 `is not an option of the to-one ${Label}. Put fields under select`
               >)
-  : `${Label} is write-only, so it cannot be selected`;
+  : Knows<M, "server"> extends true
+    ? boolean
+    : `${Label} is write-only, so it cannot be selected`;
 
 type SelectAmong<M extends Model, T extends string, Fields, Given> = {
   readonly [K in (keyof Fields & string) | KeysOf<Given>]?: K extends keyof Fields
     ? Fields[K] extends { shown: true }
       ? boolean
       : Choice<M, `${T}.${K}`, Fields[K], At<Given, K>>
-    : K extends "id" | "type"
+    : K extends "id" | "type" | "*"
       ? true
       : `${T} has no field "${K}"`;
 };
 
-/** The fields to return for records of type `T`. The type and the id always come. */
+/** The fields to return for records of type `T`. `"*"` is every readable attribute. The type and the id always come. */
 export type Select<M extends Model, T extends string, Given = never> = SelectAmong<M, T, FieldsOf<M, T>, Given>;
 
 type RuledName<Facts, T extends string> = Facts extends `hidden:${T}.${infer Name}` ? Name : never;
@@ -96,7 +103,7 @@ type HiddenName<M extends Model, T extends string> = M["facts"] & `hidden:${stri
     : never
   : never;
 
-type Off = false | undefined | { readonly count: "only" };
+type Off = false | undefined | { readonly count: "only" } | { readonly aggregate: object; readonly select?: undefined };
 
 /** Whether a choice loads its field, as far as types can tell. A `count` not known until run time may be "only". */
 type Loads<Chosen> = Chosen extends Off ? false : "only" extends At<Chosen, "count"> ? boolean : true;
@@ -115,15 +122,6 @@ type Possibly<Answers> = { [K in keyof Answers]-?: true extends Answers[K] ? K :
 type Present<Values, Answers, Hidden> = { [K in Exclude<Surely<Answers>, Hidden> & keyof Values]: Values[K] } & {
   [K in Exclude<Possibly<Answers>, Exclude<Surely<Answers>, Hidden>> & keyof Values]?: Values[K];
 };
-
-/** A required `belongsTo` is null too where a rule hides its target, or no foreign key guards it. */
-type Absence<M extends Model, T extends string, Field> = Field extends { relation: "belongsTo" }
-  ? true extends Flagged<Field, "optional" | "unguarded"> | Knows<M, `rows:${TargetOf<Field>}`>
-    ? null
-    : "external" extends TraitsIn<M, T | TargetOf<Field>>
-      ? null
-      : never
-  : null;
 
 /** What `on` has for a type, as a query. */
 type Fragment<Chosen, T> = Chosen extends { readonly on: infer On }
@@ -159,8 +157,30 @@ type Counted<S, Hidden> = Plain<Present<Record<keyof S, number>, { [K in keyof S
 
 type WithCounts<Numbers> = [keyof Numbers] extends [never] ? unknown : { _count: Numbers };
 
+/** The measures of each relationship that has some. */
+type Measured<M extends Model, T extends string, S, Hidden> = Plain<
+  Present<
+    {
+      [K in keyof S & keyof FieldsOf<M, T>]: Plain<
+        MeasureValues<M, TargetOf<FieldsOf<M, T>[K]>, At<S[K], "aggregate">>
+      >;
+    },
+    { [K in keyof S]: S[K] extends { readonly aggregate: object } ? true : false },
+    Hidden
+  >
+>;
+
+type WithMeasures<M extends Model, T extends string, S, Hidden> = [At<S[keyof S], "aggregate">] extends [never]
+  ? unknown
+  : { _aggregate: Measured<M, T, S, Hidden> };
+
+/** A selection with each attribute that `"*"` stands for. */
+type Spread<Fields, S> = "*" extends keyof S
+  ? { [K in Exclude<keyof S, "*"> | NamesOf<Fields, { shown: true }>]: K extends keyof S ? S[K] : S["*"] }
+  : S;
+
 /** The common case, which is much cheaper: every choice loads its field, none counts, and no rule hides one. */
-type IsSimple<S, Hidden> = [Hidden | At<S[keyof S], "count">] extends [never]
+type IsSimple<S, Hidden> = [Hidden | At<S[keyof S], "count" | "aggregate">] extends [never]
   ? S[keyof S] extends true | object
     ? true
     : false
@@ -170,7 +190,8 @@ type Picked<M extends Model, T extends string, S, Hidden> = Plain<
   { type: T; id: string } & (IsSimple<S, Hidden> extends true
     ? SelectedValues<M, T, FieldsOf<M, T>, S>
     : Present<SelectedValues<M, T, FieldsOf<M, T>, S>, { [K in keyof S]: Loads<S[K]> }, Hidden> &
-        WithCounts<Counted<S, Hidden>>)
+        WithCounts<Counted<S, Hidden>> &
+        WithMeasures<M, T, S, Hidden>)
 >;
 
 /** The record of a call that has no selection: every attribute that can be read. */
@@ -185,7 +206,7 @@ export type Result<M extends Model, T extends string, S = undefined> =
   IsOpen<M> extends true
     ? { type: T; id: string; [name: string]: unknown }
     : S extends object
-      ? Picked<M, T, S, HiddenName<M, T>>
+      ? Picked<M, T, Spread<FieldsOf<M, T>, S>, HiddenName<M, T>>
       : Whole<T, FieldsOf<M, T>, NamesOf<FieldsOf<M, T>, { shown: true }>, HiddenName<M, T>>;
 
 /** The record that a query, or the choice for a relationship, gives. */

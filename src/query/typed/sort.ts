@@ -10,6 +10,7 @@ import type {
   TargetOf,
   ToMany,
 } from "./model.ts";
+import type { InJson } from "./paths.ts";
 
 type IsClosed<M extends Model, Field> = Field extends { kind: "json" | "array" | "bytes" }
   ? true
@@ -51,7 +52,16 @@ type Leads<M extends Model, T extends string, Path> = [T] extends [never]
   : Path extends OwnKey<M, T>
     ? true
     : Path extends `${infer Head}.${infer Rest}`
-      ? Leads<M, Step<M, T, Head>, Rest>
+      ? FieldsOf<M, T>[Head & FieldName<M, T>] extends { kind: "json"; value: infer Value }
+        ? [InJson<Value, Rest>] extends [never]
+          ? false
+          : Flagged<
+                FieldsOf<M, T>[Head & FieldName<M, T>],
+                "computed" | "writeOnly" | (Knows<M, "server"> extends true ? never : "unsortable")
+              > extends true
+            ? false
+            : true
+        : Leads<M, Step<M, T, Head>, Rest>
       : false;
 
 type Written<M extends Model, T extends string, Key> = Key extends string

@@ -1,22 +1,21 @@
 import type { JsonValue } from "../../schema/t.ts";
-import type { None } from "../../schema/types.ts";
+import type { None, ValueOf } from "../../schema/types.ts";
 import type {
   At,
   ElementOf,
   FieldName,
   FieldsOf,
   FilterExtra,
-  Flagged,
   IsOpen,
   IsPolymorphic,
   KeysOf,
-  Knows,
   Model,
   Only,
   OperatorExtra,
   TargetOf,
   ToMany,
 } from "./model.ts";
+import type { InJson, IsUnfilterable, Reached } from "./paths.ts";
 
 /** Another field of the same record, to compare with. */
 interface OtherField<Names> {
@@ -111,12 +110,8 @@ type PolymorphicWhere<M extends Model, Label extends string, Targets extends str
   >]?: `${Label} is polymorphic, so it takes a condition for each type under on`;
 };
 
-type IsClosed<M extends Model, Field> = Field extends { kind: "bytes" }
-  ? true
-  : Flagged<Field, Knows<M, "server"> extends true ? "computed" : "computed" | "writeOnly" | "unfilterable">;
-
 type FieldWhere<M extends Model, T extends string, Name extends string, Field, Given> =
-  IsClosed<M, Field> extends true
+  IsUnfilterable<M, Field> extends true
     ? `${T}.${Name} cannot be filtered by`
     : Field extends { kind: infer Kind; value: infer Value }
       ? AttributeWhere<M, T, Name, Kind, Value, Given>
@@ -127,6 +122,23 @@ type FieldWhere<M extends Model, T extends string, Name extends string, Field, G
                 ? PolymorphicWhere<M, `${T}.${Name}`, TargetOf<Field>, Given>
                 : Where<M, TargetOf<Field>, Given>)
             | null;
+
+/** A key inside a JSON attribute, as `"props.size"`. */
+type KeyWhere<
+  M extends Model,
+  T extends string,
+  Fields,
+  Key extends string,
+  Given,
+> = Key extends `${infer Name extends keyof Fields & string}.${infer Path}`
+  ? IsUnfilterable<M, Fields[Name]> extends true
+    ? `${T}.${Name} cannot be filtered by`
+    : [InJson<ValueOf<Fields[Name]>, Path>] extends [never]
+      ? `${T}.${Name} has no scalar at "${Path}"`
+      : InJson<ValueOf<Fields[Name]>, Path> extends Reached<infer Kind, infer Value>
+        ? AttributeWhere<M, T, Key, Kind, Value, Given>
+        : never
+  : `${T} has no field "${Key}"`;
 
 type IdWhere<Names, Given> =
   string | Only<Equality<string, Names> & Ordering<string, Names>, Given, "is not an operator for an id">;
@@ -149,7 +161,7 @@ type WhereAmong<M extends Model, T extends string, Fields, Named extends FilterE
           ? IdWhere<keyof Fields, At<Given, K>>
           : K extends Named["filter"]
             ? Extract<Named, { filter: K }>["value"]
-            : `${T} has no field "${K}"`;
+            : KeyWhere<M, T, Fields, K, At<Given, K>>;
 };
 
 /** A filter on records of type `T`. All of its keys must hold. */

@@ -148,11 +148,11 @@ function checkRules(setup: Setup, resource: Resource): void {
 
 /** Users' operators, filters and sorts in SQL need a request's context to be built, so stand-ins take their place. */
 function startUpScope(setup: Setup): QueryScope {
-  const { operators, filters, sorts, pagings } = setup.vocabulary;
+  const { operators, filters, sorts, pagings, lacks } = setup.vocabulary;
   const inert = <T>(entries: Map<string, T>): Map<string, T> =>
     new Map(Array.from(entries, ([key, each]) => [key, { ...each, build: () => sql`1 = 1` }]));
   const plainSorts = new Map(Array.from(sorts, ([key, sort]) => [key, "build" in sort ? ["id"] : sort]));
-  const vocabulary = { operators: inert(operators), filters: inert(filters), sorts: plainSorts, pagings };
+  const vocabulary = { operators: inert(operators), filters: inert(filters), sorts: plainSorts, pagings, lacks };
   return { vocabulary, limits: noLimits, context: {}, trusted: true };
 }
 

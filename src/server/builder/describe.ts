@@ -97,6 +97,8 @@ export function operationsOf(setup: Setup, resource: Resource): TypeDescription[
     ["bulkDelete", operations.has("delete")],
     ["bulkUpdate", operations.has("update")],
     ["upsert", operations.has("create") && operations.has("update")],
+    ["aggregate", operations.has("list")],
+    ["csv", operations.has("list")],
   ] as const;
   return [...operations, ...optIns.flatMap(([name, isServed]) => (resource[name] && isServed ? [name] : []))];
 }
@@ -118,6 +120,7 @@ function describeType(setup: Setup, resource: Resource): TypeDescription {
     ),
     relationships: byName(fields.filter(isLinking), (link) => describeRelationship(setup, link)),
     operations: operationsOf(setup, resource),
+    searchable: resource.searchable?.map(({ name }) => name),
     actions: byName(actions.values(), describeAction),
     defaultSort: resource.defaultSort,
     filters: namesFor(resource, setup.vocabulary.filters),

@@ -4,7 +4,7 @@ import type { StoreFeature } from "../../store/store.ts";
 import type { Setup } from "./setup.ts";
 
 /** What a resource needs of its store, each with the declaration that needs it. */
-function needsOf({ type, indexes = [], relationships }: Resource): [StoreFeature, string][] {
+function needsOf({ type, indexes = [], relationships, aggregate, searchable }: Resource): [StoreFeature, string][] {
   const ofKeys = relationships.flatMap((link): [StoreFeature, string][] => {
     if (link.kind === "belongsTo" && link.keyParts)
       return [["keyParts", `${storedLabel(link)} is a key of several columns`]];
@@ -16,12 +16,20 @@ function needsOf({ type, indexes = [], relationships }: Resource): [StoreFeature
       const key = `${type} is unique in ${fields.map(({ name }) => name).join(" and ")}`;
       return where.length > 0 ? ["partialKeys", `${key} among only some of its records`] : ["uniqueKeys", key];
     });
-  return [...ofKeys, ...ofIndexes];
+  const ofQuestions = [
+    aggregate && ["aggregates", `${type} has aggregates`],
+    searchable && ["search", `${type} is searchable`],
+  ].filter(Boolean) as [StoreFeature, string][];
+  return [...ofKeys, ...ofIndexes, ...ofQuestions];
 }
 
 /** A store that was written before a feature came would ignore it, and keep data that breaks the declaration. */
 export function checkFeatures(setup: Setup, resource: Resource): void {
-  const { store: own } = setup.behaviour(resource);
+  const { store: own, handlers } = setup.behaviour(resource);
+  demand(
+    !resource.aggregate || (own !== undefined && !handlers.has("list")),
+    `${resource.type} has aggregates, which need a store and would pass by a list handler. Use a policy or a hook before the list.`,
+  );
   for (const key of resource.relationships)
     demand(
       key.kind !== "belongsTo" || !key.keyParts || (own !== undefined && own === setup.behaviour(key.target).store),

@@ -40,6 +40,12 @@ export class Setup implements Runtime {
     filters: new Map(),
     sorts: new Map(),
     pagings: new Map(builtInPagings),
+    lacks: (resource, feature) => {
+      const { store, handlers } = this.behaviour(resource);
+      // An aggregate would pass by a handler, and so by whatever that keeps from the caller.
+      if (feature === "aggregates" && (handlers.has("list") || store === undefined)) return true;
+      return store !== undefined && !this.stores[store]?.features?.includes(feature);
+    },
   };
   readonly limits: Runtime["limits"];
   readonly paging: Runtime["paging"];

@@ -99,7 +99,7 @@ function gateFor(app: AnyElysia, { path, hooks }: AnyElysia["routes"][number]): 
     return new Response();
   };
   // Elysia reads a handler's source, and fills in the whole context for one that passes it on.
-  gate.route("GET", path, (host: unknown) => admit(host as Host), {
+  gate.route("ALL", path, (host: unknown) => admit(host as Host), {
     ...ahead,
     beforeHandle: again(ahead.beforeHandle),
   });
@@ -126,7 +126,8 @@ export function readmitter(plugin: Elysia): Readmit {
       ({ path, handler }) => path === host.route && plugin.routes.some((own) => own.handler === handler),
     );
     const route =
-      routes?.findLast(({ method }) => method === "GET") ?? routes?.findLast(({ method }) => method === "ALL");
+      routes?.findLast(({ method }) => method === host.request.method) ??
+      routes?.findLast(({ method }) => method === "ALL");
     if (!app || !route) throw new Unadmitted();
     const gate = gates.get(route) ?? gateFor(app, route);
     gates.set(route, gate);

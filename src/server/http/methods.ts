@@ -43,6 +43,8 @@ export function methodsOf(setup: Setup, route: Route): string[] {
   }
 }
 
+export const isRead = (method: string): boolean => method === "GET" || method === "HEAD" || method === "QUERY";
+
 export const allowHeader = (methods: readonly string[]): string => methods.join(", ").replace("GET", "GET, HEAD");
 
 /** Refuses a method that is not among a route's. */
@@ -67,6 +69,6 @@ export function operationOf(route: Route, method: string): [type: string, operat
   const { type } = "link" in route ? route.link.resource : route.resource;
   return [
     type,
-    route.kind === "action" ? route.name : (operationNames[route.kind][method === "HEAD" ? "GET" : method] as string),
+    route.kind === "action" ? route.name : (operationNames[route.kind][isRead(method) ? "GET" : method] as string),
   ];
 }

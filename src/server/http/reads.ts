@@ -1,13 +1,15 @@
 import { branchOf, get, getRelated, listRelated, relatedId } from "../../engine/read/get.ts";
 import { type Listed, list } from "../../engine/read/list.ts";
+import { asksForGroups } from "../../protocol/aggregate-parameters.ts";
 import { checkParameters, listing, selecting } from "../../protocol/parameters.ts";
 import { QueryReader } from "../../protocol/query-reader.ts";
 import { type Rendered, renderLinkage } from "../../protocol/render.ts";
-import type { DataRoute } from "../../protocol/routes.ts";
+import { type DataRoute, hasList, isListRoute, typeAt } from "../../protocol/routes.ts";
 import { refusal } from "../../query/errors.ts";
 import { emptySelection, type Include, type ListQuery, type Loaded, type Selection } from "../../query/selection.ts";
 import { type Linking, publicField, type Relationship } from "../../schema/graph.ts";
 import type { Awaitable } from "../../schema/types.ts";
+import { serveAggregate } from "./aggregates.ts";
 import { compound, type Exchange, membersOf, type Reply, versionOf } from "./exchange.ts";
 
 function reply(
@@ -24,7 +26,11 @@ function reply(
 /** On a relationship's route, include paths start at the parent, and have to go through that relationship. */
 function includedThrough(reader: QueryReader, link: Linking): readonly Include[] {
   const { includes } = reader.selection(link.resource);
-  if (includes.every(({ relationship, count, where }) => publicField(relationship) === link && !count && !where))
+  if (
+    includes.every(
+      ({ relationship, count, measures, where }) => publicField(relationship) === link && !count && !measures && !where,
+    )
+  )
     return includes;
   const detail = `Here, every path must start with "${link.name}", which is itself shaped by filter, sort and page.`;
   throw refusal("invalid_parameter", detail, { parameter: "include" });
@@ -76,10 +82,8 @@ async function serveRelated(
 
 export async function serveRead(exchange: Exchange, route: DataRoute): Promise<Reply> {
   const { session, setup, parameters } = exchange;
-  const isList =
-    route.kind === "collection" ||
-    (route.kind !== "item" && route.link.many && !("memberId" in route && route.memberId !== undefined));
-  checkParameters(parameters, isList ? listing : selecting);
+  if (isListRoute(route) && asksForGroups(typeAt(route), parameters)) return serveAggregate(exchange, route);
+  checkParameters(parameters, hasList(route) ? listing : selecting);
   const reader = new QueryReader(session, setup.resources, parameters);
   if (route.kind === "relationship") return serveLinkage(exchange, reader, route.link, route.id);
   if (route.kind === "related") return serveRelated(exchange, reader, route);

@@ -19,6 +19,7 @@ import { dispatch } from "./dispatch.ts";
 import { closingMembers, NO_CONTENT, type Reply } from "./exchange.ts";
 import { failureOf, isAnswer } from "./failure.ts";
 import { type Host, isThrottle, type Readmit } from "./host.ts";
+import { isRead } from "./methods.ts";
 
 /** Past this many bytes, writing a document and copying it into its response each take a noticeable time. */
 const LARGE = 2 ** 21;
@@ -190,8 +191,8 @@ export class Responder {
     body.add(closingMembers(reply, Object.keys(meta).length > 0 ? meta : given)).end();
     const { bytes } = out;
     if (bytes.length > LARGE) await giveTurn();
-    const isRead = status === 200 && (request.method === "GET" || request.method === "HEAD");
-    if (isRead || reply.version !== undefined) {
+    const isFound = status === 200 && isRead(request.method);
+    if (isFound || reply.version !== undefined) {
       // A write compares a tag with the document as it is before the hooks, so what they add must not hide that.
       const isAmended = hooks.length > 0 && !Bun.deepEquals(meta, { ...given });
       const stamp =
@@ -200,7 +201,7 @@ export class Responder {
           : reply.stamp;
       const tag = entityTag(hashOf(bytes), reply.version, stamp);
       headers.set("etag", tag);
-      if (isRead && isFresh(request.headers.get("if-none-match"), tag))
+      if (isFound && isFresh(request.headers.get("if-none-match"), tag))
         return new Response(null, { status: 304, headers });
     }
     // A Response copies its bytes. A direct stream would not, but would hand some readers our buffer, and has no length.

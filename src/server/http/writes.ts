@@ -14,6 +14,7 @@ import { QueryReader } from "../../protocol/query-reader.ts";
 import { type DataRoute, typeAt } from "../../protocol/routes.ts";
 import type { Source } from "../../query/errors.ts";
 import { refusal, repointing } from "../../query/errors.ts";
+import { SEARCH } from "../../query/search.ts";
 import { fieldLabel, type Linking, type Relationship, type Resource } from "../../schema/graph.ts";
 import { quote } from "../../schema/names.ts";
 import type { Awaitable } from "../../schema/types.ts";
@@ -147,6 +148,9 @@ async function serveBulk(exchange: Exchange, route: Extract<DataRoute, { kind: "
   const { session, setup, request, parameters } = exchange;
   const { resource } = route;
   checkParameters(parameters, ["filter"]);
+  // To ignore it would widen the write.
+  if (resource.searchable && parameters.some(({ name }) => name === SEARCH))
+    throw refusal("invalid_parameter", `${SEARCH} does not apply to this request.`, { parameter: SEARCH });
   const where = new QueryReader(session, setup.resources, parameters).filter(resource);
   const conditions = conditionsIn(request.headers);
   const input =

@@ -6,6 +6,7 @@ import type { Draft } from "./draft.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { objectOf } from "./json-schema.ts";
 import { queryParameters } from "./parameters.ts";
+import { withQuestions } from "./questions.ts";
 import { isWritable, linkageBody, resourceBody, type Write } from "./requests.ts";
 import { relationshipsOf } from "./resources.ts";
 import {
@@ -173,13 +174,16 @@ function endpointOf(draft: Draft, owner: Resource, path: string, route: DataRout
   const name = "memberId" in route ? "member" : operationOf(route, method)[1];
   if (link && isFrozen(draft, link, name)) return [];
   const its = `one ${owner.type}'s ${link?.name}`;
-  const own = (
+  const plain = (
     link?.kind === "polymorphic"
       ? onPolymorphic[name]?.(draft, link, its)
       : link
         ? onRelationship[name]?.(draft, link, its)
         : onResource[name]?.(draft, owner)
   ) as OpenApiOperation;
+  const pages = name === "list" || (link?.many && (name === "related" || name === "linkage"));
+  const resource = link && "target" in link ? link.target : owner;
+  const own = pages ? withQuestions(draft, resource, plain, name === "linkage") : plain;
   const operation = {
     operationId: [owner.type, ...(link ? [link.name] : []), name].join("."),
     tags: [owner.type],
@@ -187,19 +191,7 @@ function endpointOf(draft: Draft, owner: Resource, path: string, route: DataRout
     ...own,
     parameters: [...("id" in route ? [idParameter(draft, owner)] : []), ...(own.parameters ?? [])],
   };
-  const pages = name === "list" || (link?.many && (name === "related" || name === "linkage"));
-  return [
-    {
-      kind: route.kind,
-      method,
-      path,
-      name,
-      resource: link && "target" in link ? link.target : owner,
-      link,
-      pages,
-      operation,
-    },
-  ];
+  return [{ kind: route.kind, method, path, name, resource, link, pages, operation }];
 }
 
 /** The routes of a resource and of its relationships, with the methods that the server has for each. */

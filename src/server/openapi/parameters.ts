@@ -19,7 +19,7 @@ export interface Subject {
 
 type Entry = [component: string, make: () => Parameter];
 
-const query = (name: string, description: string | undefined, schema: JsonSchema): Parameter => ({
+export const query = (name: string, description: string | undefined, schema: JsonSchema): Parameter => ({
   name,
   in: "query",
   description,
@@ -27,7 +27,7 @@ const query = (name: string, description: string | undefined, schema: JsonSchema
 });
 
 /** A family whose keys are open, as `name[key]=value`. */
-const keyed = (name: string, description: string, schema: JsonSchema): Parameter => ({
+export const keyed = (name: string, description: string, schema: JsonSchema): Parameter => ({
   ...query(name, description, schema),
   style: "deepObject",
   explode: true,

@@ -1,3 +1,4 @@
+import type { AggregateQuery, Group } from "../../query/aggregates.ts";
 import { Evaluator } from "../../query/evaluate.ts";
 import { type Filter, idsIn } from "../../query/filter.ts";
 import { joinId } from "../../schema/composite.ts";
@@ -37,7 +38,15 @@ function newId(tables: Tables, { id, table }: Resource, values: Values): string 
 }
 
 class MemoryStore implements Store {
-  readonly features: readonly StoreFeature[] = ["uniqueKeys", "partialKeys", "keyParts", "orderedLinks"];
+  readonly features: readonly StoreFeature[] = [
+    "uniqueKeys",
+    "partialKeys",
+    "keyParts",
+    "orderedLinks",
+    "derivedValues",
+    "aggregates",
+    "search",
+  ];
   private readonly writers = new Queue();
 
   private readonly evaluator = new Evaluator<Tuple>({
@@ -106,6 +115,16 @@ class MemoryStore implements Store {
   async countRelated({ relationship, parentIds, where }: RelatedCountQuery): Promise<Map<string, number>> {
     const test = this.evaluator.test(where);
     return new Map(parentIds.map((id) => [id, this.related(relationship, id).filter(test).length]));
+  }
+
+  async aggregate(query: AggregateQuery): Promise<Group[]> {
+    const { resource, where, related } = query;
+    const groupsOf = (tuples: readonly Tuple[], parent?: string): Group[] =>
+      this.evaluator.aggregate(tuples, query).map(({ values }) => ({ values: values.map(copy), parent }));
+    return (
+      related?.parentIds.flatMap((id) => groupsOf(this.related(related.relationship, id), id)) ??
+      groupsOf(this.candidates(resource, where))
+    );
   }
 
   create(resource: Resource, values: Values): Promise<string> {

@@ -36,7 +36,7 @@ const MOST_SORT_JOINS = 2;
 /** PostgreSQL runs a subquery in an `ORDER BY` once for each row, but can hash a join. */
 export function sortJoins(
   statement: Statement,
-  { sort, where, lock }: FindQuery,
+  { sort, where, lock }: Pick<FindQuery, "sort" | "where" | "lock">,
   root: Place,
 ): { clauses: string; values: (string | undefined)[] } | undefined {
   const operands = sort.map(({ operand }) => operand);

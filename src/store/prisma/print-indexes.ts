@@ -32,3 +32,7 @@ export function indexLine(index: Index, at: number, nameOf: (field: StoredField)
   ];
   return `@@${unique ? "unique" : "index"}(${settings.filter(Boolean).join(", ")})`;
 }
+
+/** MySQL's index for searches. Prisma would name it as it does a plain index on that column. */
+export const fullTextLine = ({ column }: StoredField, name: string): string =>
+  `@@fulltext([${name}], map: ${stringLiteral(`_search_${column}`.slice(0, 64))})`;

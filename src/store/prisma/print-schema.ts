@@ -18,7 +18,7 @@ import { type Block, type Line, Names, printBlock, stringLiteral } from "./block
 import { storedFields } from "./data-model.ts";
 import { type Provider, providers } from "./dialects/dialect.ts";
 import { columnType, defaultOf, prismaTypes } from "./print-columns.ts";
-import { demandIndexes, indexLine, isPartial } from "./print-indexes.ts";
+import { demandIndexes, fullTextLine, indexLine, isPartial } from "./print-indexes.ts";
 
 export interface PrismaSchemaOptions {
   provider: Provider;
@@ -115,6 +115,8 @@ class Printer {
       if (!field.unique && field !== id.parts?.[0] && needsIndex) indexes.push(`@@index([${name}])`);
     }
     indexes.push(...declared.map((index, at) => indexLine(index, at, (field) => this.scalarOf(field))));
+    if (this.provider === "mysql")
+      indexes.push(...(resource.searchable ?? []).map((field) => fullTextLine(field, this.scalarOf(field))));
     for (const link of resource.relationships)
       if (this.fields.has(link.target) && !isUnguarded(link)) lines.push(this.relation(link, names));
     if (id.parts) indexes.unshift(`@@id([${id.parts.map((part) => this.scalarOf(part)).join(", ")}])`);

@@ -1,3 +1,4 @@
+import type { AggregateQuery, Group } from "../../query/aggregates.ts";
 import type { Filter } from "../../query/filter.ts";
 import { ALL } from "../../query/filter.ts";
 import { fieldLabel, type ManyToMany, type Resource, type Row } from "../../schema/graph.ts";
@@ -14,6 +15,7 @@ import {
   type Values,
   violations,
 } from "../store.ts";
+import { aggregateQuery } from "./aggregates.ts";
 import { ColumnFacts } from "./column-facts.ts";
 import { CompiledWrites } from "./compiled-writes.ts";
 import { hasForeignKeys } from "./data-model.ts";
@@ -58,7 +60,14 @@ const dialects: Readonly<Record<Provider, Dialect>> = {
   mysql: mysqlDialect,
 };
 
-const WITHOUT_PARTIAL_KEYS: readonly StoreFeature[] = ["uniqueKeys", "keyParts", "orderedLinks"];
+const WITHOUT_PARTIAL_KEYS: readonly StoreFeature[] = [
+  "uniqueKeys",
+  "keyParts",
+  "orderedLinks",
+  "derivedValues",
+  "aggregates",
+  "search",
+];
 const FEATURES: readonly StoreFeature[] = [...WITHOUT_PARTIAL_KEYS, "partialKeys"];
 
 const NO_FIELDS: FindQuery["fields"] = [];
@@ -123,6 +132,10 @@ class PrismaStore implements Store {
 
   countRelated(query: RelatedCountQuery): Promise<Map<string, number>> {
     return this.knowingColumns(() => read(this.executor, relatedCountQuery(this.shared, query)));
+  }
+
+  aggregate(query: AggregateQuery): Promise<Group[]> {
+    return this.knowingColumns(() => read(this.executor, aggregateQuery(this.shared, query)));
   }
 
   async create(resource: Resource, values: Values): Promise<string> {

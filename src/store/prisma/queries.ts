@@ -89,7 +89,7 @@ export const shapeOfRelated = (database: Database, kind: string, query: RelatedQ
     .add(query.limitPerParent);
 
 /** Related rows with their conditions, and the id of each one's parent. */
-function relatedRows(statement: Statement, query: RelatedCountQuery): Targets & { parent: Extra } {
+export function relatedRows(statement: Statement, query: RelatedCountQuery): Targets & { parent: Extra } {
   const { relationship, parentIds, where } = query;
   const { dialect } = statement;
   const targets = statement.targets(relationship, 0);

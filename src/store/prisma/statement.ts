@@ -18,6 +18,7 @@ import { type BelongsTo, ownColumns, type Relationship, type Resource, type Stor
 import { splitId } from "../../schema/scalars.ts";
 import type { ValueType } from "../../schema/value-type.ts";
 import type { FindQuery } from "../store.ts";
+import { derivedSql } from "./derived.ts";
 import { symbols } from "./dialects/dialect.ts";
 import type { Targets } from "./sources.ts";
 import { type Database, type Place, Sources } from "./sources.ts";
@@ -147,7 +148,9 @@ export class Statement extends Sources {
       case "when":
         return `CASE WHEN ${this.condition(operand.where, place)} THEN ${this.operand(operand.operand, place, outermost)} END`;
       case "sql":
-        return this.fragment(operand.sql, place);
+        return operand.derived
+          ? derivedSql(this, operand.derived, operand.value, place)
+          : this.fragment(operand.sql, place);
     }
   }
 
@@ -168,7 +171,9 @@ export class Statement extends Sources {
       case "some":
         return this.some(filter.relationship, filter.filter, place, false);
       case "sql":
-        return this.fragment(filter.sql, place);
+        return filter.match
+          ? this.dialect.functions.matches(this, filter.match, place)
+          : this.fragment(filter.sql, place);
     }
     const field = filter.operand.kind === "field" ? filter.operand.field : undefined;
     if (field?.kind === "id" && field.parts) return this.onComposite(field.parts, filter, place);

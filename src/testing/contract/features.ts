@@ -8,8 +8,10 @@ import { demandKnown } from "../../schema/schema-error.ts";
 import { t } from "../../schema/t.ts";
 import type { StoreFeature } from "../../store/store.ts";
 import { idsOf, refusedWith } from "./fixture.ts";
+import { questionRequirements, questionResources } from "./questions.ts";
 
 const resources = {
+  ...questionResources,
   uniqueKeys: [
     resource("hall"),
     resource("seat")
@@ -45,7 +47,9 @@ const resources = {
   ],
 } as const;
 
-type Db = Database<Model<GraphOf<(typeof resources)[StoreFeature][number]>, "server", never>>;
+type Db = Database<
+  Model<GraphOf<(typeof resources)[Exclude<StoreFeature, keyof typeof questionResources>][number]>, "server", never>
+>;
 
 type Requirements = Readonly<Record<string, (given: { db: Db }) => Promise<void>>>;
 
@@ -57,6 +61,7 @@ const namesEach =
   };
 
 const requirements: Readonly<Record<StoreFeature, Requirements>> = {
+  ...(questionRequirements as Record<keyof typeof questionResources, never>),
   uniqueKeys: {
     "a unique key of several fields names each, and lets nulls repeat": async ({ db }) => {
       const [hall, other] = [await db.hall.create({}), await db.hall.create({})];

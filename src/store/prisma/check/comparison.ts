@@ -12,6 +12,7 @@ import { nearest } from "../../../schema/names.ts";
 import { filledByPrisma, findField, findModels, modelFaults, storedFields } from "../data-model.ts";
 import type { Catalogue, Column, ForeignKey, Table, TableName } from "./catalogue.ts";
 import { actionWarning, findKey, uniqueWarnings } from "./keys.ts";
+import { searchFault } from "./search.ts";
 import { timeWarning } from "./times.ts";
 import { typeWarning } from "./types.ts";
 
@@ -100,6 +101,9 @@ export class Comparison {
         );
       if (column && field.kind === "attribute") this.warn(await timeWarning(this.catalogue, field));
     }
+    const unsearchable = await searchFault(this.catalogue, resource);
+    // PostgreSQL can search without the index, slowly.
+    if (unsearchable) this.report[this.catalogue.provider === "postgresql" ? "warnings" : "errors"].push(unsearchable);
     if (table.isView) return;
     if (!columns.includes(undefined)) this.report.warnings.push(...uniqueWarnings(resource, table, shown(resource)));
     for (const key of resource.relationships) {

@@ -6,6 +6,7 @@ import { endOf } from "../../../schema/exact-time.ts";
 import type { Attribute } from "../../../schema/graph.ts";
 import type { ValueType } from "../../../schema/value-type.ts";
 import type { WriteKind } from "../../batching.ts";
+import type { Functions } from "./functions.ts";
 
 /** The databases that the Prisma store works on, by Prisma's names for them. `mysql` covers MariaDB. */
 export type Provider = "sqlite" | "postgresql" | "mysql";
@@ -30,6 +31,7 @@ interface JoinedTarget extends Readonly<Record<"select" | "from" | "where" | "ke
 
 /** All that differs between databases. The `sql` arguments are expressions; a result is safe inside `AND`. */
 export interface Dialect {
+  readonly functions: Functions;
   /** The placeholder for the parameter at this position, counted from 1. */
   placeholder(position: number): string;
   quote(identifier: string): string;

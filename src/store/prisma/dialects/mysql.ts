@@ -13,6 +13,7 @@ import {
   narrowed,
   spellPattern,
 } from "./dialect.ts";
+import { mysqlFunctions } from "./mysql-functions.ts";
 import { keyFromText } from "./sort-keys.ts";
 
 function driverValue(value: unknown): unknown {
@@ -96,6 +97,7 @@ function select(sql: string, type: ValueType): string {
 }
 
 export const mysqlDialect: Dialect = {
+  functions: mysqlFunctions,
   decimalDigits: DECIMAL_DIGITS,
   singleWriter: false,
   // MariaDB allows 64 in a statement.

@@ -15,6 +15,7 @@ import {
   spellPattern,
   standard,
 } from "./dialect.ts";
+import { postgresFunctions } from "./postgres-functions.ts";
 import { keyFromText } from "./sort-keys.ts";
 
 /** Other parameters take the type of what they are compared with, so a time fits a column with or without a zone. */
@@ -69,6 +70,7 @@ export const IS_OWN_TRIGGER = "NOT tgisinternal AND tgenabled <> 'D'";
 
 export const postgresDialect: Dialect = {
   ...standard,
+  functions: postgresFunctions,
   decimalDigits: MAX_PRECISION,
   singleWriter: false,
   placeholder: (position) => `$${position}`,

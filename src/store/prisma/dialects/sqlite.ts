@@ -6,6 +6,7 @@ import type { ValueKind, ValueType } from "../../../schema/value-type.ts";
 import { dateText } from "../sqlite/conversion.ts";
 import { type Binder, type Dialect, isTime, spellPattern, standard } from "./dialect.ts";
 import { keyFromText } from "./sort-keys.ts";
+import { sqliteFunctions } from "./sqlite-functions.ts";
 
 function driverValue(value: unknown): unknown {
   if (value instanceof Date) return dateText(value);
@@ -87,6 +88,7 @@ export function regularTime(sql: string, { kind }: ValueType): string {
 
 export const sqliteDialect: Dialect = {
   ...standard,
+  functions: sqliteFunctions,
   decimalDigits: 15,
   singleWriter: true,
   prefersSets: true,
