@@ -27,10 +27,9 @@ function timeOf(
   const { functions } = statement.dialect;
   const sql = statement.column(field, place);
   const seconds = timeZone && offsetAt(functions, sql, offsetsOf(timeZone));
-  const own = (name: "year" | "month" | "day" | "date"): string => functions.timePart(sql, name, seconds);
-  if (part === "yearMonth") return `(${own("year")} * 100 + ${own("month")})`;
+  const own = functions.timePart(sql, part === "week" ? "date" : part, seconds);
   // 1970 began on a Thursday. The number is moved above zero, where division rounds down.
-  return part === "week" ? `((${own("date")} + 700000003) ${functions.divide} 7 * 7 - 700000003)` : own(part);
+  return part === "week" ? `((${own} + 700000003) ${functions.divide} 7 * 7 - 700000003)` : own;
 }
 
 /** Close to `scoreOf`, in a form that fits 32 bits, and with the phrase counted inside longer words too. */

@@ -1,4 +1,4 @@
-import type { Match, Phrase } from "../../../query/derived.ts";
+import type { Match, Phrase, TimePart } from "../../../query/derived.ts";
 import type { ValueType } from "../../../schema/value-type.ts";
 import { decoderFor } from "../decode.ts";
 import type { Place, Sources } from "../sources.ts";
@@ -19,8 +19,8 @@ export interface Functions {
   jsonKey(binder: Binder, sql: string, path: readonly string[], type: ValueType): string;
   /** An instant to compare a column with, written into the statement. */
   instant(time: Date): string;
-  /** A whole number from a time that is moved by some seconds. `date` is in days since 1970. */
-  timePart(sql: string, part: "year" | "month" | "day" | "date", seconds: string | undefined): string;
+  /** A whole number from a time that is moved by some seconds. */
+  timePart(sql: string, part: Exclude<TimePart, "week">, seconds: string | undefined): string;
   /** A condition that can use the index of searches. */
   matches(sql: Sources, match: Match, place: Place): string;
   /** A text and a phrase in the forms in which the one is counted in the other. */

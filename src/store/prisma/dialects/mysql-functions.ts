@@ -33,7 +33,9 @@ export const mysqlFunctions: Functions = {
 
   timePart(sql, part, seconds) {
     const time = seconds ? `${sql} + INTERVAL (${seconds}) SECOND` : sql;
-    return part === "date" ? `(TO_DAYS(${time}) - 719528)` : `${part.toUpperCase()}(${time})`;
+    return part === "date"
+      ? `(TO_DAYS(${time}) - 719528)`
+      : `EXTRACT(${part === "yearMonth" ? "YEAR_MONTH" : part.toUpperCase()} FROM ${time})`;
   },
 
   // The index finds the rows that have the words, and a pattern tests what it cannot: their order, and short words.

@@ -9,6 +9,12 @@ const plain = (sql: string): string =>
 
 export const vectorOf = (sql: string): string => `to_tsvector('simple', ${plain(sql)})`;
 
+/**
+ * True, and keeps a statement in one process. The planner takes any word that it has not sampled to be in up to one row
+ * of 200, and on a large table would start workers for each search, which takes ten times as long as a rare word does.
+ */
+const ALONE = "pg_backend_pid() IS NOT NULL";
+
 export const postgresFunctions: Functions = {
   jsonKey(binder, sql, path, type) {
     const json = `(${[sql, ...path.map((key) => `${binder.bind(key)}::text`)].join(" -> ")})`;
@@ -23,14 +29,19 @@ export const postgresFunctions: Functions = {
   // Seconds since 1970 are the same for a column with or without a zone, and in every session.
   timePart(sql, part, seconds) {
     const epoch = `(date_part('epoch', ${sql})${seconds ? ` + ${seconds}` : ""})`;
+    const own = (name: string): string => `date_part('${name}', to_timestamp(${epoch}) AT TIME ZONE 'UTC')`;
     const value =
-      part === "date" ? `floor(${epoch} / 86400)` : `date_part('${part}', to_timestamp(${epoch}) AT TIME ZONE 'UTC')`;
+      part === "date"
+        ? `floor(${epoch} / 86400)`
+        : part === "yearMonth"
+          ? `(${own("year")} * 100 + ${own("month")})`
+          : own(part);
     return `CASE WHEN isfinite(${sql}) THEN ${value}::int END`;
   },
 
   matches(sql, { fields, phrase }, place) {
     const query = `phraseto_tsquery('simple', ${plain(`${sql.bind(phrase.join(" "))}::text`)})`;
-    return `(${fields.map((field) => `${vectorOf(sql.stored(field, place))} @@ ${query}`).join(" OR ")})`;
+    return `(${fields.map((field) => `${vectorOf(sql.stored(field, place))} @@ ${query}`).join(" OR ")}) AND ${ALONE}`;
   },
 
   comparable: (binder, sql, phrase) => [`lower(${sql})`, `lower(${binder.bind(phrase.join(" "))}::text)`],

@@ -11,7 +11,7 @@ export function searchTablesOf({ table, id }: Resource): { texts: string; keys?:
 
 const TYPES: Readonly<Record<string, string>> = { number: "'integer', 'real'", boolean: "'true', 'false'" };
 
-const FORMATS = { year: "%Y", month: "%m", day: "%d" };
+const FORMATS = { year: "%Y", month: "%m", day: "%d", yearMonth: "%Y%m" };
 
 const HALF = 2n ** 32n;
 
@@ -27,6 +27,8 @@ export const sqliteFunctions: Functions = {
   instant: (time) => `'${dateText(time)}'`,
 
   timePart(sql, part, seconds) {
+    // Digits are cut from the text in a fraction of the time that it takes to parse it.
+    if (part === "yearMonth" && !seconds) return `CAST(replace(substr(${sql}, 1, 7), '-', '') AS INTEGER)`;
     const time = seconds ? `${sql}, ${seconds} || ' seconds'` : sql;
     return `CAST(${part === "date" ? `julianday(date(${time})) - 2440587.5` : `strftime('${FORMATS[part]}', ${time})`} AS INTEGER)`;
   },
