@@ -34,7 +34,7 @@ export type { Api } from "./server/builder/api.ts";
 export type { Token } from "./server/builder/auth.ts";
 export type { GuardExtra } from "./server/builder/callbacks.ts";
 export { jsonapi } from "./server/builder/jsonapi.ts";
-export type { ApiOptions, MountOptions } from "./server/builder/options.ts";
+export type { ApiOptions, MountOptions, WireOptions } from "./server/builder/options.ts";
 export { type ApiPlugin, definePlugin, type PluginApi } from "./server/builder/plugins.ts";
 export { softDelete } from "./server/builder/soft-delete.ts";
 export { idempotencyKeys } from "./server/http/idempotency.ts";

@@ -69,7 +69,7 @@ const positions: Record<string, number> = {
  */
 function optionsIn(name: string, args: unknown[]): Query | undefined {
   const [first, second] = args as [(Query & { id?: string })?, Query?];
-  if ((name === "updateMany" && first?.where) || (/^(first|aggregate)$/.test(name) && args.length < 2)) return first;
+  if (name === "updateMany" ? first?.where : !second && /^(first|aggregate)$/.test(name)) return first;
   const position = positions[name] ?? (typeof first === "string" || first?.id ? 2 : 1);
   return (args[position] ??
     ((name === "upsert" && second?.on) || second?.signal instanceof AbortSignal ? second : undefined)) as

@@ -44,12 +44,11 @@ export function decode(types: Types, { data, included = [] }: Document, query: T
       const value = attribute ? fromJson(attribute.shape, attributes?.[name]) : join(data, choice, `${own}.${name}`);
       if (value !== undefined && loadsRecords(choice)) record[name] = value;
       if (choice.count) record._count = { ...(record._count as object), ...(meta && { [name]: meta.count }) };
-      if (choice.aggregate) {
-        // Another path to this record may have measures of its own.
-        const all = fromJson(meta?.kinds, meta?.aggregate) as Fields | undefined;
-        const own = all && { [name]: Object.fromEntries(Object.keys(choice.aggregate).map((key) => [key, all[key]])) };
-        record._aggregate = { ...(record._aggregate as object), ...own };
-      }
+      if (choice.aggregate)
+        record._aggregate = {
+          ...(record._aggregate as object),
+          ...(meta && { [name]: fromJson(meta.kinds, meta.aggregate) }),
+        };
     }
     made.set(place, record);
     return record;

@@ -1,4 +1,4 @@
-import { loadsRecords, spellTerm, type Term } from "../query/aggregate-text.ts";
+import { loadsRecords, type Term } from "../query/aggregate-text.ts";
 import type { Description, RelationshipDescription, TypeDescription } from "../query/description.ts";
 import { pageParams } from "../query/page-params.ts";
 import type { Choice, TypedQuery } from "../query/typed-query.ts";
@@ -61,7 +61,7 @@ export function addSearch(parameters: QueryParameters, types: Types, type: strin
   if (!path) addValue(parameters, "searchText", search);
   const lookup = (owner: string, name: string) =>
     name.includes(":")
-      ? { type: name.split(":")[1] as string, many: false }
+      ? { type: name.split(":")[1] as string }
       : typeIn(types, owner).filters.includes(name)
         ? "filter"
         : typeIn(types, owner).relationships[name];
@@ -81,7 +81,7 @@ export function addTerms(
   terms: Readonly<Record<string, Term>> = {},
 ): void {
   if (!typeIn(types, type).operations.includes("aggregate")) mistake(`${type} has no aggregates.`);
-  for (const [name, term] of Object.entries(terms)) addValue(parameters, `${family}[${name}]`, spellTerm(term));
+  for (const [name, term] of Object.entries(terms)) addValue(parameters, `${family}[${name}]`, stringify(term));
 }
 
 /** Adds all that a query asks for. Fieldsets are by type, so they get the union of all paths and `decode` narrows it. */
@@ -104,7 +104,7 @@ export function addQuery(parameters: QueryParameters, types: Types, type: string
 
 export function queryString(parameters: QueryParameters): string {
   const entries = [...parameters].flatMap(([name, value]) =>
-    value === undefined ? [] : [[name, typeof value === "string" ? value : [...value].join()]],
+    value === undefined ? [] : [[name, value instanceof Set ? [...value].join() : value]],
   );
   return entries.length ? `?${new URLSearchParams(entries)}`.replaceAll("%2C", ",") : "";
 }
@@ -129,13 +129,8 @@ export function linkage(types: Types, owner: string, name: string, value: unknow
     link.types && value !== null
       ? (((value as Fields).type as string) ?? mistake(`A reference in "${name}" needs its type.`))
       : link.type;
-  return {
-    data: Array.isArray(value)
-      ? value.map((each) => identifier(type, each))
-      : value === null
-        ? value
-        : identifier(type, value),
-  };
+  const identify = (reference: unknown) => identifier(type, reference);
+  return { data: Array.isArray(value) ? value.map(identify) : value === null ? value : identify(value) };
 }
 
 /** The document for the flat input of a write. `null` and `[]` are sent; `undefined` is left out. */

@@ -1,4 +1,3 @@
-import { conditionsIn } from "../query/aggregate-text.ts";
 import type { Description } from "../query/description.ts";
 import type { TypedAggregate } from "../query/typed-query.ts";
 import { fromJson, type Shape, toJson } from "../schema/shape.ts";
@@ -88,11 +87,10 @@ export function runMethod(
     first: async (query?: Query) =>
       ((await one("GET", path, { ...query, page: { size: 1 } }, type)) as unknown[])[0] ?? null,
     async aggregate({ by, select, having, limit, ...query }: TypedAggregate) {
-      if (!Object.keys({ ...by, ...select }).length) mistake("An aggregate needs something to group by or to measure.");
       addSearch(parameters, types, type, query);
       addTerms(parameters, types, type, "groupBy", by);
       addTerms(parameters, types, type, "groupMeasure", select);
-      for (const [key, op, value] of conditionsIn(having)) addValue(parameters, `groupFilter[${key}][${op}]`, value);
+      addValue(parameters, "groupFilter", stringify({ ...having }));
       addValue(parameters, "groupLimit", limit);
       const { meta = {} } = await request("GET", path, query);
       return (meta.groups as unknown[]).map((group) => fromJson(meta.kinds as Shape, group));

@@ -96,8 +96,8 @@ export function transport(root: string, defaults: TransportOptions): Send {
     const key = method !== "GET" && (idempotencyKey === true ? crypto.randomUUID() : idempotencyKey);
     const [at, search] = path.split("?");
     const whole = `${root}/${path}`;
-    // For messages.
-    const url = whole.length > 200 ? `${whole.slice(0, 200)}…` : whole;
+    // For messages, which a long query would drown.
+    const url = whole.slice(0, 200);
     let isQuery = asked === "READ" && whole.length > LONGEST_URL;
     const mediaType = `application/vnd.api+json${suffix}`;
     const body = given instanceof FormData ? given : given && stringify(given);
@@ -138,7 +138,7 @@ export function transport(root: string, defaults: TransportOptions): Send {
       }
       // Where there is an HTTP cache, a 304 never gets here. Without one there is nothing to show for it, so ask outright.
       if (response.status === 304 && !unconditional) return attempt(true);
-      if (asked === "READ" && search && !isQuery && [414, 431].includes(response.status)) {
+      if (asked === "READ" && !isQuery && [414, 431].includes(response.status)) {
         isQuery = true;
         return attempt(unconditional);
       }

@@ -38,6 +38,7 @@ export interface ActionCall {
 export type ActionResult =
   | { readonly kind: "nothing" }
   | { readonly kind: "value"; readonly value: unknown }
+  | { readonly kind: "response"; readonly response: Response }
   | { readonly kind: "records"; readonly selection?: Selection; readonly data: Loaded | Loaded[] | null };
 
 const MAX_UNKNOWN = 100;
@@ -163,6 +164,7 @@ export async function runAction<Answer>(
       item = { id: row.id, record: storedRecord(resource, row) };
     }
     const result = await action.run({ ...(await toolsFor(session, resource)), ...args, ...item });
+    if (result instanceof Response) return answer({ kind: "response", response: result });
     const isValue = action.output || result === undefined;
     return answer(isValue ? readOutput(action, result) : await readRecords(session, action, call, result));
   };

@@ -56,6 +56,7 @@ function readReference(reference: unknown): string {
 }
 
 function returnedBy(result: ActionResult): unknown {
+  if (result.kind === "response") return result.response;
   if (result.kind !== "records") return result.kind === "value" ? result.value : undefined;
   const { selection, data } = result;
   return !selection || !data ? data : Array.isArray(data) ? toRecords(selection, data) : toRecord(selection, data);

@@ -44,6 +44,9 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
+export const readText = async (request: Request, limits: Limits): Promise<string> =>
+  decode(await readBytes(request, limits, "bodyBytes"));
+
 /** The JSON of a body. `whenEmpty` is the value of an empty one, where that is allowed. */
 export async function readJson(request: Request, limits: Limits, whenEmpty?: object): Promise<unknown> {
   const bytes = await readBytes(request, limits, "bodyBytes");

@@ -88,6 +88,25 @@ function readLinkage(link: Linking | undefined, data: unknown, pointer: string, 
       : read(data, pointer);
 }
 
+/**
+ * Graphiti's clients say with `method` what to do with each member, and list only those that change. Read as linkage,
+ * that would keep what they remove and remove what they keep. Naming a target, and no more, means the same in both.
+ */
+function refuseSideposting(document: unknown, data: unknown, pointer: string, isUpdate: boolean): void {
+  for (const [at, identifier] of [data].flat().entries()) {
+    const { method, type, id } = Object(identifier);
+    if (typeof method !== "string") continue;
+    const changes = [Object(document).included]
+      .flat()
+      .some((each) => each?.type === type && each.id === id && (each.attributes || each.relationships));
+    if (method === "update" && !changes && !(isUpdate && Array.isArray(data))) continue;
+    malformed(
+      'Sideposting is not supported. Send the whole linkage without "method", use the relationship\'s own route, or use atomic operations.',
+      `${pointer}${Array.isArray(data) ? `/${at}` : ""}/method`,
+    );
+  }
+}
+
 /** JSON:API says to ignore members whose name starts with "@". */
 function membersOf(object: Record<string, unknown>, name: "attributes" | "relationships"): Record<string, unknown> {
   const members = object[name] ?? {};
@@ -121,6 +140,7 @@ export function readResourceDocument(
     // A record that is sent back as it was fetched has relationships with links alone. They change nothing.
     if (link && isObject(object) && object.data === undefined && object.links !== undefined) continue;
     const pointer = `/data/relationships/${link ? name : pointerStep(name)}`;
+    refuseSideposting(document, dataOf(object, pointer), `${pointer}/data`, addressed !== undefined);
     relationships[name] = readLinkage(link, dataOf(object, pointer), `${pointer}/data`, lids);
   }
   return { id, lid: identity.lid, attributes: membersOf(data, "attributes"), relationships };

@@ -2,13 +2,13 @@ import { type FilterReader, findFilterField } from "../query/conditions.ts";
 import { refusal } from "../query/errors.ts";
 import { and, type Filter } from "../query/filter.ts";
 import { operators } from "../query/operators.ts";
-import type { QueryScope } from "../query/scope.ts";
+import { type QueryScope, withoutOwnType } from "../query/scope.ts";
+import { quantifiers } from "../query/value-reader.ts";
 import { branchesOf, isLinking, type Resource } from "../schema/graph.ts";
 import { parseJson } from "./json.ts";
 import type { Parameter } from "./parameters.ts";
 
 const listOperators = ["in", "notin", "between"].map((name) => operators.get(name));
-const quantifiers = ["any", "has", "all", "none"];
 
 /** In `filter[group][name][eq]`, the last key is an operator unless it can be a field of what precedes it. */
 function splitOperator(
@@ -16,9 +16,14 @@ function splitOperator(
   resource: Resource,
   keys: readonly string[],
 ): { path: string[]; op?: string } {
-  const path = keys.flatMap((key) => key.split("."));
+  const path = [
+    ...withoutOwnType(
+      resource,
+      keys.flatMap((key) => key.split(".")),
+    ),
+  ];
   const last = keys.at(-1) ?? "";
-  if (keys.length < 2 || last.includes(".")) return { path };
+  if (keys.length < 2 || path.length < 2 || last.includes(".")) return { path };
   let owners = [resource];
   for (const name of path.slice(0, -1)) {
     const fields = owners.map((owner) => findFilterField(owner, name));

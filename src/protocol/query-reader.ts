@@ -14,6 +14,7 @@ import {
   readIncludeLimit,
   type Selection,
   selectableField,
+  withLinkage,
 } from "../query/selection.ts";
 import { readSort } from "../query/sort.ts";
 import {
@@ -81,7 +82,7 @@ export class QueryReader {
 
   aggregate(resource: Resource): AggregateRequest {
     return {
-      ...this.aggregates.read(resource, aggregateText(this.parameters)),
+      ...this.aggregates.read(resource, aggregateText(this.parameters, this.scope.limits)),
       where: this.filter(resource),
       search: this.search(resource),
     };
@@ -119,7 +120,7 @@ export class QueryReader {
 
   selection(resource: Resource, pathFor?: PathFor): Selection {
     const own = [...this.parameters.filter(({ family }) => selecting.includes(family as Family)), ...this.measuring];
-    if (own.length === 0) return defaultSelection(resource);
+    if (own.length === 0 && !this.scope.vocabulary.alwaysLinks) return defaultSelection(resource);
     // Filters hold a caller's values, and a named sort can depend on who is asking, so those are not kept.
     const varies = ({ family }: Parameter): boolean =>
       family === "includeFilter" || (family === "includeSort" && this.scope.vocabulary.sorts.size > 0);
@@ -164,7 +165,7 @@ export class QueryReader {
         edges,
         Map.groupBy(shapes, ({ keys }) => pathFor(keys[0] ?? "") as string),
       );
-    return root;
+    return this.scope.vocabulary.alwaysLinks ? withLinkage(root) : root;
   }
 
   /** A document has one object for each relationship of a resource, so a name has one meaning there on every path. */
@@ -177,7 +178,7 @@ export class QueryReader {
       for (const edge of edges.get(path) ?? []) {
         edge.measures = this.aggregates.measures(
           edge.relationship.target,
-          termsIn(parameters),
+          termsIn(parameters, this.scope.limits),
           `withAggregate[${given}]`,
         );
         for (const { name, keys, value } of parameters) {

@@ -19,7 +19,7 @@ function revisitedIn(root: Selection): Set<Resource> {
   const [seen, again] = [new Set<Resource>(), new Set<Resource>()];
   function visit({ resource, includes }: Selection): void {
     (seen.has(resource) ? again : seen).add(resource);
-    for (const { selection } of includes) if (selection) visit(selection);
+    for (const { selection, isLinkage } of includes) if (selection && !isLinkage) visit(selection);
   }
   visit(root);
   return again;
@@ -35,8 +35,8 @@ class Collector {
   add(selection: Selection, items: readonly Loaded[]): void {
     if (this.revisited.has(selection.resource)) this.merge(selection, items);
     else for (const item of items) this.entries.push({ selection, item });
-    for (const { relationship, selection: inner } of selection.includes) {
-      if (!inner) continue;
+    for (const { relationship, selection: inner, isLinkage } of selection.includes) {
+      if (!inner || isLinkage) continue;
       const children: Loaded[] = [];
       for (const { related } of items) {
         const own = related?.[relationship.name];

@@ -1,5 +1,5 @@
 import { refusal, type Source } from "../query/errors.ts";
-import { isLinking, type Linking, type Relationship, type Resource } from "../schema/graph.ts";
+import { isLinking, type Linking, pathsOf, type Relationship, type Resource } from "../schema/graph.ts";
 import { camelCase, quote, suggest } from "../schema/names.ts";
 
 /** What a path addresses. */
@@ -33,12 +33,15 @@ export type ActionLookup = (resource: Resource, name: string) => "item" | "colle
 /** Resolves paths below an API's root. */
 export class Router {
   private readonly byPath: ReadonlyMap<string, Resource>;
+  /** The most segments that the path of a resource has. */
+  private readonly longest: number;
 
   constructor(
     resources: Iterable<Resource>,
     private readonly actionOn: ActionLookup,
   ) {
-    this.byPath = new Map(Array.from(resources, (resource) => [resource.path, resource]));
+    this.byPath = new Map([...resources].flatMap((resource) => pathsOf(resource).map((path) => [path, resource])));
+    this.longest = Math.max(...[...this.byPath.keys()].map((path) => path.split("/").length));
   }
 
   /** `path` has no slash at either end, and is still percent-encoded, so an id may hold a slash. */
@@ -51,6 +54,10 @@ export class Router {
       if (path.includes("%")) segments = segments.map(decodeURIComponent);
     } catch {
       missing(" The path is not percent-encoded UTF-8.");
+    }
+    for (let length = this.longest; length > 1; length--) {
+      const start = segments.slice(0, length).join("/");
+      if (this.byPath.has(start)) segments = [start, ...segments.slice(length)];
     }
     const [first = "", id, name, last] = segments;
     const resource = this.byPath.get(first) ?? missing(suggest(first, this.byPath.keys()));

@@ -7,14 +7,13 @@ import {
   type Polymorphic,
   type Relationship,
   type Resource,
+  type StoredField,
 } from "../schema/graph.ts";
-import { quote, snakeCase, suggest } from "../schema/names.ts";
+import { quote, snakeCase } from "../schema/names.ts";
 import { isObject } from "../schema/shape.ts";
-import { validateLoosely } from "../schema/validate.ts";
-import { isScalar, type ValueType } from "../schema/value-type.ts";
-import { refusal, type Source } from "./errors.ts";
+import { isScalar } from "../schema/value-type.ts";
 import { and, eligible, type Filter, fieldValue, not, type Operand, or, present, some, typeOf } from "./filter.ts";
-import { hasKey, inJsonForm, readKey } from "./json-keys.ts";
+import { hasKey } from "./json-keys.ts";
 import { enforce } from "./limits.ts";
 import { fieldComparisons, operators } from "./operators.ts";
 import {
@@ -23,29 +22,14 @@ import {
   findRelationship,
   type NamedFilter,
   namesFor,
-  type QueryScope,
   trustedScope,
   unknownName,
+  withoutOwnType,
 } from "./scope.ts";
 import { Sql } from "./sql.ts";
+import { quantifiers, type Test, ValueReader } from "./value-reader.ts";
 import { type Lookup, whereToCondition } from "./where.ts";
 
-/** A condition on one name. Without `op`, it is the simple form `filter[name]=value`. */
-export interface Test {
-  readonly op?: string;
-  readonly val?: unknown;
-  readonly fromText: boolean;
-}
-
-/** What an operator is applied to, with its name for messages. */
-interface Subject {
-  readonly operand: Operand;
-  readonly type: ValueType;
-  readonly label: string;
-  readonly isLink?: boolean;
-}
-
-const quantifiers = ["any", "has", "all", "none"];
 const numeric = ["integer", "number", "decimal", "bigint"];
 
 /** A field, or a `belongsTo` by the spelling `group_id`. */
@@ -68,15 +52,11 @@ const related = (link: Relationship, filter: Filter): Filter => some(link, and(e
 const through = (link: Relationship, filter: Filter): Filter =>
   !link.many && holdsForNull(filter) ? not(related(link, not(filter))) : related(link, filter);
 
+const fieldAt = (operand: Operand): StoredField | undefined =>
+  "operand" in operand ? fieldAt(operand.operand) : operand.kind === "field" ? operand.field : undefined;
+
 /** Reads the filters of one request, in any of their forms, and counts them against the limits together. */
-export class FilterReader {
-  private nodes = 0;
-
-  /** Where the filter being read stands, for errors. */
-  source: Source;
-
-  constructor(private readonly scope: QueryScope) {}
-
+export class FilterReader extends ValueReader {
   /** Reads a typed `where`. */
   where(resource: Resource, where: unknown): Filter {
     const lookup: Lookup<Resource> = (owner, name) => {
@@ -109,7 +89,12 @@ export class FilterReader {
       );
     }
     if (typeof field === "string") return this.twoFields(resource, name, op, field, depth);
-    return this.path(resource, name.includes(".") ? name.split(".") : [name], { op, val, fromText: false }, depth);
+    return this.path(
+      resource,
+      name.includes(".") ? withoutOwnType(resource, name.split(".")) : [name],
+      { op, val, fromText: false },
+      depth,
+    );
   }
 
   /** Reads a condition on the name at the end of a path of relationships. */
@@ -117,7 +102,7 @@ export class FilterReader {
     const name = names[0] ?? "";
     const rest = names.slice(1);
     this.spend(1, depth);
-    const named = rest.length === 0 ? this.namedFilter(resource, name) : undefined;
+    const named = rest.length === 0 ? this.namedFilter(resource, name, test) : undefined;
     if (named) {
       if ((test.op ?? "eq") !== "eq") this.refuse(`The filter "${name}" takes a value, and no operator.`);
       const value = this.argument(named.value, test, name);
@@ -161,21 +146,11 @@ export class FilterReader {
     return { kind: "through", relationship, where: eligible(relationship), operand };
   }
 
-  private key(field: Attribute, path: readonly string[], depth: number): ReturnType<typeof readKey> {
-    this.spend(path.length, depth + path.length);
-    return readKey(this.scope, field, path, (detail) => this.refuse(detail));
-  }
-
-  private onKey(field: Attribute, path: readonly string[], test: Test, depth: number): Filter {
-    const { operand, type } = this.key(field, path, depth);
-    const isList = Array.isArray(test.val) || (type.kind !== "string" && test.val !== "");
-    const label = [fieldLabel(field), ...path].join(".");
-    return inJsonForm(this.apply(test.op ?? (isList ? "in" : "eq"), { operand, type, label }, test, depth), type);
-  }
-
-  private namedFilter({ type }: Resource, name: string): NamedFilter | undefined {
+  /** One that has the name of a field is only for a client's `filter[name]=value`, so that no rule changes its meaning. */
+  private namedFilter({ type, fields }: Resource, name: string, test?: Test): NamedFilter | undefined {
     const { filters } = this.scope.vocabulary;
-    return filters.size > 0 ? filters.get(`${type}.${name}`) : undefined;
+    const isField = fields.has(name) && !(test?.fromText && test.op === undefined);
+    return filters.size > 0 && !isField ? filters.get(`${type}.${name}`) : undefined;
   }
 
   private each(resource: Resource, nodes: readonly unknown[], depth: number): Filter[] {
@@ -230,52 +205,12 @@ export class FilterReader {
     return test.op === "none" ? not(related(link, inner)) : related(link, inner);
   }
 
-  private onValue(field: Attribute | IdField, test: Test, depth: number, subject: Field | IdField = field): Filter {
-    const { comparedAs } = field.value;
-    const isForJson =
-      test.op === "jsonb_contains" || this.scope.vocabulary.operators.get(test.op ?? "")?.kinds.includes("json");
-    const type = comparedAs && !isForJson ? comparedAs : field.value;
-    const commasAreText = type.kind === "string" && field.kind === "attribute" && !field.commaSeparated;
-    const listed = Array.isArray(test.val) || (!commasAreText && type.kind !== "json" && test.val !== "");
-    const op = test.op ?? (listed ? "in" : "eq");
-    const { operators: customs } = this.scope.vocabulary;
-    const custom = customs.get(op);
-    if (custom?.kinds.some((kind) => kind === type.kind) && field.kind === "attribute") {
-      const value = this.argument(custom.value, test, op);
-      const result = custom.build({ value, column: new Sql([{ field }]), context: this.scope.context });
-      return this.built(field.resource, result instanceof Sql ? result : { [field.name]: result });
-    }
-    const val =
-      test.op === undefined && "commaSeparated" in field && field.commaSeparated ? String(test.val) : test.val;
-    const value = { operand: fieldValue(field), type, label: fieldLabel(subject), isLink: subject !== field };
-    return this.apply(op, value, val === test.val ? test : { ...test, val }, depth);
-  }
-
-  /** Applies a built-in operator. */
-  private apply(op: string, { operand, type, label, isLink }: Subject, test: Test, depth: number): Filter {
-    const [operator, { operators: customs }] = [operators.get(op), this.scope.vocabulary];
-    if (!operator?.fits(type)) {
-      const isKnown = operator || customs.has(op);
-      const fitting = [...operators].filter(([, each]) => each.fits(type)).map(([name]) => name);
-      const hint = suggest(op, isKnown ? [] : [...(isLink ? quantifiers : []), ...fitting, ...customs.keys()]);
-      return this.refuse(`The operator ${quote(op)} ${isKnown ? `does not apply to ${label}` : "is unknown"}.${hint}`);
-    }
-    return operator.build({
-      operand,
-      type,
-      input: test.val,
-      fromText: test.fromText,
-      refuse: (message) => this.refuse(`The value for ${label} ${message}.`),
-      check: (limit, amount) => enforce(this.scope.limits, limit, amount, this.source),
-      spend: (nodes, below) => this.spend(nodes, depth + below),
-    });
-  }
-
   private twoFields(resource: Resource, name: string, op: string, otherName: string, depth: number): Filter {
     const comparison =
       fieldComparisons.get(op) ?? this.refuse(`Two fields compare by eq, ne, lt, le, gt or ge, not ${quote(op)}.`);
     const operand = this.operand(resource, name.split("."), depth);
     const other = this.operand(resource, otherName.split("."), depth);
+    for (const side of [operand, other]) this.demandOperator(fieldAt(side), op);
     const [left, right] = [typeOf(operand), typeOf(other)];
     const alike = left.kind === right.kind || (numeric.includes(left.kind) && numeric.includes(right.kind));
     if (!alike || left.parts || !isScalar(left) || !operators.get(op)?.fits(left)) {
@@ -286,29 +221,11 @@ export class FilterReader {
     return comparison === "eq" ? equal : not(equal);
   }
 
-  private argument(type: ValueType, test: Test, name: string): unknown {
-    const result = validateLoosely(type, test.val);
-    if (result.faults)
-      return this.refuse(`The value for "${name}"${result.faults[0]?.path} ${result.faults[0]?.message}.`);
-    if (Array.isArray(result.value)) enforce(this.scope.limits, "filterValues", result.value.length, this.source);
-    return result.value;
-  }
-
   /** What a named filter or a custom operator returned. */
-  private built(resource: Resource, result: unknown): Filter {
+  protected built(resource: Resource, result: unknown): Filter {
     if (result instanceof Sql) return { kind: "sql", sql: result };
     const reader = new FilterReader(trustedScope(this.scope));
     reader.source = this.source;
     return reader.where(resource, result);
-  }
-
-  private spend(nodes: number, depth: number): void {
-    this.nodes += nodes;
-    enforce(this.scope.limits, "filterNodes", this.nodes, this.source);
-    enforce(this.scope.limits, "filterDepth", depth, this.source);
-  }
-
-  private refuse(detail: string): never {
-    throw refusal("invalid_filter", detail, this.source);
   }
 }

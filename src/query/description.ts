@@ -17,6 +17,8 @@ export interface AttributeDescription {
   /** Set on the attribute whose value `If-Match` takes. */
   version?: true | "required";
   filterable: boolean;
+  /** Present if clients may filter by only these. */
+  operators?: readonly string[];
   sortable: boolean;
   description?: string;
 }

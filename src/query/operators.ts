@@ -6,7 +6,9 @@ import { toJson } from "../schema/shape.ts";
 import { t } from "../schema/t.ts";
 import { validate } from "../schema/validate.ts";
 import { isScalar, type ValueKind, type ValueType, valueType } from "../schema/value-type.ts";
+import { derivedValue, integerType } from "./derived.ts";
 import {
+  ALL,
   and,
   type Comparison,
   compare,
@@ -97,12 +99,7 @@ function equals(use: Application): Filter {
 
 function is(use: Application): Filter {
   if (use.input === null || spellsNull(use.input)) return not(present(use.operand));
-  const value = use.type.kind === "boolean" ? readLoosely(booleanType, use.input) : undefined;
-  return compare(
-    use.operand,
-    "eq",
-    value ?? use.refuse(`must be null${use.type.kind === "boolean" ? ", true or false" : ""}`),
-  );
+  return isScalar(use.type) ? compare(use.operand, "eq", scalar(use, use.input)) : use.refuse("must be null");
 }
 
 function between(use: Application): Filter {
@@ -215,6 +212,32 @@ for (const [name, opposite] of Object.entries(negative)) {
   operators.set(name, { fits, build: (use) => not(build(use)) });
 }
 for (const [alias, name] of Object.entries(aliases)) operators.set(alias, operators.get(name) as Operator);
+
+/** A year is a range, which an index can answer on any store. */
+function inYear(use: Application, year: number): Filter {
+  const start = (of: number): Date => new Date(new Date(0).setUTCFullYear(of));
+  return and(compare(use.operand, "ge", start(year)), year < 9999 ? compare(use.operand, "lt", start(year + 1)) : ALL);
+}
+
+const partOfTime = (part: "year" | "month" | "day", most: number): Operator => ({
+  fits: ({ kind }) => kind === "dateTime" || kind === "date",
+  build(use) {
+    const [{ operand }, value] = [use, readLoosely(integerType, use.input) as number | undefined];
+    if (!value || value < 1 || value > most)
+      return use.refuse(`must be a ${part} from 1 to ${most}, not ${quote(use.input)}`);
+    if (part === "year") return inYear(use, value);
+    if (operand.kind !== "field" || operand.field.kind !== "attribute")
+      return use.refuse(`cannot be a ${part} inside JSON`);
+    return compare(derivedValue({ kind: "time", field: operand.field, part }), "eq", value);
+  },
+});
+
+/** In UTC. They came after the first release, so an API's own operator of such a name takes its place everywhere. */
+export const timeOperators: ReadonlyMap<string, Operator> = new Map([
+  ["year", partOfTime("year", 9999)],
+  ["month", partOfTime("month", 12)],
+  ["day", partOfTime("day", 31)],
+]);
 
 /** The comparisons that two fields can stand in, by every name. */
 export const fieldComparisons = new Map<unknown, Comparison | "ne">([

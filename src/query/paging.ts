@@ -1,6 +1,7 @@
+import type { Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { refusal } from "./errors.ts";
-import { type Limits, overLimit } from "./limits.ts";
+import { type Limits, noLimits, overLimit } from "./limits.ts";
 
 /** A stretch of the filtered, sorted list. */
 export interface Range {
@@ -82,7 +83,8 @@ export function pageParameters(
     maxSize: limits.pageSize,
     integer: (name, minimum) => whole(name, minimum, 2 ** 31 - 1),
     size(name) {
-      const size = whole(name, options.unpaged ? 0 : 1, Number.POSITIVE_INFINITY) ?? options.size;
+      const size = whole(name, options.unpaged ? 0 : 1, Number.POSITIVE_INFINITY);
+      if (size === undefined) return options.size;
       if (size <= limits.pageSize) return size || Number.POSITIVE_INFINITY;
       const error = overLimit(limits, "pageSize", { parameter: `page[${name}]` });
       for (const each of error.errors) {
@@ -93,6 +95,26 @@ export function pageParameters(
     },
   };
 }
+
+/** The API's settings for pages, with those that a resource has of its own. */
+export function settingsFor(
+  { pageSize, maxPageSize, unpaged }: PageSizes,
+  options: PagingOptions,
+  limits: Limits,
+): [PagingOptions, Limits] {
+  if (pageSize === undefined && maxPageSize === undefined && unpaged === undefined) return [options, limits];
+  // Server code has no limits.
+  const most =
+    limits === noLimits
+      ? limits.pageSize
+      : (maxPageSize ?? Math.max(limits.pageSize, Number.isFinite(pageSize) ? Number(pageSize) : 0));
+  return [
+    { ...options, size: pageSize ?? Math.min(options.size, most), unpaged: unpaged ?? options.unpaged },
+    { ...limits, pageSize: most },
+  ];
+}
+
+export type PageSizes = Pick<Resource, "pageSize" | "maxPageSize" | "unpaged">;
 
 /** The strategy that knows all the given parameters; the preferred one where several do. */
 export function choosePaging(

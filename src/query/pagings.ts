@@ -27,7 +27,7 @@ async function offsetPage<Item>(
 /** Only numbered pages can turn paging off. */
 function boundedSize(request: PageRequest<unknown>, name: string): number {
   const size = request.size(name);
-  return Number.isFinite(size) ? size : (request.integer(name, 1) as number);
+  return Number.isFinite(size) ? size : (request.integer(name, 1) ?? request.maxSize);
 }
 
 const numbered: Paging = {

@@ -31,6 +31,8 @@ export interface Vocabulary {
   readonly filters: Map<string, NamedFilter>;
   readonly sorts: Map<string, NamedSort>;
   readonly pagings: Map<string, Paging>;
+  /** Whether a document has the linkage of every relationship, and not only of those that it includes. */
+  alwaysLinks?: boolean;
   /** Whether what serves a resource cannot answer some kind of question. */
   readonly lacks?: (resource: Resource, feature: "derivedValues" | "aggregates") => boolean;
 }
@@ -47,11 +49,11 @@ export interface QueryScope {
 export const trustedScope = (scope: QueryScope): QueryScope =>
   scope.trusted ? scope : { vocabulary: scope.vocabulary, context: scope.context, limits: noLimits, trusted: true };
 
-/** The names that a resource has in a vocabulary's named filters or sorts. */
+/** The names that a resource has in a vocabulary's named filters or sorts, besides those of its fields. */
 export const namesFor = (resource: Resource, named: ReadonlyMap<string, unknown>): string[] =>
-  [...named.keys()].flatMap((key) =>
-    key.startsWith(`${resource.type}.`) ? [key.slice(resource.type.length + 1)] : [],
-  );
+  [...named.keys()]
+    .flatMap((key) => (key.startsWith(`${resource.type}.`) ? [key.slice(resource.type.length + 1)] : []))
+    .filter((name) => !resource.fields.has(name));
 
 /** A field that a query names. `subject:issue` is the polymorphic `subject`, where its target is an issue. */
 export function findField(resource: Resource, name: string): Field | IdField | undefined {
@@ -61,6 +63,10 @@ export function findField(resource: Resource, name: string): Field | IdField | u
     resource.families?.flatMap(({ branches }) => branches).find((each) => each.name === name)
   );
 }
+
+/** A path may start with the name of its own type, unless a field has that. */
+export const withoutOwnType = (resource: Resource, path: readonly string[]): readonly string[] =>
+  path.length > 1 && path[0] === resource.type && !resource.fields.has(resource.type) ? path.slice(1) : path;
 
 const branchNames = ({ families = [] }: Resource, name: string): string[] =>
   name.includes(":") ? families.flatMap(({ branches }) => branches.map((branch) => branch.name)) : [];

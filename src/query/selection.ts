@@ -1,6 +1,8 @@
 import {
+  branchesOf,
   type Field,
   fieldLabel,
+  isLinking,
   isReadable,
   type Linking,
   type Relationship,
@@ -10,6 +12,7 @@ import {
 import type { NamedMeasure, Output } from "./aggregate-reader.ts";
 import { refusal, type Source } from "./errors.ts";
 import type { Filter, SortTerm } from "./filter.ts";
+import type { PageSizes } from "./paging.ts";
 import { unknownName } from "./scope.ts";
 import type { Search } from "./search.ts";
 
@@ -27,6 +30,8 @@ export interface Include {
   readonly relationship: Relationship;
   /** Absent if the relationship is only counted. */
   selection?: Selection;
+  /** The request did not ask for it. It is loaded only for its linkage, and left out where it would be refused. */
+  isLinkage?: boolean;
   count?: boolean;
   measures?: readonly NamedMeasure[];
   where?: Filter;
@@ -44,6 +49,8 @@ export interface ListQuery {
   readonly search?: Search;
   /** True if nobody will look at the length of the whole list. */
   readonly uncounted?: boolean;
+  /** In place of the resource's own. */
+  readonly sizes?: PageSizes;
 }
 
 /** A record with what was selected for it. The row has no value for a field that the caller may not read. */
@@ -68,6 +75,29 @@ export function defaultSelection(resource: Resource): Selection {
     defaults.set(resource, selection);
   }
   return selection;
+}
+
+/** The same, with the linkage of each of its relationships, and of those of what it includes. */
+export function withLinkage(selection: Selection): Selection {
+  const asked = selection.includes.map((include) => ({
+    ...include,
+    selection: include.selection && withLinkage(include.selection),
+  }));
+  const links = selection.fields.filter(isLinking).flatMap(branchesOf);
+  const linkage = (relationship: Relationship): Include => ({
+    relationship,
+    selection: emptySelection(relationship.target),
+    isLinkage: true,
+  });
+  return {
+    ...selection,
+    includes: [
+      ...asked.map((include) =>
+        include.selection || include.where ? include : { ...include, ...linkage(include.relationship) },
+      ),
+      ...links.filter((link) => !asked.some(({ relationship }) => relationship === link)).map(linkage),
+    ],
+  };
 }
 
 /** The type and id alone. */

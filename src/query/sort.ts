@@ -12,7 +12,7 @@ import { refusal, type Source } from "./errors.ts";
 import { ALL, compare, fieldValue, type Operand, type SortTerm } from "./filter.ts";
 import { readKey } from "./json-keys.ts";
 import { enforce } from "./limits.ts";
-import { columnsOf, findField, namesFor, type QueryScope, trustedScope, unknownName } from "./scope.ts";
+import { columnsOf, findField, namesFor, type QueryScope, trustedScope, unknownName, withoutOwnType } from "./scope.ts";
 
 const ascending = (operand: Operand): SortTerm[] => [{ operand, descending: false }];
 
@@ -70,7 +70,7 @@ export function readSort(scope: QueryScope, resource: Resource, keys: readonly s
   return keys.flatMap((key) => {
     const path = key.replace(/^[-+]/, "").split(".");
     enforce(scope.limits, "includeDepth", path.length - 1, source);
-    const terms = readPath(scope, resource, path, source);
+    const terms = readPath(scope, resource, withoutOwnType(resource, path), source);
     return key.startsWith("-") ? reversed(terms) : terms;
   });
 }

@@ -12,7 +12,7 @@ export type Condition =
 export type Lookup<Type> = (
   type: Type,
   name: string,
-) => { type: Type; many: boolean; types?: unknown } | "filter" | undefined;
+) => { type: Type; many?: boolean; types?: unknown } | "filter" | undefined;
 
 const quantifiers: Record<string, string> = { some: "any", every: "all", none: "none" };
 

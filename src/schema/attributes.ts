@@ -150,6 +150,8 @@ export function buildAttribute(resource: Resource, { name, schema, options }: At
     immutable: options.immutable ?? false,
     commaSeparated: options.commaSeparated ?? false,
     filterable: value.kind !== "bytes" && (options.filterable ?? !writeOnly),
+    operators: options.operators,
+    defaultOperator: options.defaultOperator,
     keysSortable: value.kind === "json" && (options.sortable ?? options.filterable ?? !writeOnly),
     sortable: isScalar(value.comparedAs ?? value) && value.kind !== "bytes" && (options.sortable ?? !writeOnly),
   };

@@ -48,6 +48,8 @@ export interface Attribute extends Stored, Queryable {
   readonly writeOnly: boolean;
   readonly immutable: boolean;
   readonly commaSeparated: boolean;
+  readonly operators?: readonly string[];
+  readonly defaultOperator?: string;
   /** For JSON: clients may sort by the keys inside it. */
   readonly keysSortable?: boolean;
   /** The store fills it in where a create has no value. */
@@ -173,8 +175,10 @@ export interface Index {
 /** A resource in a linked schema. */
 export interface Resource {
   readonly type: string;
-  /** The URL segment, without a slash. */
+  /** Below the API's root, with no slash at either end. */
   readonly path: string;
+  /** The paths that lead to it as well. */
+  readonly otherPaths?: readonly string[];
   readonly table: string;
   readonly dbSchema?: string;
   readonly model?: string;
@@ -205,6 +209,9 @@ export interface Resource {
   readonly searchable?: readonly Attribute[];
   readonly defaultSort: readonly string[];
   readonly paging?: string;
+  readonly pageSize?: number;
+  readonly maxPageSize?: number;
+  readonly unpaged?: boolean;
 }
 
 /** A record as stores hold it: values as in code under field names, and each foreign key as a string id. */
@@ -212,6 +219,8 @@ export interface Row {
   id: string;
   [field: string]: unknown;
 }
+
+export const pathsOf = ({ path, otherPaths = [] }: Resource): string[] => [path, ...otherPaths];
 
 export const isRelationship = (field: Field | IdField): field is Relationship => "target" in field;
 

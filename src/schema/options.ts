@@ -1,8 +1,8 @@
 import type { Operation } from "./graph.ts";
 
 export interface ResourceOptions {
-  /** The URL segment. Default: the type's kebab-case plural, such as `media-types`. */
-  path?: string;
+  /** The path below the API's root, or several, of which links use the first. Default: the type's kebab-case plural. */
+  path?: string | readonly string[];
   /** Default: the type in PascalCase. */
   table?: string;
   /** The PostgreSQL schema of the table. */
@@ -26,6 +26,12 @@ export interface ResourceOptions {
   defaultSort?: readonly string[];
   /** The paging of a list that asks for none: `"number"` (default), `"offset"`, `"cursor"` or your own. */
   paging?: "number" | "offset" | "cursor" | (string & {});
+  /** The size of a page that names none. With `Infinity`, such a list is not paged. Default: the API's. */
+  pageSize?: number;
+  /** The largest page. Default: the API's limit `pageSize`. */
+  maxPageSize?: number;
+  /** Whether `page[size]=0` asks for everything. Default: as in the API's `paging`. */
+  unpaged?: boolean;
   /** Keeps the resource out of the API's store and the Prisma schema. It then needs its own store, or handlers. */
   external?: boolean;
 }
@@ -72,6 +78,10 @@ export interface AttributeOptions extends FieldOptions {
   timestamp?: "created" | "updated";
   /** Reads `filter[name]=a,b` as two values. Without it, a comma in a string is text. */
   commaSeparated?: boolean;
+  /** The only operators that clients may filter it by. */
+  operators?: readonly string[];
+  /** The operator of `filter[name]=value`, in place of `eq`. */
+  defaultOperator?: string;
   /** Makes an integer count the record's changes, for `If-Match`. With `"required"`, a write must have that header. */
   version?: true | "required";
   /** Lets a create leave it out, for a default in your Prisma schema or your database, such as `now()`. */
@@ -157,6 +167,9 @@ export const optionNames = {
     "csv",
     "defaultSort",
     "paging",
+    "pageSize",
+    "maxPageSize",
+    "unpaged",
     "external",
   ],
   index: ["name", "where"],
@@ -171,6 +184,8 @@ export const optionNames = {
     "column",
     "timestamp",
     "commaSeparated",
+    "operators",
+    "defaultOperator",
     "version",
     "generated",
     "nativeList",
@@ -192,6 +207,7 @@ export const flagNames: readonly string[] = [
     "bulkDelete",
     "bulkUpdate",
     "upsert",
+    "unpaged",
     "external",
     "generated",
     "readOnly",

@@ -1,9 +1,10 @@
 import { buildAttribute, buildComputed, buildId } from "./attributes.ts";
-import { type Field, fieldLabel, leading, operations, type Resource, storedLabel } from "./graph.ts";
+import { type Field, fieldLabel, leading, operations, pathsOf, type Resource, storedLabel } from "./graph.ts";
 import { linkResources } from "./linking.ts";
-import { defaultPath, isMemberName, pascalCase, quote } from "./names.ts";
+import { isMemberName, pascalCase, quote } from "./names.ts";
 import { flagNames, optionNames } from "./options.ts";
 import { type Declaration, declared } from "./resource.ts";
+import { demandApart, readPageSizes, readPaths } from "./routing.ts";
 import { demand, demandKnown, demandOptions } from "./schema-error.ts";
 import { searchableIn } from "./searchable.ts";
 import type { Graph, LinkFaults, ResourceInfo } from "./types.ts";
@@ -79,11 +80,11 @@ function draftResource({ type, options, id, fields, searchable }: Declaration): 
   demandOptions(options, optionNames.resource, type);
   demandFlags(options, type);
   for (const operation of options.operations ?? []) demandKnown(operation, operations, `an operation, in ${type}`);
-  const path = options.path?.replace(/^\/|\/$/g, "") ?? defaultPath(type);
-  demand(/^[\w~-][\w.~-]*$/.test(path), `The path of ${type} must be one URL segment, such as "${defaultPath(type)}".`);
+  const [path, ...otherPaths] = readPaths(type, options.path);
   const draft = {
     type,
     path,
+    otherPaths,
     table: options.table ?? pascalCase(type),
     dbSchema: options.dbSchema,
     model: options.model,
@@ -98,6 +99,7 @@ function draftResource({ type, options, id, fields, searchable }: Declaration): 
     csv: Boolean(options.csv),
     defaultSort: options.defaultSort ?? [],
     paging: options.paging,
+    ...readPageSizes(type, options),
   } as Partial<Draft> as Draft;
   demand(!draft.bulkDelete || draft.operations.has("delete"), `${type} has bulkDelete without the delete operation.`);
   demand(!draft.bulkUpdate || draft.operations.has("update"), `${type} has bulkUpdate without the update operation.`);
@@ -133,10 +135,9 @@ function checkStorage(resources: readonly Resource[]): void {
     .flatMap((resource) => resource.relationships)
     .filter((link) => link.kind === "manyToMany")
     .filter((link) => link === leading(link));
-  demandDistinct(
-    resources.map(({ path, type }) => [path, type]),
-    "path",
-  );
+  const paths = resources.flatMap((resource) => pathsOf(resource).map((path) => [path, resource.type] as const));
+  demandDistinct(paths, "path");
+  demandApart(paths);
   demandDistinct(
     [
       ...resources.map((resource) => [qualified(resource), resource.type] as const),

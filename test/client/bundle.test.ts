@@ -21,6 +21,7 @@ test("the browser bundle is at most 6,000 bytes, minified and gzipped", () => {
 test("the browser bundle has no server code and no dependency", () => {
   const sources = Object.keys(metafile.inputs).map((path) => relative(projectRoot, resolve(path)));
   expect(sources.filter((path) => !path.startsWith("src/client/")).sort()).toEqual([
+    "src/query/aggregate-text.ts",
     "src/query/api-error.ts",
     "src/query/page-params.ts",
     "src/query/walks.ts",

@@ -274,7 +274,7 @@ describe("operators and values that do not fit", () => {
     ["users", "filter[age][gt]", "null"],
     ["users", "filter[age][between]", "1"],
     ["users", "filter[age][between]", "1,2,3"],
-    ["users", "filter[age][is_]", "17"],
+    ["users", "filter[age][is_]", "old"],
     ["users", "filter[role]", "ADMIN"],
     ["users", "filter[name]", "a%00"],
     ["users", "filter[name][contains]", "%00"],

@@ -109,8 +109,7 @@ describe("a method that a route lacks is 405, with those that it has:", () => {
     ["DELETE /users/1/posts", "GET HEAD POST"],
     ["DELETE /users/1/posts/1", "GET HEAD"],
     ["POST /posts/1/author", "DELETE GET HEAD PATCH"],
-    ["POST /posts/1/relationships/editor", "GET HEAD PATCH"],
-    ["DELETE /posts/2/relationships/editor", "GET HEAD PATCH"],
+    ["PUT /posts/1/relationships/editor", "GET HEAD PATCH"],
     ["PUT /posts/1/relationships/tags", "DELETE GET HEAD PATCH POST"],
     ["GET /operations", "POST"],
   ])("%s", async (line, methods) => {

@@ -1,6 +1,6 @@
 import { Cursors } from "../../query/cursor.ts";
 import { ALL, and, type Filter, type SortTerm, withIds } from "../../query/filter.ts";
-import { choosePaging, type Page, type Paging, pageParameters, type Range } from "../../query/paging.ts";
+import { choosePaging, type Page, type Paging, pageParameters, type Range, settingsFor } from "../../query/paging.ts";
 import { builtInPagings } from "../../query/pagings.ts";
 import { toRecords } from "../../query/records.ts";
 import type { ListQuery, Loaded } from "../../query/selection.ts";
@@ -109,7 +109,10 @@ class Listing {
     const page: Page<FoundRow> =
       paging && search.page
         ? await paging.page({
-            ...pageParameters(search.page, session.runtime.paging, session.limits),
+            ...pageParameters(
+              search.page,
+              ...settingsFor(this.query.sizes ?? resource, session.runtime.paging, session.limits),
+            ),
             find,
             cursor,
             count: async () => (counts ? (found?.total ?? source.count(resource, where)) : undefined),

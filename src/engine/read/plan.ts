@@ -98,6 +98,10 @@ function asBefore(fields: Selection["fields"], columns: Plan["columns"]): Plan["
   return columns;
 }
 
+const canFollow = async ({ access }: Session, link: Relationship): Promise<boolean> =>
+  (await access.field(link, "read")) !== NONE &&
+  (await access.rowsOrNone(link.target, link.many ? "list" : "get")) !== NONE;
+
 async function workOut(session: Session, { resource, fields, includes }: Selection): Promise<Plan> {
   const { access } = session;
   const columns = new Set<Attribute | BelongsTo>();
@@ -125,6 +129,7 @@ async function workOut(session: Session, { resource, fields, includes }: Selecti
   if (resource.version && (await access.field(resource.version, "read")) === ALL) columns.add(resource.version);
   for (const include of includes) {
     const link = include.relationship;
+    if (include.isLinkage && !include.count && !include.measures && !(await canFollow(session, link))) continue;
     const visible = await access.demandField(link, "read");
     if (visible !== ALL) guarded.set(link, visible);
     if (link.kind === "belongsTo") columns.add(link);

@@ -39,7 +39,7 @@ export function splitInput(resource: Resource, flat: unknown): Input {
   if (!isObject(flat)) throw new TypeError(`The data for a ${resource.type} must be an object, not ${quote(flat)}.`);
   const [attributes, relationships]: [Data, Data] = [Object.create(null), Object.create(null)];
   for (const name of Object.keys(flat)) {
-    if (name === "id" || name === "type" || name === "_count") continue;
+    if (name === "id" || name === "type" || name === "_count" || name === "_aggregate") continue;
     const field = memberOf(resource, name);
     (field && isLinking(field) ? relationships : attributes)[name] = flat[name];
   }

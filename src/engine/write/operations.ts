@@ -78,8 +78,13 @@ async function matchingRows(
   return rows;
 }
 
-/** Deletes every row that the caller would list with this filter, or none. */
-export const deleteMany = (outer: Session, resource: Resource, filter: Filter): Promise<void> =>
+/** Deletes every row that the caller would list with this filter, or none. `before` is told which, once they are locked. */
+export const deleteMany = (
+  outer: Session,
+  resource: Resource,
+  filter: Filter,
+  before?: (ids: readonly string[]) => Promise<void>,
+): Promise<void> =>
   foreseeing(outer, resource, "delete", (expecting) =>
     inTransaction(expecting, async (session) => {
       const rows = await matchingRows(
@@ -89,6 +94,7 @@ export const deleteMany = (outer: Session, resource: Resource, filter: Filter): 
         filter,
         await session.access.rows(resource, "delete"),
       );
+      await before?.(idsOf(rows));
       const descent = newDescent(new Tally(session.limits));
       // In a tree, one of the rows may depend on another, and is then destroyed on the way to it.
       const isTree = resource.columns.some((key) => key.kind === "belongsTo" && key.destroys) && destroysAny(resource);

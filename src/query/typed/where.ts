@@ -72,7 +72,12 @@ type BuiltIn<Kind, Value, Names> = [Kind] extends ["boolean" | "enum"]
           (ElementOf<Value> extends Date | string | number | boolean | bigint ? Membership<ElementOf<Value>> : None)
       : "json" extends Kind
         ? Containment<Value>
-        : Equality<Value, Names> & Ordering<NonNullable<Value>, Names>;
+        : Equality<Value, Names> &
+            Ordering<NonNullable<Value>, Names> &
+            ([Kind] extends ["dateTime" | "date"] ? Record<"year" | "month" | "day", number> : None);
+
+/** An API's own operator takes the place of a built-in one of its name. */
+type WithOwn<Given, Own> = [keyof Own & keyof Given] extends [never] ? Given & Own : Omit<Given, keyof Own> & Own;
 
 /** A decimal is a string, but a number is a fair way to write a bound. */
 type Compared<Kind, Value> = [Kind] extends ["decimal"] ? Value | number : Value;
@@ -85,7 +90,10 @@ type Custom<M extends Model, Kind> = {
 type AttributeWhere<M extends Model, T extends string, Name extends string, Kind, Value, Given> =
   | ([Kind] extends ["json" | "array"] ? Value & null : Compared<Kind, Value>)
   | Only<
-      BuiltIn<Kind, Compared<Kind, Value>, FieldName<M, T> | "id" | `${FieldName<M, T>}.${string}`> & Custom<M, Kind>,
+      WithOwn<
+        BuiltIn<Kind, Compared<Kind, Value>, FieldName<M, T> | "id" | `${FieldName<M, T>}.${string}`>,
+        Custom<M, Kind>
+      >,
       Given,
       `is not an operator for the ${Kind & string} field ${T}.${Name}`
     >;

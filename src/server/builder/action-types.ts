@@ -61,22 +61,24 @@ type RecordOf<Type> = [Type] extends [never] ? { type: string; id: string } : { 
 
 /** What an action's function may return. */
 export type ActionReturn<Output, Returns> = Output extends TSchema
-  ? Static<Output>
+  ? Static<Output> | Response
   : // biome-ignore lint/suspicious/noConfusingVoidType: only `void` admits a function that has no return statement.
-    RecordOf<Returns> | readonly RecordOf<Returns>[] | null | undefined | void;
+    RecordOf<Returns> | readonly RecordOf<Returns>[] | Response | null | undefined | void;
 
 type TypeOf<Item, Returns> = [Returns] extends [never] ? (Item extends { type: infer Type } ? Type : never) : Returns;
 
 type Selectable<Returns> = [Returns] extends [never] ? false : true;
 
 /** What callers get for what the function returns. */
-type Outcome<Returned, Returns> = Returned extends readonly (infer Item)[]
-  ? Records<TypeOf<Item, Returns>, "many", Selectable<Returns>>
-  : Returned extends object
-    ? Records<TypeOf<Returned, Returns>, "one", Selectable<Returns>>
-    : Returned extends null
-      ? Records<Returns, null, Selectable<Returns>>
-      : undefined;
+type Outcome<Returned, Returns> = Returned extends Response
+  ? unknown
+  : Returned extends readonly (infer Item)[]
+    ? Records<TypeOf<Item, Returns>, "many", Selectable<Returns>>
+    : Returned extends object
+      ? Records<TypeOf<Returned, Returns>, "one", Selectable<Returns>>
+      : Returned extends null
+        ? Records<Returns, null, Selectable<Returns>>
+        : undefined;
 
 export type ActionOf<T, Name, On, Input, Output, Files, Returns, Returned> = ActionExtra<
   T,

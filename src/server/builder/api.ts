@@ -43,11 +43,13 @@ import type {
   OrNothing,
   Policy,
   PolicyFacts,
+  RequestRewriting,
   ResponseArguments,
+  ResponseRewriting,
   Tools,
   ValidatorArguments,
 } from "./callbacks.ts";
-import type { MountOptions } from "./options.ts";
+import type { MountOptions, WireOptions } from "./options.ts";
 import type { ApiPlugin } from "./plugins.ts";
 
 /** The model for rules. It leaves the facts out, so it stays one type along a chain of policies. */
@@ -185,7 +187,7 @@ export interface Api<in out G extends Graph, in out C, in out F extends string =
     ) => R,
   ): Api<G, C, F, X | ActionOf<T, Name, On, Input, Output, Files, Returns, Awaited<R>>>;
 
-  /** Adds a filter operator for attributes of some kinds. It returns SQL, or built-in operators with their values. */
+  /** Adds a filter operator for attributes of some kinds. It returns SQL, or built-in operators with their values. For clients, it may replace a built-in one. */
   operator<Name extends string, Kind extends AttributeKind, Value extends TSchema>(
     name: Name,
     options: { readonly on: readonly Kind[]; readonly value: Value },
@@ -228,7 +230,7 @@ export interface Api<in out G extends Graph, in out C, in out F extends string =
     paging: Paging<Parameter>,
   ): Api<G, C, F, X | PagingExtra<Parameter>>;
 
-  /** Adds a route below the API's root. It answers with a `Response`, or with an object to send as `meta`. */
+  /** Adds a route below the API's root or below a resource. It answers with a `Response`, or with an object to send as `meta`. */
   route(
     method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE",
     path: string,
@@ -251,6 +253,15 @@ export interface Api<in out G extends Graph, in out C, in out F extends string =
 
   /** Runs for every HTTP response, errors too, before it is sent. */
   afterResponse(hook: (args: ResponseArguments<ContextFor<C, X>>) => unknown): Api<G, C, F, X>;
+
+  /** Sets some of the options of `jsonapi()`. It is for plugins. */
+  options(options: WireOptions): Api<G, C, F, X>;
+
+  /** Runs before a request for records is read, and may change its query and its document. It is for clients that speak a dialect. */
+  rewriteRequest(hook: (args: RequestRewriting) => unknown): Api<G, C, F, X>;
+
+  /** Runs before a response is written, errors too, and may change its status and its document. */
+  rewriteResponse(hook: (args: ResponseRewriting) => unknown): Api<G, C, F, X>;
 
   /** Hears of each operation and each SQL statement as it ends. An event holds no value, id or token. */
   onEvent(listener: (event: ApiEvent, context: ContextFor<C, X>) => unknown): Api<G, C, F, X>;

@@ -1,3 +1,4 @@
+import type { Description } from "../../query/description.ts";
 import type { Filter, SortTerm } from "../../query/filter.ts";
 import type { PageLinks } from "../../query/paging.ts";
 import type { Sql } from "../../query/sql.ts";
@@ -184,4 +185,29 @@ export interface ResponseArguments<Context> {
   readonly headers: Headers;
   /** The document's top-level `meta`. Add to it to change the response. */
   readonly meta: Record<string, unknown>;
+}
+
+/** A document as plain JSON. An integer beyond 53 bits is a `JSON.rawJSON`. */
+export type PlainDocument = Record<string, unknown>;
+
+interface Rewriting {
+  readonly request: Request;
+  readonly description: Description;
+  /** The type of the records at the route. Absent for atomic operations, and for a polymorphic relationship. */
+  readonly type?: string;
+  /** As observers know it, such as `list`, `create` or `relink`. Absent if the request has led to no route. */
+  readonly operation?: string;
+}
+
+export interface RequestRewriting extends Rewriting {
+  /** Change them to change the request. */
+  readonly query: URLSearchParams;
+  readonly document?: PlainDocument;
+}
+
+export interface ResponseRewriting extends Rewriting {
+  /** As the client sent it. */
+  readonly query: URLSearchParams;
+  /** Change it to change the response. */
+  readonly response: { status: number; document?: PlainDocument };
 }

@@ -1,11 +1,12 @@
 import { methodNames } from "../../engine/database.ts";
 import { isRequired } from "../../engine/write/defaults.ts";
 import { FilterReader } from "../../query/conditions.ts";
-import { defaultLimits, noLimits } from "../../query/limits.ts";
+import { defaultLimits, type Limits, noLimits } from "../../query/limits.ts";
+import { operators, timeOperators } from "../../query/operators.ts";
 import { namesFor, type QueryScope } from "../../query/scope.ts";
 import { readSort } from "../../query/sort.ts";
 import { sql } from "../../query/sql.ts";
-import { fieldLabel, type Resource } from "../../schema/graph.ts";
+import { fieldLabel, pathsOf, type Resource } from "../../schema/graph.ts";
 import { demand, demandKnown, demandOptions, SchemaError } from "../../schema/schema-error.ts";
 import { unknownFormat } from "../../schema/validate.ts";
 import { checkFeatures } from "./features.ts";
@@ -13,6 +14,16 @@ import { type ApiOptions, apiOptionNames } from "./options.ts";
 import type { Setup } from "./setup.ts";
 
 // What is wrong with an API is found at start-up, so that no request has to find it.
+
+export function checkPaging(
+  paging: NonNullable<ApiOptions["paging"]>,
+  { pageSize = defaultLimits.pageSize }: Partial<Limits>,
+): void {
+  demandOptions(paging, ["size", "count", "unpaged"], "paging");
+  const { size = 1 } = paging;
+  demand(Number.isSafeInteger(size) && size > 0, "paging.size must be a whole number above 0.");
+  demand(size <= pageSize, "paging.size must not be above the limit pageSize.");
+}
 
 export function checkOptions(options: ApiOptions): void {
   demand(
@@ -25,8 +36,7 @@ export function checkOptions(options: ApiOptions): void {
   const [live, idempotency] = [Object(options.live), Object(options.idempotency)];
   demandOptions(live, ["feed", "maxAge", "interval"], "live");
   demandOptions(idempotency, ["scope", "compare", "seconds"], "idempotency");
-  demandOptions(paging, ["size", "count", "unpaged"], "paging");
-  for (const [name, value] of Object.entries({ ...limits, "paging.size": paging.size })) {
+  for (const [name, value] of Object.entries(limits)) {
     demand(
       value === undefined || (Number.isSafeInteger(value) && value > 0),
       `${name} must be a whole number above 0.`,
@@ -37,10 +47,7 @@ export function checkOptions(options: ApiOptions): void {
   demand(typeof maxAge === "number" && maxAge > 0, "live.maxAge must be a number above 0.");
   demand(Number.isFinite(interval) && interval >= 0, "live.interval must be a number, 0 or more.");
   demand(Number.isFinite(seconds) && seconds > 0, "idempotency.seconds must be a number above 0.");
-  demand(
-    (paging.size ?? 0) <= (limits.pageSize ?? defaultLimits.pageSize),
-    "paging.size must not be above the limit pageSize.",
-  );
+  checkPaging(paging, limits);
   const { trustedOrigins = [] } = options;
   demand(Array.isArray(trustedOrigins), "trustedOrigins must be a list.");
   for (const origin of trustedOrigins)
@@ -159,6 +166,19 @@ function startUpScope(setup: Setup): QueryScope {
 function checkQueries(setup: Setup, resource: Resource): void {
   const { vocabulary } = setup;
   demandKnown(resource.paging ?? "number", [...vocabulary.pagings.keys()], `a way of paging, in ${resource.type}`);
+  for (const field of resource.columns.filter((each) => each.kind === "attribute")) {
+    const { operators: allowed = [], defaultOperator } = field;
+    demand(Array.isArray(allowed), `The operators of ${fieldLabel(field)} must be a list.`);
+    const fitting = [...operators, ...timeOperators].filter(
+      ([, { fits }]) => fits(field.value) || field.value.kind === "json",
+    );
+    for (const name of [...allowed, ...(defaultOperator ? [defaultOperator] : [])])
+      demandKnown(
+        name,
+        [...fitting.map(([each]) => each), ...vocabulary.operators.keys()],
+        `an operator for ${fieldLabel(field)}`,
+      );
+  }
   const scope = startUpScope(setup);
   const named = namesFor(resource, vocabulary.sorts);
   try {
@@ -182,8 +202,8 @@ function checkNames(setup: Setup, resource: Resource): void {
     );
   }
   demand(
-    resource.path !== setup.atomicPath,
-    `${resource.type} and atomic operations both have the path "${resource.path}". Set \`atomicPath\`.`,
+    !pathsOf(resource).some((path) => path.split("/")[0] === setup.atomicPath),
+    `${resource.type} and atomic operations both have the path "${setup.atomicPath}". Set \`atomicPath\`.`,
   );
 }
 

@@ -50,6 +50,7 @@ function describeAttribute(setup: Setup, field: Attribute | Computed): Attribute
     immutable,
     version: options.version,
     filterable,
+    operators: options.operators,
     sortable,
     description: field.description,
   };

@@ -53,7 +53,20 @@ export interface LiveOptions {
   interval?: number;
 }
 
-export interface ApiOptions<Context = unknown, Host = unknown, A = Auth | undefined> {
+/** What clients of other servers may count on. A plugin can set these too, with `options()`. */
+export interface WireOptions {
+  /** With `"always"`, every relationship has its `data`, so a client that saves what it fetched unlinks nothing. */
+  linkage?: "included" | "always";
+  /** Lets a request name a type by its path, such as `albums`. */
+  pluralTypes?: boolean;
+  /** Makes a bulk delete answer with the records that it has deleted. */
+  deletedRecords?: boolean;
+  paging?: Partial<PagingOptions>;
+}
+
+export const wireOptionNames: readonly (keyof WireOptions)[] = ["linkage", "pluralTypes", "deletedRecords", "paging"];
+
+export interface ApiOptions<Context = unknown, Host = unknown, A = Auth | undefined> extends WireOptions {
   /** Holds every resource that is not `external`. */
   store?: Store;
   /** What holds for an operation or an action that has no rule. */
@@ -65,7 +78,6 @@ export interface ApiOptions<Context = unknown, Host = unknown, A = Auth | undefi
   /** Checks bearer tokens: see `oauth()` in `elysia-jsonapi/oauth`. */
   auth?: A;
   limits?: Partial<Limits>;
-  paging?: Partial<PagingOptions>;
   /** `false` drops the links of resources and relationships. Paging links stay. */
   links?: boolean;
   /** Where atomic operations go. Default `/operations`; `false` turns them off. */
@@ -89,7 +101,7 @@ export const apiOptionNames: readonly (keyof ApiOptions)[] = [
   "host",
   "auth",
   "limits",
-  "paging",
+  ...wireOptionNames,
   "links",
   "atomicPath",
   "idempotency",

@@ -16,9 +16,9 @@ import type { Store } from "../../store/store.ts";
 import { KEYS_TYPE } from "../http/idempotency.ts";
 import type { OpenApiOperation } from "../openapi/types.ts";
 import { challenge, scopeRule, tokenIn } from "./auth.ts";
-import { checkSetup } from "./checks.ts";
+import { checkPaging, checkSetup } from "./checks.ts";
 import { Lifecycle } from "./lifecycle.ts";
-import type { ApiOptions } from "./options.ts";
+import type { ApiOptions, WireOptions } from "./options.ts";
 
 export interface CustomRoute {
   readonly method: string;
@@ -48,7 +48,10 @@ export class Setup implements Runtime {
     },
   };
   readonly limits: Runtime["limits"];
-  readonly paging: Runtime["paging"];
+  paging: Runtime["paging"];
+  wire: WireOptions = {};
+  readonly requestRewriters: Callback[] = [];
+  readonly responseRewriters: Callback[] = [];
   readonly defaultAccess: Runtime["defaultAccess"];
   /** Without slashes around it. Absent if atomic operations are off. */
   readonly atomicPath?: string;
@@ -72,15 +75,24 @@ export class Setup implements Runtime {
     this.idempotencyKeys = declared.get(KEYS_TYPE);
     this.live = { maxAge: 15 * 60_000, interval: 50, ...defined(timing) };
     this.changes = options.live ? new Changes(options.store ?? this, feed, (error) => this.report(error)) : undefined;
-    const { limits = {}, paging = {}, atomicPath = "operations" } = options;
+    const { limits = {}, atomicPath = "operations" } = options;
     this.defaultAccess = options.defaultAccess;
     this.limits = { ...defaultLimits, ...defined(limits) };
-    this.paging = { size: Math.min(30, this.limits.pageSize), count: true, unpaged: false, ...defined(paging) };
+    this.paging = { size: Math.min(30, this.limits.pageSize), count: true, unpaged: false };
+    this.setWire(options);
     this.atomicPath = atomicPath === false ? undefined : atomicPath.replace(/^\/|\/$/g, "");
     for (const resource of declared.values()) {
       this.behaviours.set(resource, new Behaviour());
       if (options.store && !resource.external) this.assign(resource, options.store);
     }
+  }
+
+  setWire({ paging = {}, linkage, pluralTypes, deletedRecords }: WireOptions): void {
+    checkPaging(paging, this.limits);
+    demandKnown(linkage ?? "included", ["included", "always"], "a setting for linkage");
+    this.paging = { ...this.paging, ...defined(paging) };
+    this.wire = { ...this.wire, ...defined({ linkage, pluralTypes, deletedRecords }) };
+    this.vocabulary.alwaysLinks = this.wire.linkage === "always";
   }
 
   behaviour(resource: Resource): Behaviour {

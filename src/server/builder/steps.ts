@@ -8,16 +8,17 @@ import {
   type Rule,
 } from "../../engine/context/runtime.ts";
 import { listening } from "../../query/events.ts";
-import { operators } from "../../query/operators.ts";
 import type { Paging } from "../../query/paging.ts";
 import type { CustomOperator, NamedFilter } from "../../query/scope.ts";
 import type { Sql } from "../../query/sql.ts";
+import { quantifiers } from "../../query/value-reader.ts";
 import { declaredType } from "../../schema/attributes.ts";
-import { type Field, type Operation, operations, type Resource } from "../../schema/graph.ts";
+import { type Field, type Operation, operations, pathsOf, type Resource } from "../../schema/graph.ts";
 import { isMemberName, quote } from "../../schema/names.ts";
 import { demand, demandKnown, demandOptions } from "../../schema/schema-error.ts";
 import { isScalar } from "../../schema/value-type.ts";
 import type { Store } from "../../store/store.ts";
+import { type WireOptions, wireOptionNames } from "./options.ts";
 import type { CustomRoute, Setup } from "./setup.ts";
 
 type Rules = Partial<Record<Operation | "read" | "write", Rule>> & {
@@ -87,7 +88,9 @@ const addHook =
 
 function namedKey(setup: Setup, type: string, name: string, what: "filters" | "sorts"): string {
   const taken =
-    setup.resource(type).fields.has(name) ||
+    (what === "filters"
+      ? (setup.resource(type).fields.get(name)?.kind ?? "attribute") !== "attribute"
+      : setup.resource(type).fields.has(name)) ||
     ["id", "and", "or", "not"].includes(name) ||
     setup.vocabulary[what].has(`${type}.${name}`);
   demandNewName(name, taken, `one of the ${what} of ${type}`);
@@ -214,9 +217,7 @@ export const steps = {
     { on, value }: { on: CustomOperator["kinds"]; value: TSchema },
     build: CustomOperator["build"],
   ): void {
-    const taken =
-      operators.has(name) || setup.vocabulary.operators.has(name) || ["any", "all", "none", "has"].includes(name);
-    demandNewName(name, taken, "an operator");
+    demandNewName(name, setup.vocabulary.operators.has(name) || quantifiers.includes(name), "an operator");
     setup.vocabulary.operators.set(name, { kinds: on, value: declaredType(value, `the operator ${name}`), build });
   },
 
@@ -238,12 +239,13 @@ export const steps = {
   },
 
   route(setup: Setup, method: string, path: string, handler: Callback, detail?: CustomRoute["detail"]): void {
-    const [, first = ""] = path.split("/");
+    const own = path.replace(/^\/|\/$/g, "");
     const taken =
-      first === setup.atomicPath || [...setup.resources.values()].some((resource) => resource.path === first);
+      own.split("/")[0] === setup.atomicPath ||
+      [...setup.resources.values()].some((resource) => pathsOf(resource).includes(own));
     demand(
       /^\/[\w~-]/.test(path) && !taken,
-      `The route ${quote(path)} must start with "/" and a segment that no resource has. Below a resource, add an action.`,
+      `The route ${quote(path)} must start with "/" and a segment, and must not be that of a collection or of atomic operations.`,
     );
     setup.routes.push({ method, path, handler, detail });
   },
@@ -252,6 +254,13 @@ export const steps = {
     setup.observers.push(listening(listener, (error) => setup.report(error)));
   },
 
+  options(setup: Setup, options: WireOptions): void {
+    demandOptions(options, wireOptionNames, "options()");
+    setup.setWire(options);
+  },
+
+  rewriteRequest: (setup: Setup, hook: Callback): void => void setup.requestRewriters.push(hook),
+  rewriteResponse: (setup: Setup, hook: Callback): void => void setup.responseRewriters.push(hook),
   beforeRequest: (setup: Setup, hook: Callback): void => void setup.beforeRequest.push(hook),
   afterResponse: (setup: Setup, hook: Callback): void => void setup.afterResponse.push(hook),
 };

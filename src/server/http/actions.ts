@@ -14,15 +14,21 @@ import { isObject, toJson } from "../../schema/shape.ts";
 import { currentAt, demandUnconditional, preconditionFor } from "./conditions.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply, settled } from "./exchange.ts";
 
-/** A JSON:API document has the input as its `meta`. Plain JSON is the input itself. */
-async function readBody({ request, session, extensions }: Exchange): Promise<Pick<ActionCall, "input" | "from">> {
+/** A JSON:API document has the input as its `meta`. Plain JSON is the input itself, under either media type. */
+async function readBody(
+  { request, session, extensions }: Exchange,
+  action: Action,
+): Promise<Pick<ActionCall, "input" | "from">> {
   const { headers } = request;
   if (!request.body || (!headers.has("content-type") && headers.get("content-length") === "0"))
     return { input: {}, from: "json" };
   const format = bodyFormat(headers, extensions, true);
   if (format === "multipart") return { input: await readForm(request, session.limits), from: "form" };
   const body = await readJson(request, session.limits, {});
-  const isDocument = format === "jsonapi" && isObject(body);
+  const isDocument =
+    format === "jsonapi" &&
+    isObject(body) &&
+    ("meta" in body || !Object.keys(body).some((name) => action.input.has(name)));
   const input = isDocument ? (body.meta ?? (Object.keys(body).length === 0 ? {} : undefined)) : body;
   return isObject(input)
     ? { input, from: "json" }
@@ -31,6 +37,7 @@ async function readBody({ request, session, extensions }: Exchange): Promise<Pic
 
 function replyTo(exchange: Exchange, { method, output }: Action, result: ActionResult): Reply {
   if (result.kind === "nothing") return NO_CONTENT;
+  if (result.kind === "response") return { status: result.response.status, response: result.response };
   if (result.kind === "value")
     return { status: 200, document: { meta: { result: toJson(output?.shape, result.value) } } };
   if (!result.selection) return { status: 200, document: { data: result.data } };
@@ -55,7 +62,7 @@ export async function serveAction(
           input: collect(parameters.filter(isInput).map((each) => [each.name.replace(/\[]$/, ""), each.value])),
           from: "url" as const,
         }
-      : await readBody(exchange);
+      : await readBody(exchange, action);
   const run = (within: Session, expected?: Precondition): Promise<Reply> => {
     const call: ActionCall = { ...body, id, expected, select: (type) => reader.selection(type) };
     return runAction(within, action, call, (result) => replyTo(exchange, action, result));

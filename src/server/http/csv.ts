@@ -1,4 +1,3 @@
-import type { Session } from "../../engine/context/session.ts";
 import { isHandled } from "../../engine/context/user-code.ts";
 import { listRelated } from "../../engine/read/get.ts";
 import { type Listed, list } from "../../engine/read/list.ts";
@@ -8,11 +7,10 @@ import { checkParameters } from "../../protocol/parameters.ts";
 import { QueryReader } from "../../protocol/query-reader.ts";
 import { type ListRoute, typeAt } from "../../protocol/routes.ts";
 import { giveTurn } from "../../query/event-loop.ts";
-import { NONE } from "../../query/filter.ts";
 import { defaultLimits, enforce, overLimit } from "../../query/limits.ts";
 import { pageParams } from "../../query/page-params.ts";
-import { emptySelection, type ListQuery, type Selection } from "../../query/selection.ts";
-import { branchesOf, isLinking, type Relationship, type Resource } from "../../schema/graph.ts";
+import { type ListQuery, type Selection, withLinkage } from "../../query/selection.ts";
+import type { Relationship, Resource } from "../../schema/graph.ts";
 import { groupsAt } from "./aggregates.ts";
 import type { Exchange } from "./exchange.ts";
 
@@ -26,13 +24,8 @@ const headersFor = ({ path }: Resource): HeadersInit => ({
 });
 
 /** The columns of a fieldset. A key is shown only where its target could be seen, so each is loaded as an include is. */
-async function columnsOf({ access }: Session, { resource, fields: all }: Selection): Promise<Selection> {
-  const [fields, includes] = [all.filter(isColumn), [] as Selection["includes"][number][]];
-  for (const field of fields.filter(isLinking))
-    for (const relationship of (await access.field(field, "read")) === NONE ? [] : branchesOf(field))
-      if ((await access.rowsOrNone(relationship.target, "get")) !== NONE)
-        includes.push({ relationship, selection: emptySelection(relationship.target) });
-  return { resource, fields, includes };
+function columnsOf({ resource, fields }: Selection): Selection {
+  return withLinkage({ resource, fields: fields.filter(isColumn), includes: [] });
 }
 
 /** The whole list unless a page is named, read by cursor as the connection takes it. */
@@ -44,17 +37,15 @@ async function listAsCsv(
   const resource = typeAt(route);
   const reader = new QueryReader(own, setup.resources, parameters);
   const query: ListQuery = {
-    ...reader.list(resource, await columnsOf(own, reader.selection(resource))),
+    ...reader.list(resource, columnsOf(reader.selection(resource))),
     uncounted: true,
   };
   const { selection } = query;
   const isWhole = Object.keys(query.page ?? {}).length === 0;
   const most = own.limits.csvRows ?? defaultLimits.csvRows;
-  const session = isWhole
-    ? { ...own, limits: { ...own.limits, pageSize: BATCH, documentResources: Number.POSITIVE_INFINITY } }
-    : own;
+  const session = isWhole ? { ...own, limits: { ...own.limits, documentResources: Number.POSITIVE_INFINITY } } : own;
   const read = (page: unknown): Promise<Listed> => {
-    const paged = { ...query, page: pageParams(page) };
+    const paged = { ...query, page: pageParams(page), sizes: isWhole ? { maxPageSize: BATCH } : undefined };
     return route.kind === "related"
       ? listRelated(session, route.link as Relationship, route.id, paged)
       : list(session, paged);

@@ -17,6 +17,8 @@ import { serveOnce } from "./idempotency.ts";
 import { EVENT_STREAM, serveLive } from "./live.ts";
 import { allowHeader, demandMethod, isRead, methodsOf, operationOf } from "./methods.ts";
 import { serveRead } from "./reads.ts";
+import { rewriteExchange, rewritesRequests } from "./rewriting.ts";
+import { isToOneChange } from "./to-one.ts";
 import { serveWrite, takesUpsert } from "./writes.ts";
 
 function serveRoot({ setup, parameters, links }: Exchange): Reply {
@@ -94,6 +96,21 @@ function serveAt(exchange: Exchange, route: Route | undefined): Awaitable<Reply 
   return searches(exchange) ? asSearch(run) : run();
 }
 
+function serveRewritten(exchange: Exchange, route: Route | undefined): Awaitable<Reply | Response> {
+  const { setup, path, parameters, addressed } = exchange;
+  const rewrites = rewritesRequests(setup);
+  if (path === "" || !(rewrites || setup.responseRewriters.length > 0)) return serveAt(exchange, route);
+  const target = route && ("link" in route ? "target" in route.link && route.link.target : route.resource);
+  Object.assign(addressed, {
+    parameters,
+    type: target ? target.type : undefined,
+    operation: route ? operationAt(exchange, route)[1] : "atomic",
+  });
+  return rewrites && route?.kind !== "action"
+    ? rewriteExchange(exchange).then((each) => serveAt(each, route))
+    : serveAt(exchange, route);
+}
+
 /** Finds what a request addresses, and hands it to what serves that. */
 export function dispatch(exchange: Exchange): Awaitable<Reply | Response> {
   const { setup, router, path } = exchange;
@@ -103,9 +120,10 @@ export function dispatch(exchange: Exchange): Awaitable<Reply | Response> {
   const takesQuery = route !== undefined && route.kind !== "action" && methods.includes("GET");
   if (method === "OPTIONS")
     return { status: 204, headers: { allow: allowHeader(methods), ...(takesQuery && { "accept-query": FORM }) } };
-  if (method !== "QUERY" || !takesQuery) demandMethod(method, methods);
-  if (method !== "QUERY") return serveAt(exchange, route);
+  if (!(method === "QUERY" ? takesQuery : isToOneChange(route, method) && methods.includes("PATCH")))
+    demandMethod(method, methods);
+  if (method !== "QUERY") return serveRewritten(exchange, route);
   return readQuery(exchange.request, setup.limits).then((text) =>
-    serveAt({ ...exchange, parameters: [...exchange.parameters, ...parseQueryString(text)] }, route),
+    serveRewritten({ ...exchange, parameters: [...exchange.parameters, ...parseQueryString(text)] }, route),
   );
 }

@@ -10,6 +10,13 @@ import type { Router } from "../../protocol/routes.ts";
 import { emptySelection, type Loaded, type Selection } from "../../query/selection.ts";
 import type { Setup } from "../builder/setup.ts";
 
+/** What a request has turned out to ask for, as the client sent it. */
+export interface Addressed {
+  type?: string;
+  operation?: string;
+  parameters?: readonly Parameter[];
+}
+
 /** One request on its way through the API. */
 export interface Exchange {
   readonly setup: Setup;
@@ -28,6 +35,8 @@ export interface Exchange {
   readonly links: Links;
   /** The JSON:API extensions that the API supports. */
   readonly extensions: readonly string[];
+  /** Is told what the request addresses, once that is known. */
+  readonly addressed: Addressed;
 }
 
 export interface Document {
@@ -39,6 +48,8 @@ export interface Document {
 export interface Reply {
   readonly status: number;
   readonly document?: Document;
+  /** What an action has returned, to be sent as it is. */
+  readonly response?: Response;
   readonly headers?: Readonly<Record<string, string>>;
   /** The extension and the profile that the document follows. */
   readonly ext?: string;

@@ -8,6 +8,8 @@ export interface Host {
   readonly route: string;
   readonly set: { headers: Record<string, unknown> };
   readonly params?: object;
+  /** What the host has parsed the body into, if it has. */
+  readonly body?: unknown;
   readonly store?: object;
   readonly server?: unknown;
 }

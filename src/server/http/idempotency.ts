@@ -26,9 +26,11 @@ export const idempotencyKeys: ResourceBuilder<never, unknown, never> = resource(
   .attr("expiresAt", t.DateTime(), { index: true }) as never;
 
 /** What `answer` holds, as JSON. A release that changes it must go on reading this format. */
-interface Answer extends Omit<Reply, "document"> {
+interface Answer extends Omit<Reply, "document" | "response"> {
   readonly format: 1;
   readonly body?: string;
+  /** For an action's own response: its headers, and its body in base64. */
+  readonly sent?: readonly [headers: [string, string][], body: string];
   /** These two are absent from the answers of the first release. */
   readonly circumstances?: Circumstances;
   readonly lacked?: readonly string[];
@@ -74,7 +76,7 @@ async function idFor({ setup, session }: Exchange, key: string): Promise<string>
 }
 
 async function replay(exchange: Exchange, id: string, writes: readonly Attempted[], text: string): Promise<Reply> {
-  const { format: _format, body, headers, circumstances, lacked, ...reply } = JSON.parse(text) as Answer;
+  const { format: _format, body, headers, circumstances, lacked, sent, ...reply } = JSON.parse(text) as Answer;
   // A second write could be the same one twice, so the key is refused and not taken as new.
   if (circumstances && !(await isUnder(exchange, circumstances, id)))
     throw refusal(
@@ -83,6 +85,10 @@ async function replay(exchange: Exchange, id: string, writes: readonly Attempted
       source,
     );
   await demandRights(exchange.session, writes, body, lacked);
+  if (sent) {
+    const init = { status: reply.status, headers: [...sent[0], ["idempotent-replayed", "true"]] as [string, string][] };
+    return { ...reply, response: new Response(sent[1] ? Buffer.from(sent[1], "base64") : null, init) };
+  }
   return {
     ...reply,
     document: body === undefined ? undefined : JSON.parse(body),
@@ -153,11 +159,14 @@ async function replayOrServe(exchange: Exchange, route: Route | undefined, key: 
       body: body.length > 0 ? body : undefined,
     });
     const reply = await serve({ ...exchange, session: inner, request: copy });
-    const { document, ...rest } = reply;
+    const { document, response, ...rest } = reply;
+    const sent =
+      response &&
+      ([[...response.headers], Buffer.from(await response.clone().arrayBuffer()).toString("base64")] as Answer["sent"]);
     const text = document && jsonObject(document).text;
     const lacked = await rightsLacked(inner, writesOf(exchange, route, body), text);
     await store.update(keys, [id], {
-      answer: JSON.stringify({ format: 1, ...rest, body: text, circumstances, lacked } satisfies Answer),
+      answer: JSON.stringify({ format: 1, ...rest, body: text, sent, circumstances, lacked } satisfies Answer),
     });
     return reply;
   }

@@ -128,7 +128,14 @@ class Watch {
     const tables = new Set(this.always);
     this.changed.clear();
     this.ranAt = Date.now();
-    const { document = {} } = await this.read({ ...exchange, session: { ...exchange.session, tablesRead: tables } });
+    const { document = {}, response } = await this.read({
+      ...exchange,
+      session: { ...exchange.session, tablesRead: tables },
+    });
+    if (response)
+      throw refusal("not_acceptable", "This action answers with a response of its own, so it cannot be live.", {
+        header: "Accept",
+      });
     const event = `data: ${jsonObject(document).text}\n\n`;
     const digest = Bun.SHA256.hash(event, "base64");
     const isNew = digest !== this.last;

@@ -1,20 +1,22 @@
 import { Elysia } from "elysia";
+import { pathsOf } from "../../schema/graph.ts";
 import { demand, demandOptions } from "../../schema/schema-error.ts";
 import type { MountOptions } from "../builder/options.ts";
 import type { CustomRoute, Setup } from "../builder/setup.ts";
 import { type Host, readmitter } from "./host.ts";
+import { mountedAt } from "./mounted.ts";
 import { Responder } from "./respond.ts";
 
 function rootOf(baseUrl: MountOptions["baseUrl"]): (mountPath: string) => string {
   const trimmed = (url: string): string => url.replace(/\/+$/, "");
   if (typeof baseUrl === "function") return (mountPath) => trimmed(baseUrl(mountPath));
-  if (baseUrl === undefined) return (mountPath) => mountPath;
+  if (baseUrl === undefined) return (mountPath) => mountedAt() + mountPath;
   const url = URL.parse(baseUrl);
   demand(
     url && /^https?:$/.test(url.protocol) && !url.search && !url.hash,
     'baseUrl must be a URL such as "https://example.com".',
   );
-  return (mountPath) => url.origin + (trimmed(url.pathname) || mountPath);
+  return (mountPath) => url.origin + (trimmed(url.pathname) || mountedAt() + mountPath);
 }
 
 function segmentsIn(path: string): number {
@@ -45,12 +47,12 @@ export function mount(setup: Setup, options: MountOptions): Elysia {
     const handler =
       !isModest(setup.options.context) || setup.options.live || custom
         ? (host: Host) => answer(host)
-        : ({ request, route, set }: Host) => answer({ request, route, set });
+        : ({ request, route, set, body }: Host) => answer({ request, route, set, body });
     app.route(method, prefix + path || "/", handler, { parse: "none", detail: { hide: true } });
   };
 
   // Elysia tries "ALL" last. Routes with a method win over a host's wildcard, and a host's own route wins over "ALL".
-  for (const { path } of setup.resources.values()) {
+  for (const path of [...setup.resources.values()].flatMap(pathsOf)) {
     serve("ALL", `/${path}`);
     for (const method of ["GET", "HEAD", "POST", "PATCH", "DELETE", "ALL"]) serve(method, `/${path}/*`);
   }

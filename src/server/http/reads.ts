@@ -25,7 +25,9 @@ function reply(
 
 /** On a relationship's route, include paths start at the parent, and have to go through that relationship. */
 function includedThrough(reader: QueryReader, link: Linking): readonly Include[] {
-  const { includes } = reader.selection(link.resource);
+  const includes = reader
+    .selection(link.resource)
+    .includes.filter(({ isLinkage, count, measures }) => !isLinkage || count || measures);
   if (
     includes.every(
       ({ relationship, count, measures, where }) => publicField(relationship) === link && !count && !measures && !where,

@@ -16,10 +16,12 @@ import { authenticate } from "../builder/auth.ts";
 import type { CustomRoute, Setup } from "../builder/setup.ts";
 import { hasCredentials, refuseCrossSite } from "./cross-site.ts";
 import { dispatch } from "./dispatch.ts";
-import { closingMembers, NO_CONTENT, type Reply } from "./exchange.ts";
+import { type Addressed, closingMembers, NO_CONTENT, type Reply } from "./exchange.ts";
 import { failureOf, isAnswer } from "./failure.ts";
 import { type Host, isThrottle, type Readmit } from "./host.ts";
 import { isRead } from "./methods.ts";
+import { withBodyAgain } from "./read-body.ts";
+import { rewriteReply } from "./rewriting.ts";
 
 /** Past this many bytes, writing a document and copying it into its response each take a noticeable time. */
 const LARGE = 2 ** 21;
@@ -60,15 +62,22 @@ export class Responder {
 
   async respond(host: Host, rootSegments: number, custom?: CustomRoute): Promise<Response> {
     const { setup } = this;
-    const { request, set } = host;
+    const { set } = host;
+    let { request } = host;
     const headers = new Headers(CACHING);
     // Elysia would drop what the app has set so far in favour of ours.
     const vary = set.headers.vary ?? set.headers.Vary;
     if (vary) headers.append("vary", String(vary));
+    let own = host;
     let context: object | undefined;
     let reply: Reply | Response;
+    const addressed: Addressed = {};
     try {
       using _inFlight = setup.lifecycle.enter();
+      if (request.bodyUsed) {
+        request = withBodyAgain(host, custom !== undefined);
+        own = { ...host, request };
+      }
       const making = this.contextOf(host);
       context = making instanceof Promise ? await making : making;
       for (const hook of setup.beforeRequest) await hook({ request, context, headers, liveRefresh: false });
@@ -81,11 +90,16 @@ export class Responder {
         ]);
       }
       const session = setup.sessionFor(context);
-      reply = await (custom ? this.runCustom(custom, host, session) : this.route(host, rootSegments, session));
+      reply = await (custom
+        ? this.runCustom(custom, own, session)
+        : this.route(host, request, rootSegments, session, addressed));
+      if (!(reply instanceof Response)) reply = reply.response ?? reply;
     } catch (error) {
       reply = this.failure(error);
     }
     try {
+      if (setup.responseRewriters.length > 0 && !(reply instanceof Response))
+        reply = await rewriteReply(setup, request, addressed, reply);
       return await this.finish(request, context, reply, headers, setup.afterResponse);
     } catch (error) {
       // A stream that is never sent would otherwise hold on to what feeds it.
@@ -119,8 +133,13 @@ export class Responder {
     return this.setup.sessionFor(context);
   }
 
-  private route(host: Host, rootSegments: number, session: Session): Awaitable<Reply | Response> {
-    const { request } = host;
+  private route(
+    host: Host,
+    request: Request,
+    rootSegments: number,
+    session: Session,
+    addressed: Addressed,
+  ): Awaitable<Reply | Response> {
     const { setup, router, extensions } = this;
     checkAccept(request.headers.get("accept"), extensions);
     const { mountPath, path, search } = splitUrl(request.url, rootSegments);
@@ -139,6 +158,7 @@ export class Responder {
       parameters: parseQueryString(search),
       links,
       extensions,
+      addressed,
     });
   }
 

@@ -1,6 +1,7 @@
 import type { Session } from "../../engine/context/session.ts";
 import { transact } from "../../engine/context/transaction.ts";
 import { relatedId } from "../../engine/read/get.ts";
+import { list } from "../../engine/read/list.ts";
 import type { Job, Write, Written } from "../../engine/write/job.ts";
 import { deleteMany, updateMany, updateRelationship } from "../../engine/write/operations.ts";
 import { runJob } from "../../engine/write/pipeline.ts";
@@ -14,6 +15,7 @@ import { QueryReader } from "../../protocol/query-reader.ts";
 import { type DataRoute, typeAt } from "../../protocol/routes.ts";
 import type { Source } from "../../query/errors.ts";
 import { refusal, repointing } from "../../query/errors.ts";
+import { withIds } from "../../query/filter.ts";
 import { SEARCH } from "../../query/search.ts";
 import { fieldLabel, type Linking, type Relationship, type Resource } from "../../schema/graph.ts";
 import { quote } from "../../schema/names.ts";
@@ -21,6 +23,7 @@ import type { Awaitable } from "../../schema/types.ts";
 import type { WriteKind } from "../../store/batching.ts";
 import { checkCollection, currentAt, type Expectation, preconditionFor, takesLock } from "./conditions.ts";
 import { compound, type Exchange, NO_CONTENT, type Reply, settled, versionOf } from "./exchange.ts";
+import { isToOneChange, toOneAfter } from "./to-one.ts";
 
 /** The type of the record that a write answers with, if it answers with one. */
 export function resultOf(route: DataRoute, method: string): Resource | undefined {
@@ -89,7 +92,8 @@ async function relink(
   lids: LocalIds,
 ): Promise<void> {
   const { method, document, expected } = request;
-  const linkage = readLinkageDocument(document, link, lids);
+  const given = readLinkageDocument(document, link, lids);
+  const linkage = link.many || method === "PATCH" ? given : await toOneAfter(session, link, id, method, given);
   const mode = method === "POST" ? "add" : method === "DELETE" ? "remove" : "replace";
   // Here the linkage is the whole document, and the record's other fields are not in it.
   const own = new RegExp(`^/data/relationships/${link.name}(/data|$)`);
@@ -151,7 +155,8 @@ async function serveBulk(exchange: Exchange, route: Extract<DataRoute, { kind: "
   // To ignore it would widen the write.
   if (resource.searchable && parameters.some(({ name }) => name === SEARCH))
     throw refusal("invalid_parameter", `${SEARCH} does not apply to this request.`, { parameter: SEARCH });
-  const where = new QueryReader(session, setup.resources, parameters).filter(resource);
+  const reader = new QueryReader(session, setup.resources, parameters);
+  const where = reader.filter(resource);
   const conditions = conditionsIn(request.headers);
   const input =
     request.method === "PATCH" && readResourceDocument(await readBody(exchange, true), resource, new LocalIds());
@@ -159,8 +164,17 @@ async function serveBulk(exchange: Exchange, route: Extract<DataRoute, { kind: "
     const isCurrent = currentAt({ ...exchange, session: inner }, route);
     await checkCollection(inner, route, kindOf(request.method), { ...conditions, isCurrent });
     if (input) return { status: 200, document: { meta: { count: await updateMany(inner, resource, where, input) } } };
-    await deleteMany(inner, resource, where);
-    return NO_CONTENT;
+    let reply = NO_CONTENT;
+    async function show(ids: readonly string[]): Promise<void> {
+      const selection = reader.selection(resource);
+      const { items } = await list(inner, { selection, where: withIds(resource, ids), sort: [] });
+      reply = {
+        status: 200,
+        document: { ...settled(compound(exchange, selection, items)), meta: { count: ids.length } },
+      };
+    }
+    await deleteMany(inner, resource, where, setup.wire.deletedRecords ? show : undefined);
+    return reply;
   });
 }
 
@@ -179,11 +193,14 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
   const upsertOn = keyed.length > 0 ? { names: namesIn(keyed), source: { parameter: "upsertOn" } } : undefined;
   const reply = (written: Written | undefined, isNew: boolean): Reply => {
     if (!written?.item) return NO_CONTENT;
-    const location = isNew ? exchange.links.resource(selection.resource, written.id) : undefined;
+    const self = exchange.links.resource(selection.resource, written.id);
     return {
       status: isNew ? 201 : 200,
-      document: settled(compound(exchange, selection, written.item)),
-      headers: location ? { location } : undefined,
+      document: {
+        ...settled(compound(exchange, selection, written.item)),
+        links: self && exchange.links.onResources ? { self } : undefined,
+      },
+      headers: isNew && self ? { location: self } : undefined,
       ...versionOf(session, selection, written.item),
     };
   };
@@ -192,5 +209,7 @@ export async function serveWrite(exchange: Exchange, route: DataRoute): Promise<
     const stated = { route, method, document, expected: expectation, upsertOn };
     return perform(inner, stated, new LocalIds(), { selection: resultOf(route, method) && selection }, reply);
   };
-  return (await isDirect(session, { route, expected })) ? run(session) : transact(session, run);
+  return !isToOneChange(route, method) && (await isDirect(session, { route, expected }))
+    ? run(session)
+    : transact(session, run);
 }

@@ -1,4 +1,4 @@
-import { operators } from "../../query/operators.ts";
+import { operators, timeOperators } from "../../query/operators.ts";
 import { namesFor } from "../../query/scope.ts";
 import { type Attribute, type IdField, isRelationship, type Relationship, type Resource } from "../../schema/graph.ts";
 import { pascalCase } from "../../schema/names.ts";
@@ -16,7 +16,7 @@ const operands: { [Kind in ValueKind]?: JsonSchema } = {
 };
 
 const list = text("Values, separated by commas.");
-const nullTest = text("`null`; for a boolean also `true` or `false`.");
+const nullTest = text("`null`, or a value.");
 
 /** The operators that take something other than one value of the field's kind. */
 const specialOperands: Readonly<Record<string, JsonSchema>> = {
@@ -26,12 +26,15 @@ const specialOperands: Readonly<Record<string, JsonSchema>> = {
   is_: nullTest,
   isnot: nullTest,
   isnull: { type: "boolean" },
+  ...Object.fromEntries(Array.from(timeOperators.keys(), (name) => [name, { type: "integer" }])),
   jsonb_contains: text("A JSON object or array."),
 };
 
+const builtIn = new Map([...operators, ...timeOperators]);
+
 /** Each operator by its first name. The others are aliases. */
 const namedOperators = Array.from(
-  Map.groupBy(operators.keys(), (name) => operators.get(name)).values(),
+  Map.groupBy(builtIn.keys(), (name) => builtIn.get(name)).values(),
   ([name]) => name as string,
 );
 
@@ -44,24 +47,27 @@ export function parameterSchema(draft: Draft, type: ValueType): JsonSchema {
 
 const operatorText = (draft: Draft, type: ValueType): JsonSchema => (type.items ? list : parameterSchema(draft, type));
 
-function operatorsFor(draft: Draft, type: ValueType, isAttribute: boolean): JsonSchema {
+function operatorsFor(draft: Draft, type: ValueType, attribute: Attribute | undefined): JsonSchema {
   const customs = [...draft.setup.vocabulary.operators].filter(
-    ([, { kinds }]) => isAttribute && kinds.some((kind) => kind === type.kind),
+    ([, { kinds }]) => attribute && kinds.some((kind) => kind === type.kind),
   );
-  const name = `${type.items ? "Scalar" : ""}${pascalCase(type.kind)}${isAttribute || type.kind === "integerId" ? "" : "Id"}`;
-  return draft.schema(`JsonApi.${name}Operators`, () => {
-    const fitting = namedOperators.filter((each) => operators.get(each)?.fits(type));
+  const make = (): JsonSchema => {
+    const fitting = (attribute?.operators ?? namedOperators).filter((each) => builtIn.get(each)?.fits(type));
     const members = [
       ...fitting.map((each) => [each, specialOperands[each] ?? operands[type.kind] ?? text()]),
-      ...customs.map(([each, { value }]) => [each, operatorText(draft, value)]),
+      ...customs
+        .filter(([each]) => attribute?.operators?.includes(each) ?? true)
+        .map(([each, { value }]) => [each, operatorText(draft, value)]),
     ];
     return objectOf(Object.fromEntries(members), [], closed);
-  });
+  };
+  const name = `${type.items ? "Scalar" : ""}${pascalCase(type.kind)}${attribute || type.kind === "integerId" ? "" : "Id"}`;
+  return attribute?.operators ? make() : draft.schema(`JsonApi.${name}Operators`, make);
 }
 
 function fieldFilter(draft: Draft, field: Attribute | IdField | Relationship): Parameter {
   const type = isRelationship(field) ? field.target.id.value : field.value;
-  const byOperator = operatorsFor(draft, type, field.kind === "attribute");
+  const byOperator = operatorsFor(draft, type, field.kind === "attribute" ? field : undefined);
   const subject = isRelationship(field)
     ? `The id of a related ${field.target.type}`
     : type.values
@@ -113,6 +119,8 @@ export function filterParameters(draft: Draft, resource: Resource): [name: strin
   return [
     ["JsonApi.filter", () => JSON_FILTER],
     ...[resource.id, ...fields].map((field) => entry(field.name, () => fieldFilter(draft, field))),
-    ...namesFor(resource, filters).map((name) => entry(name, () => named(name))),
+    ...namesFor(resource, filters)
+      .filter((name) => !fields.some((field) => field.name === name))
+      .map((name) => entry(name, () => named(name))),
   ];
 }

@@ -1,4 +1,5 @@
 import type { Family } from "../../protocol/parameters.ts";
+import { settingsFor } from "../../query/paging.ts";
 import { namesFor } from "../../query/scope.ts";
 import { isReadable, isRelationship, type Linking, type Resource } from "../../schema/graph.ts";
 import type { Draft } from "./draft.ts";
@@ -104,12 +105,17 @@ function sort({ setup }: Draft, resource: Resource): Parameter {
   return query("sort", description, text());
 }
 
-function page({ setup: { paging, limits, vocabulary } }: Draft): Entry[] {
+function page(draft: Draft, { resource }: Subject): Entry[] {
+  const { vocabulary } = draft.setup;
+  const [paging, limits] = settingsFor(resource ?? {}, draft.setup.paging, draft.setup.limits);
   const size = (minimum: number): JsonSchema => ({ type: "integer", minimum, maximum: limits.pageSize });
   const builtIn: Record<string, [description: string | undefined, schema: JsonSchema]> = {
     number: ["The number of the page, from 1.", { type: "integer", minimum: 1 }],
     size: [
-      sentences(`Records on a page. Default ${paging.size}.`, paging.unpaged && "0 asks for all."),
+      sentences(
+        `Records on a page. Default ${Number.isFinite(paging.size) ? paging.size : "all"}.`,
+        paging.unpaged && "0 asks for all.",
+      ),
       size(paging.unpaged ? 0 : 1),
     ],
     offset: ["Records to skip, in place of `page[number]`.", { type: "integer", minimum: 0 }],
@@ -121,7 +127,9 @@ function page({ setup: { paging, limits, vocabulary } }: Draft): Entry[] {
   return Array.from(names, (name, at) => {
     const known = Object.hasOwn(builtIn, name) ? builtIn[name] : undefined;
     const [description, schema] = known ?? ["For one of this API's own ways of paging.", text()];
-    return [`JsonApi.page.${/^[\w-]+$/.test(name) ? name : at}`, () => query(`page[${name}]`, description, schema)];
+    const isOwn = resource && paging !== draft.setup.paging && (name === "size" || name === "limit");
+    const title = isOwn ? draft.title(resource, "page", name) : `JsonApi.page.${/^[\w-]+$/.test(name) ? name : at}`;
+    return [title, () => query(`page[${name}]`, description, schema)];
   });
 }
 

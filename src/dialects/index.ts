@@ -1,0 +1,3 @@
+export { pythonClients } from "./python.ts";
+export { railsClients } from "./rails.ts";
+export { reactAdmin } from "./react-admin.ts";
