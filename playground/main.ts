@@ -4,11 +4,9 @@ import { prismaStore } from "elysia-jsonapi/prisma";
 import { createApi } from "./api.ts";
 import { demoTokens } from "./auth.ts";
 import { openDatabase } from "./database.ts";
-import { explorerPage } from "./explorer/serve.ts";
-import { withTraces } from "./explorer/trace.ts";
+import { shopExplorer } from "./explorer.ts";
 import { inventedCatalogue } from "./seed/catalogue.ts";
 import { isEmpty, readSeedFile, seed } from "./seed/seed.ts";
-import { swaggerPage } from "./swagger.ts";
 
 const { PORT, DATABASE_URL, SEED, INIT_CWD = "." } = process.env;
 
@@ -18,7 +16,7 @@ async function start(): Promise<void> {
     throw new Error(`PORT must be a port number, not "${PORT}".`);
   const url = DATABASE_URL || "file:playground/data/shop.db";
   const database = await openDatabase(url);
-  const api = withTraces(createApi(prismaStore(database.prisma, { provider: database.provider })));
+  const api = createApi(prismaStore(database.prisma, { provider: database.provider }));
 
   if (await isEmpty(database)) {
     const data = SEED ? await readSeedFile(resolve(INIT_CWD, SEED)) : inventedCatalogue();
@@ -33,8 +31,7 @@ async function start(): Promise<void> {
   const app = new Elysia()
     .use(api.plugin({ prefix: "/api" }))
     .use(demoTokens)
-    .use(swaggerPage(api))
-    .use(await explorerPage())
+    .use(shopExplorer(api))
     // With Elysia's default, a second playground would silently share the port with the first.
     .listen({ hostname: "127.0.0.1", port, reusePort: false });
 

@@ -24,8 +24,9 @@ export type {
   PagingExtra,
   SortExtra,
 } from "./query/typed/model.ts";
+export type { Operation } from "./schema/graph.ts";
 export { type ResourceBuilder, resource } from "./schema/resource.ts";
-export { type GraphOf, type Schema, schema } from "./schema/schema.ts";
+export { type GraphOf, type Resources, type Schema, schema } from "./schema/schema.ts";
 export { SchemaError } from "./schema/schema-error.ts";
 export { type JsonValue, type TValue, t } from "./schema/t.ts";
 export type { AttributeInfo, None, RelationshipInfo, ResourceInfo, TraitsOf } from "./schema/types.ts";

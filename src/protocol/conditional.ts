@@ -1,4 +1,5 @@
 import type { Loaded, Selection } from "../query/selection.ts";
+import { quickHash } from "../runtime/index.ts";
 import type { Attribute, Resource } from "../schema/graph.ts";
 import { jsonOf } from "./json-text.ts";
 
@@ -21,7 +22,7 @@ export interface Conditions {
   readonly noneMatch?: Tags;
 }
 
-export const hashOf = (content: Uint8Array | string): string => Bun.hash.wyhash(content).toString(36);
+export const hashOf = (content: Uint8Array | string): string => quickHash(content).toString(36);
 
 export function entityTag(hash: string, version: unknown, stamp?: string): string {
   const rest = stamp ? `${hash}_${stamp}` : hash;

@@ -40,7 +40,7 @@ export interface Group {
 }
 
 /** How many more digits after the point an exact average has than its values. */
-export const AVERAGE_DIGITS = 6;
+const AVERAGE_DIGITS = 6;
 
 const [numberType, decimalType] = [valueType(t.Number()), valueType(t.Decimal())];
 

@@ -20,6 +20,8 @@ export interface AttributeDescription {
   /** Present if clients may filter by only these. */
   operators?: readonly string[];
   sortable: boolean;
+  /** Set if a rule may keep it from a caller. */
+  mayBeHidden?: true;
   description?: string;
 }
 
@@ -37,6 +39,10 @@ export interface RelationshipDescription {
   onDelete?: "restrict" | "cascade" | "setNull";
   /** Set for `onDelete: "destroy"`, which is described as a cascade that obeys the record's rules and runs its hooks. */
   destroys?: true;
+  /** Set on a to-one that is never null: it is required, and no rule hides its target. */
+  certain?: true;
+  /** Set if a rule may keep it from a caller. */
+  mayBeHidden?: true;
   required: boolean;
   readOnly: boolean;
   description?: string;
@@ -48,6 +54,8 @@ export interface ActionDescription {
   /** Where the input and the output have dates or bigints. */
   input?: Shape;
   output?: Shape;
+  /** The members of the input. */
+  members?: Record<string, Pick<AttributeDescription, "kind" | "nullable" | "values" | "required">>;
   /** The names of the files that it takes. */
   files: string[];
   /** The type of the records that it returns, where it says. */

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
+import { promised } from "../runtime/promises.ts";
 import { JsonApiError } from "./api-error.ts";
 
 /** Something that the API does. It names what is declared in code, and never holds an id, a value or a token. */
@@ -67,11 +68,8 @@ export function listening(
       error = errorCode(activity, thrown);
       throw thrown;
     } finally {
-      Promise.try(
-        listener,
-        { ...activity, milliseconds: performance.now() - start, ...(error && { error }) },
-        context,
-      ).catch(report);
+      const event = { ...activity, milliseconds: performance.now() - start, ...(error && { error }) };
+      promised(() => listener(event, context)).catch(report);
     }
   };
 }

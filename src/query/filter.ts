@@ -1,3 +1,4 @@
+import { isEqual } from "../runtime/index.ts";
 import type { IndexCondition, Relationship, Resource, StoredField } from "../schema/graph.ts";
 import { t } from "../schema/t.ts";
 import { type ValueType, valueType } from "../schema/value-type.ts";
@@ -136,7 +137,7 @@ export function typeOf(operand: Operand): ValueType {
   }
 }
 
-export const isSameFilter = (left: Filter, right: Filter): boolean => left === right || Bun.deepEquals(left, right);
+export const isSameFilter = (left: Filter, right: Filter): boolean => left === right || isEqual(left, right);
 
 /** The conditions that must all hold for a filter to. */
 export const conjuncts = (filter: Filter): readonly Filter[] => (filter.kind === "and" ? filter.filters : [filter]);

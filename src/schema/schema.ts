@@ -25,6 +25,9 @@ type ByType<Info extends ResourceInfo> = { [Each in Info as Each["type"]]: Each 
 /** The graph that some builders make. Its keys are listed outright, since `keyof` walks a remapped type anew each time. */
 export type GraphOf<R extends Declared> = Relisted<R["~info"]["type"], ByType<R["~info"]>>;
 
+/** The same graph, as `schema()` gives it. Its types come first, so that a message about a misspelt one lists them. */
+export type Resources<Types extends string, R extends Declared> = Relisted<Types, ByType<R["~info"]>>;
+
 type Relisted<Types extends string, Infos extends Graph> = { [Type in Types]: Infos[Type] };
 
 type FaultsOf<G, R> = R extends Declared ? LinkFaults<G, R["~info"]["type"], R["~info"]["fields"]> : never;
@@ -169,7 +172,9 @@ function checkStorage(resources: readonly Resource[]): void {
 }
 
 /** Links resources into a graph, and checks it. A mistake throws a `SchemaError` that names it. */
-export function schema<const R extends readonly Declared[]>(...builders: Linkable<R>): Schema<GraphOf<R[number]>> {
+export function schema<const R extends readonly Declared[]>(
+  ...builders: Linkable<R>
+): Schema<Resources<R[number]["~info"]["type"], R[number]>> {
   const drafts = new Map<string, Draft>();
   const declarations = new Map<Resource, Declaration>();
   for (const [index, builder] of (builders as readonly { [declared]?: Declaration }[]).entries()) {

@@ -46,6 +46,12 @@ export interface ResourceInfo<Type extends string = string, Fields = unknown, Tr
 /** Resources by type. Relationships name their target, so nothing here is recursive. */
 export type Graph = { [type: string]: ResourceInfo };
 
+/**
+ * The same type, without the name of an alias. A message then lists the choices and not the whole graph, and a user's
+ * declarations need no export for it. Both branches are the same, so that generic code can still assign to it.
+ */
+export type Bare<Type> = [Type] extends [never] ? Type : Type;
+
 /** Makes a hover show a plain object. */
 export type Plain<T> = { [K in keyof T]: T[K] } & {};
 
@@ -102,20 +108,22 @@ type FlagOf<Name, Setting> = Name extends "default"
           : never;
 
 /** The options that matter to types, as a union of words. */
-export type FlagsOf<Options> = { [Name in keyof Options]-?: FlagOf<Name, Options[Name]> }[keyof Options];
+export type FlagsOf<Options> = Bare<{ [Name in keyof Options]-?: FlagOf<Name, Options[Name]> }[keyof Options]>;
 
-export type TraitsOf<Options> =
-  FlagsOf<Options> | (Options extends { operations: readonly (infer Enabled)[] } ? Enabled : Operation);
+export type TraitsOf<Options> = Bare<
+  FlagsOf<Options> | (Options extends { operations: readonly (infer Enabled)[] } ? Enabled : Operation)
+>;
 
 /** A string id that nothing generates has to come from the client. */
-export type IdTraitsOf<Kind, Options> =
+export type IdTraitsOf<Kind, Options> = Bare<
   | FlagsOf<Options>
   | (Options extends { clientGenerated: "required" } ? "idRequired" : never)
   | (Kind extends "string"
       ? Options extends { generate: unknown } | { generated: true }
         ? never
         : "idRequired"
-      : never);
+      : never)
+>;
 
 export type InverseOf<Options> = Options extends { inverse: infer Name extends string } ? Name : never;
 

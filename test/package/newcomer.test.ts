@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { expectExplorer } from "../support/browser.ts";
 import { emptyDatabase, providers } from "../support/databases.ts";
 import { SLOW } from "../support/shared.ts";
 import { environmentOf, installed, type Manager, succeed, withScratchFolder } from "./install.ts";
@@ -30,10 +31,7 @@ test.each(setting === "all" ? all : setting.split(","))(
       const port = await dev.port();
       await script("check");
       expect(await script("client", port)).toContain("Ada: Hello\n");
-      const page = await (await fetch(`http://127.0.0.1:${port}/api/docs`)).text();
-      const needed = [...page.matchAll(/(?:src=|href=|"url":)"([^"]+)"/g)].map(([, url]) => url);
-      expect(needed.sort()).toEqual(["/api/docs/json", "/api/docs/script", "/api/docs/style"]);
-      for (const url of needed) expect((await fetch(`http://127.0.0.1:${port}${url}`)).status).toBe(200);
+      await expectExplorer(`http://127.0.0.1:${port}/explorer`, "Ada");
       const document = await read(port, "docs/json");
       expect(Object.keys(document.paths)).toContain("/api/posts/{id}");
       expect(JSON.stringify(document)).not.toContain("stars");

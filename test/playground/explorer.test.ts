@@ -3,7 +3,7 @@ import type { Page } from "playwright-core";
 import { chromiumPath, openPage } from "../support/browser.ts";
 import { emptyDatabase } from "../support/databases.ts";
 import { startPlayground } from "../support/playground.ts";
-import { SLOW } from "../support/shared.ts";
+import { projectRoot, SLOW } from "../support/shared.ts";
 
 setDefaultTimeout(SLOW);
 
@@ -208,8 +208,8 @@ describe.skipIf(!chromiumPath)("the explorer", () => {
   test("shows each identity its own rows and fields, and explains a refusal", async () => {
     refusals = [401];
     await open("?type=invoice");
-    expect(await textOf("#result [role=alert]")).toContain("a customer only their own");
-    await button("Act as customer 2").click();
+    expect(await textOf("#result [role=alert]")).toContain("A policy refused this");
+    await button("Act as Customer").click();
     await shows(".pager", "4 records");
     await labelled("Employee").check();
     await shows(".pager", "24 records");
@@ -226,13 +226,60 @@ describe.skipIf(!chromiumPath)("the explorer", () => {
     await button("Edit artist 8").click();
     await page.getByRole("dialog").getByLabel("name").fill("Übermorgen");
     await button("Save").click();
-    await shows("dialog [role=alert]", "Only employees change the catalogue");
-    await button("Act as employee 1").click();
+    await shows("dialog [role=alert]", "403 forbidden");
+    await button("Act as Employee").click();
     await button("Save").click();
     await shows("#result tbody", "Übermorgen");
     await button("Delete artist 1").click();
     await button("Delete").click();
     await shows("dialog [role=alert]", "Delete or move the records that use it first");
+  });
+
+  test("joins filters with or, pages by cursor, and charts an aggregate", async () => {
+    await open("?type=genre&size=3");
+    for (const [at, text] of ["jazz", "rock"].entries()) {
+      await button("Add filter").click();
+      await labelled(`Filter ${at + 1}: value`).fill(text);
+    }
+    await shows("#result", "No genre matches");
+    await labelled("Filter 2: and or or").selectOption("or");
+    await shows(".pager", "2 records");
+    await open("?type=track&size=3");
+    await labelled("Cursors").check();
+    await shows(".url", "page[after]=");
+    await button("Next page").click();
+    await shows("#result tbody .id >> nth=0", /^4$/);
+    await page.reload();
+    await shows("#result tbody .id >> nth=0", /^4$/);
+    await button("Previous page").click();
+    await shows("#result tbody .id >> nth=0", /^1$/);
+    await button("Revenue by country").click();
+    await shows(".chart", "sum total");
+    const widths = await page
+      .locator(".bar")
+      .evaluateAll((bars) => bars.map((bar) => bar.getBoundingClientRect().width));
+    expect([widths.length > 2, widths[0] > widths.at(-1)]).toEqual([true, true]);
+    await labelled("Customer").check();
+    await page.locator(".bar >> nth=1").waitFor({ state: "detached" });
+    await labelled("Group: field").selectOption("invoiceDate");
+    await shows(".chart tbody", /\d{4}-\d\d/);
+  });
+
+  test("runs actions, with input and with a file", async () => {
+    refusals = [422];
+    await open("?type=invoice&as=customer");
+    await button("checkout").click();
+    await button("Run").click();
+    await shows(".field-error", "lines");
+    await page.getByRole("dialog").getByLabel("lines").fill('[{"track":"1","quantity":2}]');
+    await button("Run").click();
+    await shows(".receipt", "Ran checkout on invoice");
+    await shows(".pager", "5 records");
+    await open("?type=artist&as=employee");
+    await button("image artist 1").click();
+    await labelled("image").setInputFiles(`${projectRoot}/docs/explorer.png`);
+    await button("Run").click();
+    await shows("#result tbody", "/api/images/");
   });
 
   test("works by keyboard alone, with a visible focus and a name for every control", async () => {

@@ -128,7 +128,7 @@ describe("a route", () => {
     expect((await request("HEAD", "/health")).headers.get("content-length")).toBe(String(length));
   });
 
-  test.each(["health", "/", "/:any", "/*", "/tasks/export", "/operations"])("cannot have the path %s", async (path) => {
-    await expect(open((api) => api.route("GET", path, () => {}))).rejects.toThrow("a segment that no resource has");
+  test.each(["health", "/", "/:any", "/*", "/tasks", "/operations"])("cannot have the path %s", async (path) => {
+    await expect(open((api) => api.route("GET", path, () => {}))).rejects.toThrow("must not be that of a collection");
   });
 });

@@ -1,3 +1,4 @@
+import { expect } from "bun:test";
 import type { Browser } from "playwright-core";
 
 /** The Chromium on `PATH`, or `undefined`. For `test.skipIf(!chromiumPath)`. */
@@ -38,4 +39,16 @@ export async function openPage(url: string) {
     await browser.close();
     throw error;
   }
+}
+
+/** Checks that an explorer shows a text in its first result, and that its link to Swagger works, with nothing from outside. */
+export async function expectExplorer(url: string, text: string): Promise<void> {
+  expect(await (await fetch(`${url}/_explorer/main.js`)).text()).toContain("Skip to the result");
+  if (!chromiumPath) return;
+  await using browser = await openPage(url);
+  const { page, errors, outside } = browser;
+  await page.locator("#result", { hasText: text }).waitFor();
+  await page.getByRole("link", { name: "API docs" }).click();
+  await page.locator(".opblock-tag").first().waitFor();
+  expect([errors, outside]).toEqual([[], []]);
 }

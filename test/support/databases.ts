@@ -107,7 +107,8 @@ export interface TestDatabase {
 /** With `plain`, PostgreSQL gets Prisma's adapter as it comes, in the database's time zone. */
 export function adapterFor(provider: Provider, url: string, plain = false) {
   if (provider === "sqlite") return sqlite(url);
-  if (provider === "mysql") return new PrismaMariaDb(`${url.replace("mysql:", "mariadb:")}?connectionLimit=4`);
+  if (provider === "mysql")
+    return new PrismaMariaDb(`${url.replace("mysql:", "mariadb:")}?connectionLimit=4&minimumIdle=1&idleTimeout=1`);
   return plain
     ? new PrismaPg({ connectionString: url, max: 5, idleTimeoutMillis: 1000 })
     : postgres(url, { poolSize: 5 });

@@ -26,6 +26,11 @@ describe.each(Object.keys(compilers))("TypeScript %s", (version) => {
     expect(diagnostics.filter(({ file }) => !files.includes(file))).toEqual([]);
   });
 
+  test("names the field and the choices of a mistake, and not the graph", () => {
+    const messages = diagnostics.filter(({ file }) => file === "messages.ts").map(({ message }) => message);
+    expect(messages.filter((message) => /Model<|ResourceBuilder</.test(message))).toEqual([]);
+  });
+
   test.each(files)("reports in %s what is marked there, and nothing else", (file) => {
     const expected = expectedIn(file);
     const reported = diagnostics

@@ -68,7 +68,7 @@ async function writeProject(options: InitOptions): Promise<void> {
 export const init: Command = new Command("init")
   .summary("start a small working project in this folder")
   .description(
-    "Writes a small project in this folder (resources, an API, a server with Swagger and a client) and installs " +
+    "Writes a small project in this folder (resources, an API, a server with the explorer, and a client) and installs " +
       "its packages. It keeps every file that exists, and only adds to package.json.",
   )
   .option("--from <source>", "the tarball or Git URL of elysia-jsonapi, if package.json does not list it yet")

@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, join, relative } from "node:path";
 import type { Provider } from "../../store/prisma/dialects/dialect.ts";
+import { SERVER } from "../server-file.ts";
 import { literal } from "./code.ts";
 
 export interface ServerFacts {
@@ -49,21 +50,11 @@ export const api = jsonapi(resources, {
 `;
 }
 
-const server = `import { Elysia } from "elysia";
-import { api } from "./api.ts";
-
-new Elysia()
-  .use(api.plugin({ prefix: "/api" }))
-  .listen({ hostname: "127.0.0.1", port: process.env.PORT ?? 3000, reusePort: false }, ({ url }) => {
-    console.log(\`The API is at \${url}api\`);
-  });
-`;
-
 /** The path and the text of the two files that serve imported resources. The second imports the first. */
 export function serverFiles(facts: ServerFacts): [path: string, text: string][] {
   const folder = dirname(facts.resources);
   return [
     [join(folder, "api.ts"), api(facts)],
-    [join(folder, "server.ts"), server],
+    [join(folder, "server.ts"), SERVER],
   ];
 }

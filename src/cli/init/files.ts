@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { Migratable } from "../../migrate/sql-text.ts";
 import { sealed } from "../schema-file.ts";
+import { SERVER } from "../server-file.ts";
 
 const resources = `import { resource, schema, t } from "elysia-jsonapi";
 
@@ -38,35 +39,6 @@ export const api = jsonapi(blog, {
 });
 `;
 
-const server = `import { Elysia } from "elysia";
-import { api } from "./api.ts";
-import { docs } from "./docs.ts";
-
-new Elysia()
-  .use(docs)
-  .use(api.plugin({ prefix: "/api" }))
-  .listen({ hostname: "127.0.0.1", port: process.env.PORT ?? 3000, reusePort: false }, ({ url }) => {
-    console.log(\`The API is at \${url}api, and Swagger at \${url}api/docs\`);
-  });
-`;
-
-const docs = `import { openapi } from "@elysiajs/openapi";
-import { Elysia } from "elysia";
-import { api } from "./api.ts";
-
-const path = "/api/docs";
-const documentation = api.openapi({ prefix: "/api", info: { title: "Blog", version: "0.1.0" } });
-
-// Swagger's own files come from node_modules, so the page works offline.
-const swagger = { url: \`\${path}/json\`, cdn: \`\${path}/script\`, theme: \`\${path}/style\`, tryItOutEnabled: true };
-const file = (name: string) => new Response(Bun.file(Bun.resolveSync(\`swagger-ui-dist/\${name}\`, import.meta.dir)));
-
-export const docs = new Elysia({ detail: { hide: true } })
-  .use(openapi({ path, provider: "swagger-ui", swagger, documentation }))
-  .get(swagger.cdn, () => file("swagger-ui-bundle.js"))
-  .get(swagger.theme, () => file("swagger-ui.css"));
-`;
-
 const client = `import { createClient } from "elysia-jsonapi/client";
 import type { api } from "./api.ts";
 
@@ -100,8 +72,7 @@ const tsconfig = `{
 export const filesFor = (provider: Migratable): Record<string, string> => ({
   "src/resources.ts": resources,
   "src/api.ts": api(provider),
-  "src/server.ts": server,
-  "src/docs.ts": docs,
+  "src/server.ts": SERVER,
   "src/client.ts": client,
   "tsconfig.json": tsconfig,
   ".gitignore": "node_modules/\nprisma/generated/\n*.db\n*.db-*\n.env\n",

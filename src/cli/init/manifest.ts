@@ -15,7 +15,7 @@ export interface Manifest {
 
 /** They get the versions that the library is tested with. */
 const packages = {
-  dependencies: ["@elysiajs/openapi", "@prisma/client", "@sinclair/typebox", "elysia", "swagger-ui-dist"],
+  dependencies: ["@prisma/client", "@sinclair/typebox", "elysia"],
   devDependencies: ["bun-types", "prisma", "typescript"],
 } as const;
 

@@ -1,12 +1,12 @@
-import type { Database } from "bun:sqlite";
 import { identifier, statementsOf } from "../../migrate/sql-text.ts";
 import { rememberSequences } from "../../migrate/sqlite/sequences.ts";
 import { type Tables, tablesOf } from "../../migrate/sqlite/tables.ts";
+import type { SqliteDatabase } from "../../runtime/sqlite.ts";
 import { CommandError } from "../command-error.ts";
 import { type Removed, rememberHandMade } from "./hand-made.ts";
 
 /** SQLite fills a new column with times in a form that does not sort with the one that the adapter writes. */
-function rewriteFilledTimes(database: Database, before: Tables, after: Tables): void {
+function rewriteFilledTimes(database: SqliteDatabase, before: Tables, after: Tables): void {
   for (const [tableKey, table] of after) {
     for (const [key, { name, type, fallback }] of table.columns) {
       const old = before.get(tableKey)?.columns.get(key);
@@ -21,7 +21,7 @@ function rewriteFilledTimes(database: Database, before: Tables, after: Tables): 
 }
 
 /** The engine asks to drop the index behind a `UNIQUE` constraint, and SQLite's refusal would not say which. */
-function demandDroppable(database: Database, statement: string): void {
+function demandDroppable(database: SqliteDatabase, statement: string): void {
   const [, index, table] = /^DROP INDEX "(sqlite_autoindex_(.*)_\d+)"$/.exec(statement) ?? [];
   if (!index) return;
   const columns = database.query("SELECT name FROM pragma_index_info(?)").values(index);
@@ -32,7 +32,7 @@ function demandDroppable(database: Database, statement: string): void {
 }
 
 /** Runs a migration. The caller holds a transaction, with foreign keys off so that no rebuild cascades. */
-export function applyMigration(database: Database, script: string): Removed {
+export function applyMigration(database: SqliteDatabase, script: string): Removed {
   const before = tablesOf(database);
   const [restoreSequences, restoreHandMade] = [rememberSequences(database), rememberHandMade(database)];
   // One at a time, so that a failed copy can never be followed by the drop of its source.
@@ -43,7 +43,7 @@ export function applyMigration(database: Database, script: string): Removed {
   rewriteFilledTimes(database, before, tablesOf(database));
   restoreSequences();
   const removed = restoreHandMade();
-  const orphan = database.query<{ table: string; parent: string }, []>("PRAGMA foreign_key_check").get();
+  const orphan = database.query<{ table: string; parent: string }>("PRAGMA foreign_key_check").get();
   if (orphan)
     throw new CommandError(
       `Nothing was changed, because rows of ${orphan.table} would refer to rows that ${orphan.parent} does not have.`,

@@ -1,6 +1,6 @@
-import type { Database } from "bun:sqlite";
 import { identifier } from "../../migrate/sql-text.ts";
 import { handWrittenClauses, namesIn } from "../../migrate/sqlite/table-text.ts";
+import type { SqliteDatabase } from "../../runtime/sqlite.ts";
 
 /** Something that decides which rows a table takes, or a plain index. */
 export interface Constraint {
@@ -36,11 +36,11 @@ const lower = (name: string): string => name.toLowerCase();
 /** A key of several columns is as unique in one order as in another. */
 const uniqueness = (parts: readonly string[]): string => `unique ${parts.map(lower).sort()}`;
 
-function indexesOf(database: Database, table: Table, all: readonly string[]): Found[] {
-  const indexes = database.query<{ name: string; unique: bigint; partial: bigint; sql: string | null }, [string]>(
+function indexesOf(database: SqliteDatabase, table: Table, all: readonly string[]): Found[] {
+  const indexes = database.query<{ name: string; unique: bigint; partial: bigint; sql: string | null }>(
     "SELECT l.*, s.sql FROM pragma_index_list(?) l LEFT JOIN sqlite_schema s USING (name) WHERE origin <> 'pk'",
   );
-  const partsOf = database.query<{ name: string | null; coll: string }, [string]>(
+  const partsOf = database.query<{ name: string | null; coll: string }>(
     "SELECT name, coll FROM pragma_index_xinfo(?) WHERE key ORDER BY seqno",
   );
   return indexes.all(table.name).map(({ name, unique, partial, sql }) => {
@@ -63,7 +63,7 @@ function indexesOf(database: Database, table: Table, all: readonly string[]): Fo
   });
 }
 
-function primaryKeyOf(database: Database, { name, sql }: Table): Found[] {
+function primaryKeyOf(database: SqliteDatabase, { name, sql }: Table): Found[] {
   const query = database.query("SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk");
   const columns = query.values(name).flat() as string[];
   if (columns.length === 0) return [];
@@ -81,8 +81,8 @@ function primaryKeyOf(database: Database, { name, sql }: Table): Found[] {
   ];
 }
 
-function foreignKeysOf(database: Database, { name, sql }: Table): Found[] {
-  const parts = database.query<{ id: bigint; table: string; from: string; to: string; action: string }, [string]>(
+function foreignKeysOf(database: SqliteDatabase, { name, sql }: Table): Found[] {
+  const parts = database.query<{ id: bigint; table: string; from: string; to: string; action: string }>(
     `SELECT id, "table", "from", on_delete AS action,
        coalesce("to", (SELECT name FROM pragma_table_info(k."table") WHERE pk = k.seq + 1)) AS "to"
      FROM pragma_foreign_key_list(?) k ORDER BY id, seq`,
@@ -117,8 +117,8 @@ function clausesOf({ name, sql, strict }: Table, all: readonly string[]): Found[
 }
 
 /** The constraints and indexes of all tables. */
-export function constraintsOf(database: Database): Constraint[] {
-  const tables = database.query<Table, []>(
+export function constraintsOf(database: SqliteDatabase): Constraint[] {
+  const tables = database.query<Table>(
     `SELECT name, sql, strict FROM sqlite_schema JOIN pragma_table_list l USING (name)
      WHERE l.type = 'table' AND l.schema = 'main' AND sqlite_schema.type = 'table' AND name NOT GLOB 'sqlite_*'`,
   );

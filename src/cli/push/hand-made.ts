@@ -1,7 +1,7 @@
-import type { Database } from "bun:sqlite";
 import { identifier } from "../../migrate/sql-text.ts";
 import { compiles, type Entry, entriesOf, quotesLostColumn, succeeds } from "../../migrate/sqlite/entries.ts";
 import { tablesOf } from "../../migrate/sqlite/tables.ts";
+import type { SqliteDatabase } from "../../runtime/sqlite.ts";
 import { constraintsOf } from "./constraints.ts";
 
 /** What a migration took away that the resources never spoke of, in words. */
@@ -16,7 +16,7 @@ export interface Removed {
  * Notes what a database has that Prisma knows nothing of. Call the result after a migration: it puts back the triggers
  * and the partial and expression indexes that went with a rebuilt table, drops what no longer works, and tells what is gone.
  */
-export function rememberHandMade(database: Database): () => Removed {
+export function rememberHandMade(database: SqliteDatabase): () => Removed {
   const [before, entries] = [tablesOf(database), entriesOf(database)];
   const constraints = constraintsOf(database).filter(({ isOwn }) => !isOwn);
   const programs = entries.filter(({ type }) => type !== "index");

@@ -1,5 +1,5 @@
-import type { Database } from "bun:sqlite";
 import { identifier } from "../../migrate/sql-text.ts";
+import type { SqliteDatabase } from "../../runtime/sqlite.ts";
 import { SEARCH_PREFIX, type SearchIndex } from "../../store/prisma/search-index.ts";
 
 /** What a SQLite database has for searches: triggers first, and without the tables that FTS5 keeps for itself. */
@@ -8,11 +8,11 @@ const OBJECTS = `SELECT type, name, sql FROM sqlite_schema WHERE name GLOB '${SE
 
 /** The statements to run before and after a change of tables. There are none if nothing changes and the indexes fit. */
 export function searchChanges(
-  database: Database,
+  database: SqliteDatabase,
   wanted: readonly SearchIndex[],
   isChanging: boolean,
 ): [before: string[], after: string[]] {
-  const present = database.query<{ type: string; name: string; sql: string }, []>(OBJECTS).all();
+  const present = database.query<{ type: string; name: string; sql: string }>(OBJECTS).all();
   const creating = wanted.flatMap(({ create }) => create);
   const fits =
     present.length === wanted.flatMap(({ names }) => names).length &&

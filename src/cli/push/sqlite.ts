@@ -1,10 +1,11 @@
-import { Database, SQLiteError } from "bun:sqlite";
 import { mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { HISTORY } from "../../migrate/history.ts";
 import { identifier, statementsOf } from "../../migrate/sql-text.ts";
 import { entriesOf } from "../../migrate/sqlite/entries.ts";
 import { tablesOf } from "../../migrate/sqlite/tables.ts";
+import { openSqlite } from "../../runtime/index.ts";
+import { isSqliteError, type SqliteDatabase } from "../../runtime/sqlite.ts";
 import type { Schema } from "../../schema/schema.ts";
 import { searchIndexesOf } from "../../store/prisma/search-index.ts";
 import { sqlitePath } from "../../store/prisma/sqlite/conversion.ts";
@@ -21,7 +22,7 @@ import { review } from "./review.ts";
 import { searchChanges } from "./searches.ts";
 
 /** The engine would drop the partial indexes that were made by hand. Those that it makes are marked, unless their form shows it. */
-function ownChanges(database: Database, script: string, wanted: Structure): string {
+function ownChanges(database: SqliteDatabase, script: string, wanted: Structure): string {
   const handMade = entriesOf(database)
     .filter(
       ({ type, name, sql }) =>
@@ -41,7 +42,7 @@ function ownChanges(database: Database, script: string, wanted: Structure): stri
 
 /** Runs the script, and throws unless the options allow what it does. Returns what was lost. */
 async function migrate(
-  database: Database,
+  database: SqliteDatabase,
   script: string,
   wanted: Structure,
   schema: Schema<unknown>,
@@ -70,7 +71,7 @@ async function migrate(
 async function pushTo(path: string, schema: Schema<unknown>, printed: string, options: PushOptions): Promise<string> {
   mkdirSync(dirname(resolve(path)), { recursive: true });
   // Closing it undoes a transaction that has not been committed.
-  using database = new Database(path, { create: true, readwrite: true, safeIntegers: true });
+  using database = openSqlite(path, { safeIntegers: true });
   // Without the legacy setting, a view of a table stops that table from being rebuilt.
   database.run("PRAGMA busy_timeout = 10000; PRAGMA foreign_keys = OFF; PRAGMA legacy_alter_table = ON");
   const [present, creation] = [tablesOf(database), await migrationSql("sqlite", undefined, printed)];
@@ -103,7 +104,7 @@ export function pushSqlite(schema: Schema<unknown>, printed: string, options: Pu
   const path = sqlitePath(options.url);
   if (path === "" || path === ":memory:") throw new CommandError('push needs a file, such as --url "file:dev.db".');
   return pushTo(path, schema, printed, options).catch((error: unknown) => {
-    if (!(error instanceof SQLiteError)) throw error;
+    if (!isSqliteError(error)) throw error;
     const advice =
       error.code === "SQLITE_CONSTRAINT_UNIQUE" ? " Rows have the same value there; change them first." : "";
     throw new CommandError(`Nothing was changed in ${path}: ${error.message}.${advice}`);

@@ -2,6 +2,7 @@ import { JsonApiError } from "../../query/api-error.ts";
 import { FilterReader } from "../../query/conditions.ts";
 import { ALL, and, eligible, type Filter, NONE } from "../../query/filter.ts";
 import { noLimits } from "../../query/limits.ts";
+import { isStrictlyEqual } from "../../runtime/index.ts";
 import {
   type Field,
   fieldLabel,
@@ -153,7 +154,7 @@ export class Access {
     const { last } = this;
     // An object that is returned again may have been changed in between.
     const isLikeLast = last?.resource === resource && last.context === context && last.verdict !== verdict;
-    if (isLikeLast && Bun.deepEquals(last.verdict, verdict, true)) return last.filter;
+    if (isLikeLast && isStrictlyEqual(last.verdict, verdict)) return last.filter;
     this.last = { resource, context, verdict, filter: this.asRule(this.rowFilter(resource, verdict, context)) };
     return this.last.filter;
   }

@@ -1,3 +1,4 @@
+import { promised, sleep } from "../../runtime/promises.ts";
 import type { Resource } from "../../schema/graph.ts";
 import { Queue } from "../../store/queue.ts";
 import type { Store } from "../../store/store.ts";
@@ -49,7 +50,7 @@ export function enterUserCode(session: Session): void {
 
 /** The write stands whatever a callback does, so a failure is logged and not answered with. */
 async function runCallbacks({ runtime }: Session, callbacks: readonly (() => unknown)[]): Promise<void> {
-  for (const callback of callbacks) await Promise.try(callback).catch((error) => runtime.report(error));
+  for (const callback of callbacks) await promised(callback).catch((error) => runtime.report(error));
 }
 
 export function afterCommit(session: Session, callback: () => unknown): void {
@@ -98,7 +99,7 @@ export async function retry<T>(work: () => Promise<T>, isSafe: () => boolean = (
       return await work();
     } catch (error) {
       if (!(error instanceof Unavailable && error.contended && isSafe()) || tried >= ATTEMPTS) throw error;
-      await Bun.sleep(Math.random() * 10 * 2 ** tried);
+      await sleep(Math.random() * 10 * 2 ** tried);
     }
   }
 }

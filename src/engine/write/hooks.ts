@@ -2,6 +2,7 @@ import type { ErrorObject } from "../../query/api-error.ts";
 import { problem, sourceOf } from "../../query/errors.ts";
 import { ALL } from "../../query/filter.ts";
 import { declaredData, storedRecord } from "../../query/records.ts";
+import { isEqual } from "../../runtime/index.ts";
 import type { Field, Resource, Row } from "../../schema/graph.ts";
 import { isRelationship } from "../../schema/graph.ts";
 import type { Session } from "../context/session.ts";
@@ -26,7 +27,7 @@ export async function acceptData(
   known?: KnownTargets,
 ): Promise<Data> {
   const data = readServerData(resource, given, draft.previous);
-  const isNew = ({ name }: Field): boolean => !Bun.deepEquals(data[name], draft.data[name]);
+  const isNew = ({ name }: Field): boolean => !isEqual(data[name], draft.data[name]);
   const links = fieldsIn(resource, data).filter((field) => isRelationship(field) && isNew(field));
   if (links.length > 0) {
     const changed = Object.fromEntries(links.map(({ name }) => [name, data[name]]));

@@ -2,6 +2,7 @@ import type { ErrorObject } from "../../query/api-error.ts";
 import { problem, refusal, sourceOf } from "../../query/errors.ts";
 import type { Filter } from "../../query/filter.ts";
 import { ALL, and, conjuncts, isSameFilter, remainder } from "../../query/filter.ts";
+import { isEqual } from "../../runtime/index.ts";
 import type { BelongsTo, Field, Resource, Row } from "../../schema/graph.ts";
 import { fieldLabel, isReadable, publicField } from "../../schema/graph.ts";
 import type { WriteKind } from "../../store/batching.ts";
@@ -32,7 +33,7 @@ async function immutableFaults(
     if (!field.immutable || sent[field.name] === undefined) continue;
     // Accepting an unchanged value would let a caller test guesses at one that they cannot read.
     const visible = isReadable(field) && (await session.access.field(field, "read")) === ALL;
-    if (visible && Bun.deepEquals(previous?.[field.name], sent[field.name])) continue;
+    if (visible && isEqual(previous?.[field.name], sent[field.name])) continue;
     changed.add(publicField(field));
   }
   return [...changed].map((field) =>

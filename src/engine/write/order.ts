@@ -1,5 +1,6 @@
 import { ALL } from "../../query/filter.ts";
 import { withTieBreak } from "../../query/sort.ts";
+import { isEqual } from "../../runtime/index.ts";
 import type { ManyToMany } from "../../schema/graph.ts";
 import type { Session } from "../context/session.ts";
 import { storeOf } from "../storage/records.ts";
@@ -24,5 +25,5 @@ export async function orderAfterReplacing(
   );
   const order = [...placed, ...rest];
   const appended = new Set([...present.filter((member) => wanted.has(member) || !seen.has(member)), ...wanted]);
-  return Bun.deepEquals(order, [...appended]) ? undefined : order;
+  return isEqual(order, [...appended]) ? undefined : order;
 }

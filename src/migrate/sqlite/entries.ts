@@ -1,4 +1,4 @@
-import { type Database, SQLiteError } from "bun:sqlite";
+import { isSqliteError, type SqliteDatabase } from "../../runtime/sqlite.ts";
 import { identifier } from "../sql-text.ts";
 import { namesIn } from "./table-text.ts";
 import type { Tables } from "./tables.ts";
@@ -11,9 +11,9 @@ export interface Entry {
   readonly sql: string;
 }
 
-export const entriesOf = (database: Database): Entry[] =>
+export const entriesOf = (database: SqliteDatabase): Entry[] =>
   database
-    .query<Entry, []>(
+    .query<Entry>(
       "SELECT type, name, tbl_name AS owner, sql FROM sqlite_schema WHERE type <> 'table' AND sql IS NOT NULL",
     )
     .all();
@@ -24,14 +24,13 @@ export function succeeds(work: () => unknown): boolean {
     return true;
   } catch (error) {
     // Any other error, such as a full disk, may have ended the transaction.
-    if (error instanceof SQLiteError && (error.errno === 1 || error.code?.startsWith("SQLITE_CONSTRAINT")))
-      return false;
+    if (isSqliteError(error) && (error.errno === 1 || error.code?.startsWith("SQLITE_CONSTRAINT"))) return false;
     throw error;
   }
 }
 
 /** SQLite looks up the names in a view or a trigger only when it compiles a statement that uses it. */
-export function compiles(database: Database, entry: Entry): boolean {
+export function compiles(database: SqliteDatabase, entry: Entry): boolean {
   const compile = (sql: string): boolean => succeeds(() => database.prepare(sql).finalize());
   if (entry.type === "view") return compile(`SELECT * FROM ${identifier(entry.name)}`);
   const owner = identifier(entry.owner);

@@ -1,4 +1,4 @@
-import { type Database, SQLiteError } from "bun:sqlite";
+import { isSqliteError, type SqliteDatabase } from "../../runtime/sqlite.ts";
 import type { Migration } from "../folder.ts";
 import { listed } from "../migration-error.ts";
 import { NAME, type Statement, unquoted } from "../sql-text.ts";
@@ -20,7 +20,7 @@ export const turnsKeysOff = (migration: Migration): boolean =>
 export const consentTo = (label: string): string => `-- Drops ${label.replace(/\s+/g, " ")}.`;
 
 /** What a table has and its replacement lacks, in words. A clause goes without saying along with its column. */
-function leftBehind(database: Database, table: string): string[] {
+function leftBehind(database: SqliteDatabase, table: string): string[] {
   const [before, after] = [table, `new_${table}`].map((name) => ({
     columns: database.query("SELECT name FROM pragma_table_xinfo(?)").values(name).flat() as string[],
     clauses: handWrittenClauses(String(database.query("SELECT sql FROM sqlite_schema WHERE name = ?").values(name)[0])),
@@ -33,7 +33,7 @@ function leftBehind(database: Database, table: string): string[] {
   return [...columns.map((name) => `the column ${table}.${name}`), ...clauses.map(({ text }) => `${text} on ${table}`)];
 }
 
-function demandConsent(database: Database, migration: Migration, table: string, statement: Statement): void {
+function demandConsent(database: SqliteDatabase, migration: Migration, table: string, statement: Statement): void {
   const lines = leftBehind(database, table)
     .map(consentTo)
     .filter((line) => !migration.script.includes(line));
@@ -47,7 +47,7 @@ function demandConsent(database: Database, migration: Migration, table: string, 
 }
 
 /** Notes a table's indexes and triggers. The result puts back those that the script has not made again. */
-function rememberEntries(database: Database, table: string): () => void {
+function rememberEntries(database: SqliteDatabase, table: string): () => void {
   const [before, own] = [
     tablesOf(database),
     entriesOf(database).filter(({ owner }) => owner.toLowerCase() === table.toLowerCase()),
@@ -71,9 +71,9 @@ function rememberEntries(database: Database, table: string): () => void {
 }
 
 /** An old database may have broken keys already, so they are counted. */
-function orphansOf(database: Database): Map<string, number> {
+function orphansOf(database: SqliteDatabase): Map<string, number> {
   const counts = new Map<string, number>();
-  const check = database.query<{ parent: string; count: number }, [string]>(
+  const check = database.query<{ parent: string; count: number }>(
     "SELECT parent, count(*) AS count FROM pragma_foreign_key_check(?) GROUP BY parent",
   );
   for (const { name } of tablesOf(database).values())
@@ -88,7 +88,7 @@ const total = (counts: ReadonlyMap<string, number>): number =>
   [...counts.values()].reduce((sum, each) => sum + each, 0);
 
 /** Notes what works. The result lists, in words, what has stopped working. */
-function watch(database: Database, checksPrograms: boolean): () => string[] {
+function watch(database: SqliteDatabase, checksPrograms: boolean): () => string[] {
   const programs = (): Entry[] => (checksPrograms ? entriesOf(database).filter(({ type }) => type !== "index") : []);
   const [tables, orphans] = [tablesOf(database), orphansOf(database)];
   const working = programs().filter((entry) => compiles(database, entry));
@@ -110,7 +110,7 @@ function watch(database: Database, checksPrograms: boolean): () => string[] {
 }
 
 /** Runs a migration inside the caller's transaction. One that Prisma wrote does what it does under Prisma. */
-export function runMigration(database: Database, migration: Migration): void {
+export function runMigration(database: SqliteDatabase, migration: Migration): void {
   const isOwn = migration.snapshot !== undefined && !migration.snapshot.isAdopted;
   const steps = stepsOf(migration, "sqlite");
   const faults = watch(database, isOwn);
@@ -136,7 +136,7 @@ export function runMigration(database: Database, migration: Migration): void {
     }
     restore?.();
   } catch (error) {
-    throw error instanceof SQLiteError ? failure(migration, `${error.message}.`, current) : error;
+    throw isSqliteError(error) ? failure(migration, `${error.message}.`, current) : error;
   }
   const found = faults();
   if (found.length > 0) throw failure(migration, `afterwards,\n${listed(found).trimEnd()}`);

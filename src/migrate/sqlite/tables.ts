@@ -1,4 +1,4 @@
-import type { Database } from "bun:sqlite";
+import type { SqliteDatabase } from "../../runtime/sqlite.ts";
 import { SEARCH_PREFIX } from "../../store/prisma/search-index.ts";
 
 export interface Column {
@@ -12,11 +12,11 @@ export interface Column {
 export type Tables = ReadonlyMap<string, { readonly name: string; readonly columns: ReadonlyMap<string, Column> }>;
 
 /** The tables that a database has now, without SQLite's own and those of searches. */
-export function tablesOf(database: Database): Tables {
-  const names = database.query<{ name: string }, []>(
+export function tablesOf(database: SqliteDatabase): Tables {
+  const names = database.query<{ name: string }>(
     `SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'sqlite_*' AND name NOT GLOB '${SEARCH_PREFIX}*'`,
   );
-  const columns = database.query<Column, [string]>(
+  const columns = database.query<Column>(
     'SELECT name, type, "notnull" AS required, dflt_value AS fallback FROM pragma_table_info(?)',
   );
   const byName = <T extends { name: string }>(items: T[]): Map<string, T> =>

@@ -1,6 +1,7 @@
-import { Database, SQLiteError } from "bun:sqlite";
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { openSqlite } from "../../runtime/index.ts";
+import { isSqliteError, type SqliteDatabase } from "../../runtime/sqlite.ts";
 import { sqlitePath } from "../../store/prisma/sqlite/conversion.ts";
 import { checksumOf } from "../folder.ts";
 import { type Applied, HISTORY, historyQuery } from "../history.ts";
@@ -14,12 +15,12 @@ const HISTORY_TABLE = `CREATE TABLE IF NOT EXISTS "${HISTORY}" (
   "logs" TEXT, "rolled_back_at" DATETIME, "started_at" DATETIME NOT NULL DEFAULT current_timestamp,
   "applied_steps_count" INTEGER UNSIGNED NOT NULL DEFAULT 0)`;
 
-function open(path: string, create: boolean): Database {
+function open(path: string, create: boolean): SqliteDatabase {
   if (path === "" || path === ":memory:") throw new MigrationError('This needs a file, such as "file:dev.db".');
-  if (!create && !existsSync(path)) return new Database(":memory:");
+  if (!create && !existsSync(path)) return openSqlite(":memory:");
   try {
     mkdirSync(dirname(resolve(path)), { recursive: true });
-    return new Database(path, { create, readwrite: true, safeIntegers: true });
+    return openSqlite(path, { safeIntegers: true });
   } catch (error) {
     throw new MigrationError(`Could not open ${path}: ${(error as Error).message}.`);
   }
@@ -30,7 +31,7 @@ export function sqliteTarget(url: string, create: boolean): Target {
   const place = sqlitePath(url);
   const database = open(place, create);
   const explained = (error: unknown): unknown =>
-    error instanceof SQLiteError ? new MigrationError(`Could not migrate ${place}: ${error.message}.`) : error;
+    isSqliteError(error) ? new MigrationError(`Could not migrate ${place}: ${error.message}.`) : error;
   /** SQLite's own busy timeout would stop the whole process. */
   async function whenFree<T>(work: () => T): Promise<T> {
     let result: T | undefined;
@@ -39,7 +40,7 @@ export function sqliteTarget(url: string, create: boolean): Target {
         result = work();
         return true;
       } catch (error) {
-        if (error instanceof SQLiteError && error.code?.startsWith("SQLITE_BUSY")) return false;
+        if (isSqliteError(error) && error.code?.startsWith("SQLITE_BUSY")) return false;
         throw explained(error);
       }
     });
@@ -49,7 +50,7 @@ export function sqliteTarget(url: string, create: boolean): Target {
   return {
     provider: "sqlite",
     place,
-    history: () => whenFree(() => (hasHistory() ? database.query<Applied, []>(historyQuery(HISTORY)).all() : [])),
+    history: () => whenFree(() => (hasHistory() ? database.query<Applied>(historyQuery(HISTORY)).all() : [])),
     async columns() {
       const tables = [...(await whenFree(() => tablesOf(database))).values()].filter(({ name }) => name !== HISTORY);
       return new Map(tables.map(({ name, columns }) => [name, [...columns.values()].map((column) => column.name)]));
@@ -70,11 +71,12 @@ export function sqliteTarget(url: string, create: boolean): Target {
     run: async (migration) => runMigration(database, migration),
     async record({ name, script }) {
       database.run(HISTORY_TABLE);
+      const now = Date.now();
       // Prisma writes its times as milliseconds, and sorts by them.
       database.run(
         `INSERT INTO ${HISTORY} (id, checksum, migration_name, started_at, finished_at, applied_steps_count)
-         VALUES (?1, ?2, ?3, ?4, ?4, 1)`,
-        [crypto.randomUUID(), checksumOf(script), name, Date.now()],
+         VALUES (?, ?, ?, ?, ?, 1)`,
+        [crypto.randomUUID(), checksumOf(script), name, now, now],
       );
     },
     [Symbol.asyncDispose]: async () => database.close(),

@@ -1,4 +1,4 @@
-import type { NamesOf, Plain, ValueOf } from "../../schema/types.ts";
+import type { Bare, NamesOf, Plain, ValueOf } from "../../schema/types.ts";
 import type {
   FieldName,
   FieldsOf,
@@ -13,15 +13,17 @@ import type {
 } from "./model.ts";
 
 /** Names a record: its id, or anything that has the id. In an atomic request, also a step that creates it. */
-export type Reference<M extends Model, T extends string> =
+export type Reference<M extends Model, T extends string> = Bare<
   | string
   | { readonly type?: T; readonly id: string }
-  | (Knows<M, "atomic"> extends true ? { readonly type: T; readonly lid: string } : never);
+  | (Knows<M, "atomic"> extends true ? { readonly type: T; readonly lid: string } : never)
+>;
 
 /** Where a record could be of several types, a reference says which. */
-type TypedReference<M extends Model, T extends string> =
+type TypedReference<M extends Model, T extends string> = Bare<
   | { readonly type: T; readonly id: string }
-  | (Knows<M, "atomic"> extends true ? { readonly type: T; readonly lid: string } : never);
+  | (Knows<M, "atomic"> extends true ? { readonly type: T; readonly lid: string } : never)
+>;
 
 type IsNullable<Field> = Field extends { relation: infer Relation }
   ? Relation extends "belongsTo"
@@ -74,8 +76,8 @@ type Members<M extends Model, T extends string, Fields, Frozen> = {
     : Sendable<M, `${T}.${K}`, Fields[K], Frozen>;
 };
 
-type Requiring<All, Names, Id> = Plain<
-  Id & { [K in Names & keyof All]: All[K] } & { [K in Exclude<keyof All, Names>]?: All[K] }
+type Requiring<All, Names, Id> = Bare<
+  Plain<Id & { [K in Names & keyof All]: All[K] } & { [K in Exclude<keyof All, Names>]?: All[K] }>
 >;
 
 type IdInput<M extends Model, T extends string> =
@@ -96,7 +98,7 @@ export type CreateInput<M extends Model, T extends string> =
 
 /** `Frozen` is `never` for a hook, which may pass on an immutable field that was sent unchanged. */
 export type UpdateInput<M extends Model, T extends string, Frozen = "immutable"> =
-  IsOpen<M> extends true ? OpenData : Partial<Members<M, T, FieldsOf<M, T>, Frozen>>;
+  IsOpen<M> extends true ? OpenData : Plain<Partial<Members<M, T, FieldsOf<M, T>, Frozen>>>;
 
 /** An amount to add, in the attribute's own type. */
 type Increment<Field> = Field extends { kind: "integer" | "number" | "decimal" | "bigint"; value: infer Value }
@@ -114,11 +116,11 @@ type Changes<M extends Model, T extends string, Fields, Refused> = {
 
 /** What `update` takes. `UpdateInput` has no increments, since programs also read values of that type. */
 export type ChangeInput<M extends Model, T extends string> =
-  IsOpen<M> extends true ? OpenData : Changes<M, T, FieldsOf<M, T>, never>;
+  IsOpen<M> extends true ? OpenData : Plain<Changes<M, T, FieldsOf<M, T>, never>>;
 
 /** What `updateMany` takes. */
 export type BulkChangeInput<M extends Model, T extends string> =
-  IsOpen<M> extends true ? OpenData : Changes<M, T, FieldsOf<M, T>, ToMany | "hasOne">;
+  IsOpen<M> extends true ? OpenData : Plain<Changes<M, T, FieldsOf<M, T>, ToMany | "hasOne">>;
 
 // What hooks see: checked values, with a plain id for each related record, and its type too if that can vary.
 

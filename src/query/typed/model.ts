@@ -1,4 +1,4 @@
-import type { Graph, NamesOf } from "../../schema/types.ts";
+import type { Bare, Graph, NamesOf } from "../../schema/types.ts";
 
 /**
  * All that types know about an API.
@@ -81,11 +81,9 @@ export type TargetOf<Field> = Field extends { target: infer Target extends strin
 
 export type IsPolymorphic<Field> = Flagged<Field, "polymorphic">;
 
-export type RelationshipName<M extends Model, T extends string, Kinds = string> = NamesOf<
-  FieldsOf<M, T>,
-  { relation: Kinds }
-> &
-  FieldName<M, T>;
+export type RelationshipName<M extends Model, T extends string, Kinds = string> = Bare<
+  NamesOf<FieldsOf<M, T>, { relation: Kinds }> & FieldName<M, T>
+>;
 
 // A checked type takes what the user wrote as `Given`, and has a sentence as the type of each key in it that is
 // wrong. The compiler then shows that sentence at that key.

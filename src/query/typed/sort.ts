@@ -1,3 +1,4 @@
+import type { Bare } from "../../schema/types.ts";
 import type {
   ElementOf,
   FieldName,
@@ -17,7 +18,7 @@ type IsClosed<M extends Model, Field> = Field extends { kind: "json" | "array" |
   : Flagged<Field, "computed" | "writeOnly" | "polymorphic" | (Knows<M, "server"> extends true ? never : "unsortable")>;
 
 /** The keys that need no step through a to-one. */
-type OwnKey<M extends Model, T extends string> =
+type OwnKey<M extends Model, T extends string> = Bare<
   | "id"
   | Extract<M["extras"], SortExtra<T>>["sort"]
   | {
@@ -26,7 +27,8 @@ type OwnKey<M extends Model, T extends string> =
         : FieldsOf<M, T>[K] extends { relation: ToMany }
           ? `${K}.count`
           : K;
-    }[FieldName<M, T>];
+    }[FieldName<M, T>]
+>;
 
 /** The type that a step leads to, if it is a to-one that can be sorted through. */
 type Step<M extends Model, T extends string, K> =
@@ -39,12 +41,13 @@ type Step<M extends Model, T extends string, K> =
     : never;
 
 /** The keys that an editor offers: those of the record and of its to-ones. */
-type OfferedKey<M extends Model, T extends string> =
+type OfferedKey<M extends Model, T extends string> = Bare<
   | OwnKey<M, T>
   | { [K in FieldName<M, T>]: [Step<M, T, K>] extends [never] ? never : `${K}.${OwnKey<M, Step<M, T, K>>}` }[FieldName<
       M,
       T
-    >];
+    >]
+>;
 
 /** Follows a longer path as it was written. Listing all paths of a cyclic graph would never end. */
 type Leads<M extends Model, T extends string, Path> = [T] extends [never]
@@ -74,5 +77,6 @@ type SortKey<M extends Model, T extends string, Given> =
   IsOpen<M> extends true ? string : OfferedKey<M, T> | `-${OfferedKey<M, T>}` | Written<M, T, Given>;
 
 /** One sort key or several. A leading `-` means descending. */
-export type Sort<M extends Model, T extends string, Given = never> =
-  SortKey<M, T, Given> | readonly SortKey<M, T, ElementOf<Given>>[];
+export type Sort<M extends Model, T extends string, Given = never> = Bare<
+  SortKey<M, T, Given> | readonly SortKey<M, T, ElementOf<Given>>[]
+>;

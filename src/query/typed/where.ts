@@ -1,5 +1,5 @@
 import type { JsonValue } from "../../schema/t.ts";
-import type { None, ValueOf } from "../../schema/types.ts";
+import type { Bare, None, ValueOf } from "../../schema/types.ts";
 import type {
   At,
   ElementOf,
@@ -86,17 +86,21 @@ type Custom<M extends Model, Kind> = {
   [Each in Extract<M["extras"], OperatorExtra> as Kind extends Each["kinds"] ? Each["operator"] : never]: Each["value"];
 };
 
+/** As `Only`, with the field first, since a message shows only the start of a type. */
+type Operators<Of extends string, Allowed, Given> = Only<Allowed, Given, `is not an operator for ${Of}`>;
+
 /** A value to equal, or operators that must all hold. */
-type AttributeWhere<M extends Model, T extends string, Name extends string, Kind, Value, Given> =
+type AttributeWhere<M extends Model, T extends string, Name extends string, Kind, Value, Given> = Bare<
   | ([Kind] extends ["json" | "array"] ? Value & null : Compared<Kind, Value>)
-  | Only<
+  | Operators<
+      `the ${Kind & string} field ${T}.${Name}`,
       WithOwn<
-        BuiltIn<Kind, Compared<Kind, Value>, FieldName<M, T> | "id" | `${FieldName<M, T>}.${string}`>,
+        BuiltIn<Kind, Compared<Kind, Value>, (keyof FieldsOf<M, T> & string) | "id" | `${FieldName<M, T>}.${string}`>,
         Custom<M, Kind>
       >,
-      Given,
-      `is not an operator for the ${Kind & string} field ${T}.${Name}`
-    >;
+      Given
+    >
+>;
 
 type ToManyWhere<M extends Model, Label extends string, Target extends string, Given> = {
   readonly [K in "some" | "every" | "none" | KeysOf<Given>]?: K extends "some" | "every" | "none"

@@ -21,6 +21,7 @@ import {
 } from "../../schema/graph.ts";
 import type { AttributeKind } from "../../schema/value-type.ts";
 import type { Setup } from "./setup.ts";
+import { canBeEmpty, isRuled } from "./visibility.ts";
 
 const byName = <Item extends { name: string }, T>(
   items: Iterable<Item>,
@@ -52,6 +53,7 @@ function describeAttribute(setup: Setup, field: Attribute | Computed): Attribute
     filterable,
     operators: options.operators,
     sortable,
+    ...(isRuled(setup, field) && { mayBeHidden: true }),
     description: field.description,
   };
 }
@@ -72,6 +74,8 @@ function describeRelationship(setup: Setup, link: Linking): RelationshipDescript
     inverse: branches.every((each) => each.inverse.declared && each.inverse.name === inverse.name)
       ? publicField(inverse).name
       : undefined,
+    ...(!canBeEmpty(setup, link) && { certain: true }),
+    ...(isRuled(setup, link) && { mayBeHidden: true }),
     required: mustSend(setup, link),
     readOnly,
     description,
@@ -80,11 +84,16 @@ function describeRelationship(setup: Setup, link: Linking): RelationshipDescript
 
 function describeAction({ on, method, input, output, files, returns, description }: Action): ActionDescription {
   const shapes = [...input].flatMap(([name, { value }]) => (value.shape ? [[name, value.shape] as const] : []));
+  const members = Array.from(input, ([name, { value, optional, default: fallback }]) => {
+    const { kind, nullable, values } = value;
+    return [name, { kind, nullable, values, required: !optional && fallback === undefined }];
+  });
   return {
     on,
     method,
     input: Object.fromEntries(shapes),
     output: output?.shape,
+    members: Object.fromEntries(members),
     files: [...files.keys()],
     returns: returns?.type,
     description,
@@ -129,7 +138,7 @@ function describeType(setup: Setup, resource: Resource): TypeDescription {
   };
 }
 
-/** The API as its root describes it. Tables, columns and rules stay on the server. */
+/** The API as its root describes it. Tables, columns and what the rules say stay on the server. */
 export function describe(setup: Setup): Description {
   const types = [...setup.resources.values()].map((resource) => [resource.type, describeType(setup, resource)]);
   return { types: Object.fromEntries(types), atomicPath: setup.atomicPath };

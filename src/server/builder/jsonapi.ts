@@ -21,7 +21,11 @@ type Step = (setup: Setup) => void;
 /** The builder's method for the library's own plugins, which work on the setup itself. */
 export const configure: unique symbol = Symbol("configure");
 
+/** The builder's method that gives the library's own entry points the finished setup. */
+export const setupOf: unique symbol = Symbol("setupOf");
+
 export interface Configurable {
+  [setupOf](): Setup;
   [configure](step: Step): object;
 }
 
@@ -42,6 +46,7 @@ function builder(resources: ReadonlyMap<string, Resource>, options: ApiOptions, 
   const api: object = Object.freeze({
     ...Object.fromEntries(methods),
     [configure]: extended,
+    [setupOf]: setup,
     use: (plugin: ApiPlugin<unknown>) => plugin.apply(api as never),
     plugin: (mounting: MountOptions = {}) => mount(setup(), mounting),
     close: () => setup().lifecycle.close(),

@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { tokenIn } from "../builder/auth.ts";
 import type { Exchange } from "./exchange.ts";
 
@@ -76,7 +77,7 @@ async function comparedIn({ setup, request }: Exchange, context: object): Promis
 
 /** `salt` keeps equal values from looking alike in the rows of different keys. */
 export async function circumstancesOf(exchange: Exchange, context: object, salt: string): Promise<Circumstances> {
-  const digest = (text: string): string => Bun.SHA256.hash(salt + text, "base64url").slice(0, 16);
+  const digest = (text: string): string => hash("sha256", salt + text, "base64url").slice(0, 16);
   const leaves = leavesOf(await comparedIn(exchange, context));
   return Object.fromEntries(Array.from(leaves, ([path, value]) => [digest(path), digest(path + value)]));
 }

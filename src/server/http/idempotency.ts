@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import type { Session } from "../../engine/context/session.ts";
 import { observed } from "../../engine/context/session.ts";
 import { transact } from "../../engine/context/transaction.ts";
@@ -42,9 +43,7 @@ const SWEEP_EVERY = 60_000;
 const SWEEP_ROWS = 5000;
 
 const digest = (...parts: (string | Uint8Array)[]): string =>
-  parts
-    .reduce((hasher, part) => hasher.update(`${part.length}:`).update(part), new Bun.CryptoHasher("sha256"))
-    .digest("hex");
+  parts.reduce((hasher, part) => hasher.update(`${part.length}:`).update(part), createHash("sha256")).digest("hex");
 
 function fingerprintOf({ request, mountPath, path, parameters }: Exchange, body: Uint8Array): string {
   // A client draws a new boundary each time that it sends the same form.

@@ -1,8 +1,10 @@
+import { hash } from "node:crypto";
 import { type Changes, EVERY_TABLE } from "../../engine/context/changes.ts";
 import { jsonObject } from "../../protocol/json-text.ts";
 import { JsonApiError } from "../../query/api-error.ts";
 import { refusal } from "../../query/errors.ts";
 import { overLimit } from "../../query/limits.ts";
+import { sleep } from "../../runtime/promises.ts";
 import { tokenIn } from "../builder/auth.ts";
 import type { Exchange, Reply } from "./exchange.ts";
 import { failureOf } from "./failure.ts";
@@ -98,7 +100,7 @@ class Watch {
         await promise.finally(() => clearTimeout(timer));
         continue;
       }
-      await Bun.sleep(Math.max(0, this.ranAt + interval - Date.now()));
+      await sleep(Math.max(0, this.ranAt + interval - Date.now()));
       const event = await this.refresh();
       if (event) return event;
     }
@@ -114,7 +116,7 @@ class Watch {
     } catch (error) {
       if (error instanceof JsonApiError && error.status === 503) {
         this.changed.add(EVERY_TABLE);
-        await Bun.sleep(RETRY);
+        await sleep(RETRY);
         return undefined;
       }
       this.end();
@@ -137,7 +139,7 @@ class Watch {
         header: "Accept",
       });
     const event = `data: ${jsonObject(document).text}\n\n`;
-    const digest = Bun.SHA256.hash(event, "base64");
+    const digest = hash("sha256", event, "base64");
     const isNew = digest !== this.last;
     [this.tables, this.last] = [tables, digest];
     return isNew ? event : undefined;

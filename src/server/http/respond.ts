@@ -11,6 +11,7 @@ import { parseQueryString } from "../../protocol/parameters.ts";
 import { Router } from "../../protocol/routes.ts";
 import { andThen } from "../../query/awaitable.ts";
 import { giveTurn } from "../../query/event-loop.ts";
+import { bodyFrom, isEqual } from "../../runtime/index.ts";
 import type { Awaitable } from "../../schema/types.ts";
 import { authenticate } from "../builder/auth.ts";
 import type { CustomRoute, Setup } from "../builder/setup.ts";
@@ -214,7 +215,7 @@ export class Responder {
     const isFound = status === 200 && isRead(request.method);
     if (isFound || reply.version !== undefined) {
       // A write compares a tag with the document as it is before the hooks, so what they add must not hide that.
-      const isAmended = hooks.length > 0 && !Bun.deepEquals(meta, { ...given });
+      const isAmended = hooks.length > 0 && !isEqual(meta, { ...given });
       const stamp =
         reply.version === undefined && isAmended
           ? hashOf(jsonObject({ ...document, meta: undefined }).text)
@@ -224,8 +225,8 @@ export class Responder {
       if (isFound && isFresh(request.headers.get("if-none-match"), tag))
         return new Response(null, { status: 304, headers });
     }
-    // A Response copies its bytes. A direct stream would not, but would hand some readers our buffer, and has no length.
+    // Bun's Response copies its bytes. A direct stream would not, but would hand some readers our buffer, and has no length.
     // For HEAD, Elysia or Bun measures the body and leaves it out. Elysia would replace a length that was set here.
-    return new Response(bytes, { status, headers });
+    return new Response(bodyFrom(bytes), { status, headers });
   }
 }

@@ -1,15 +1,13 @@
-import type { Rule } from "../../engine/context/runtime.ts";
 import {
   type Attribute,
   branchesOf,
   type Computed,
-  type Field,
   isLinking,
   isReadable,
-  isUnguarded,
   type Linking,
   type Resource,
 } from "../../schema/graph.ts";
+import { canBeEmpty, canBeHidden, isRuled } from "../builder/visibility.ts";
 import type { Draft } from "./draft.ts";
 import { anyObject, byName, closed, constant, listOf, objectOf, orNull, sentences, text } from "./json-schema.ts";
 import type { JsonSchema } from "./types.ts";
@@ -27,26 +25,6 @@ export function ofTargets(link: Linking, schemaOf: (target: Resource) => JsonSch
 /** The first target type, which is the only one unless the relationship is polymorphic. */
 export const firstTarget = (link: Linking): Resource => branchesOf(link)[0]?.target as Resource;
 
-const limiting = (rules: readonly Rule[] = []): boolean => rules.some((rule) => rule !== true);
-
-/** Whether a rule can hide a field. A computed attribute is hidden wherever an input is. */
-function isRuled({ setup }: Draft, field: Field): boolean {
-  const { read } = setup.behaviour(field.resource).fieldRules;
-  return [field, ...(field.kind === "computed" ? field.inputs : [])].some((each) => limiting(read.get(each)));
-}
-
-/** Whether a record that exists can be hidden from a caller. */
-function canBeHidden({ setup }: Draft, resource: Resource): boolean {
-  const { rules, ruled, guards } = setup.behaviour(resource);
-  return limiting(rules.get("get")) || guards.size > 0 || !(ruled.has("get") || setup.defaultAccess === "allow");
-}
-
-/** Whether a to-one can read as `null`. Nothing holds a key to a record that is in another store. */
-export const canBeEmpty = (draft: Draft, link: Linking): boolean =>
-  !(link.kind === "polymorphic" ? link.required : link.kind === "belongsTo" && !link.value.nullable) ||
-  link.resource.external ||
-  branchesOf(link).some((branch) => branch.target.external || isUnguarded(branch) || canBeHidden(draft, branch.target));
-
 const cursorMeta = (draft: Draft): JsonSchema =>
   draft.schema("JsonApi.ItemMeta", () =>
     objectOf({ page: objectOf({ cursor: text("For `page[after]` and `page[before]`.") }, ["cursor"]) }, [], {
@@ -61,7 +39,7 @@ export const identifier = (draft: Draft, resource: Resource): JsonSchema =>
 
 /** The `data` of a relationship in a response, with `item` for each related record. */
 export const relatedData = (draft: Draft, link: Linking, item: JsonSchema): JsonSchema =>
-  link.many ? listOf(item) : canBeEmpty(draft, link) ? orNull(item) : item;
+  link.many ? listOf(item) : canBeEmpty(draft.setup, link) ? orNull(item) : item;
 
 const hasLinks = ({ setup }: Draft, resource: Resource): boolean =>
   setup.options.links !== false && setup.behaviour(resource).operations.has("get");
@@ -84,7 +62,7 @@ function relationshipObject(draft: Draft, link: Linking): JsonSchema {
     link.description,
     link.kind !== "belongsTo" && link.kind !== "polymorphic" && "It has `data` when it is included.",
     link.kind === "manyToMany" && link.order && "Its members keep the order in which they were sent.",
-    isRuled(draft, link) && RULED,
+    isRuled(draft.setup, link) && RULED,
   );
   return objectOf(members, [], { description });
 }
@@ -97,9 +75,11 @@ export function resourceObject(draft: Draft, resource: Resource): JsonSchema {
     );
     const links = relationshipsOf(resource);
     // A sparse fieldset can leave any attribute out.
-    const always = draft.fieldsets ? [] : fields.filter((field) => !isRuled(draft, field)).map(({ name }) => name);
+    const always = draft.fieldsets
+      ? []
+      : fields.filter((field) => !isRuled(draft.setup, field)).map(({ name }) => name);
     const attribute = (field: Attribute | Computed): JsonSchema => ({
-      ...valueSchema(draft, field.value, sentences(field.description, isRuled(draft, field) && RULED)),
+      ...valueSchema(draft, field.value, sentences(field.description, isRuled(draft.setup, field) && RULED)),
       readOnly: field.kind === "computed" || field.readOnly || undefined,
     });
     const attributes = (): JsonSchema => objectOf(byName(fields, attribute), always, closed);
@@ -124,7 +104,7 @@ export function resourceObject(draft: Draft, resource: Resource): JsonSchema {
 /** What a write answers with. A record that its writer may not read comes back without fields. */
 export function writtenObject(draft: Draft, resource: Resource): JsonSchema {
   const whole = resourceObject(draft, resource);
-  if (draft.fieldsets || !canBeHidden(draft, resource)) return whole;
+  if (draft.fieldsets || !canBeHidden(draft.setup, resource)) return whole;
   const bare = objectOf(
     { type: constant(resource.type), id: idSchema(draft, resource), links: anyObject },
     ["type", "id"],

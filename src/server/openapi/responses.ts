@@ -1,16 +1,9 @@
 import { MEDIA_TYPE } from "../../protocol/media-types.ts";
 import type { Linking, Resource } from "../../schema/graph.ts";
+import { canBeEmpty } from "../builder/visibility.ts";
 import type { Draft } from "./draft.ts";
 import { anyObject, constant, listOf, objectOf, orNull, text } from "./json-schema.ts";
-import {
-  anyResource,
-  canBeEmpty,
-  identifier,
-  ofTargets,
-  relatedData,
-  resourceObject,
-  writtenObject,
-} from "./resources.ts";
+import { anyResource, identifier, ofTargets, relatedData, resourceObject, writtenObject } from "./resources.ts";
 import type { JsonSchema, Outcome } from "./types.ts";
 
 export const answer = (description: string, schema: JsonSchema, mediaType = MEDIA_TYPE): Outcome => ({
@@ -82,7 +75,7 @@ export function relatedDocument(draft: Draft, link: Linking): JsonSchema {
     );
   const { target } = link;
   if (link.many) return listDocument(draft, target);
-  if (!canBeEmpty(draft, link)) return itemDocument(draft, target);
+  if (!canBeEmpty(draft.setup, link)) return itemDocument(draft, target);
   return draft.schema(draft.title(target, "NullableDocument"), () =>
     dataDocument(draft, orNull(resourceObject(draft, target))),
   );
@@ -91,7 +84,7 @@ export function relatedDocument(draft: Draft, link: Linking): JsonSchema {
 export function linkageDocument(draft: Draft, link: Linking): JsonSchema {
   const item = ofTargets(link, (target) => identifier(draft, target));
   if (link.kind === "polymorphic") return dataDocument(draft, relatedData(draft, link, item));
-  const form = link.many ? "List" : canBeEmpty(draft, link) ? "Nullable" : "";
+  const form = link.many ? "List" : canBeEmpty(draft.setup, link) ? "Nullable" : "";
   return draft.schema(draft.title(link.target, `${form}LinkageDocument`), () =>
     link.many ? pageDocument(draft, item) : dataDocument(draft, relatedData(draft, link, item)),
   );

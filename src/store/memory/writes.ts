@@ -1,10 +1,11 @@
+import { isEqual } from "../../runtime/index.ts";
 import { type Index, isUnguarded, type Resource } from "../../schema/graph.ts";
 import { unlinked } from "../../schema/key-parts.ts";
 import { type Values, violations } from "../store.ts";
 import { removeLink } from "./links.ts";
 import type { Tables, Tuple } from "./tables.ts";
 
-const isSame = (left: unknown, right: unknown): boolean => Bun.deepEquals(left ?? null, right ?? null);
+const isSame = (left: unknown, right: unknown): boolean => isEqual(left ?? null, right ?? null);
 
 function isTaken(tables: Tables, { table, id }: Resource, { parts, where }: Index, tuple: Tuple): boolean {
   const columns = parts.map(({ field }) => field.column);

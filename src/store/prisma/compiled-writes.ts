@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { andThen } from "../../query/awaitable.ts";
 import { refusal } from "../../query/errors.ts";
 import type { Resource, StoredField } from "../../schema/graph.ts";
@@ -58,7 +59,7 @@ export class CompiledWrites implements Batching {
   withKey<T>(key: string, work: () => Promise<T>): Promise<T> {
     // On MySQL, each insert that meets a duplicate keeps a share of that row, and none can then update it.
     return this.shared.dialect === mysqlDialect
-      ? this.executor.withNamedLock(`jsonapi_${Bun.hash(key)}`, work)
+      ? this.executor.withNamedLock(`jsonapi_${hash("sha1", key)}`, work)
       : work();
   }
 

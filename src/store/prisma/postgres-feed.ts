@@ -1,3 +1,4 @@
+import { sleep } from "../../runtime/promises.ts";
 import { demand } from "../../schema/schema-error.ts";
 import type { ChangeFeed } from "../store.ts";
 
@@ -52,7 +53,7 @@ export function postgresFeed(url: string, { channel = "elysia_jsonapi" }: { chan
     listen(hear, report) {
       const stopping = new AbortController();
       void (async () => {
-        for (let failures = 0; !stopping.signal.aborted; await Bun.sleep(Math.min(LONGEST_PAUSE, 50 * 2 ** failures))) {
+        for (let failures = 0; !stopping.signal.aborted; await sleep(Math.min(LONGEST_PAUSE, 50 * 2 ** failures))) {
           try {
             await listenOnce(url, channel, hear, stopping.signal);
             failures = 0;

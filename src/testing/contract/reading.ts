@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { inspect } from "node:util";
 import { type ContractDb, idsOf, type Requirement } from "./fixture.ts";
 
 type Book = Parameters<ContractDb["book"]["create"]>[0];
@@ -14,7 +15,7 @@ const finds =
     await addBooks(db, books);
     for (const [where, ids] of cases) {
       const found = idsOf(await db.book.list({ where: where as never })).join(" ");
-      assert.equal(found, ids, `${Bun.inspect(where)} found "${found}", not "${ids}"`);
+      assert.equal(found, ids, `${inspect(where, { depth: null })} found "${found}", not "${ids}"`);
     }
   };
 

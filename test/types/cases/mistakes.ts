@@ -128,3 +128,6 @@ client.atomic((tx) => {
   // error: is not assignable
   tx.post.update("1", { author: tag });
 });
+
+// error: "profile"
+client.blah.list();

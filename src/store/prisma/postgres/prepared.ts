@@ -1,4 +1,5 @@
 import { BoundedCache } from "../../../query/bounded-cache.ts";
+import { quickHash } from "../../../runtime/index.ts";
 import type { Statement } from "./round-trip.ts";
 
 /** How many statements a connection keeps prepared. */
@@ -23,7 +24,7 @@ export class Usage {
   /** Whether a statement is worth preparing, which it is from its second use. */
   isRepeated(text: string): boolean {
     if (!this.prepares || !isPlanned(text)) return false;
-    const key = String(Bun.hash(text));
+    const key = String(quickHash(text));
     if (this.seen.get(key)) return true;
     this.seen.set(key, true);
     return false;

@@ -9,6 +9,7 @@ import type {
 } from "@prisma/driver-adapter-utils";
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import { isSearch } from "../../../query/searching.ts";
+import { promised, sleep } from "../../../runtime/promises.ts";
 import { demand, demandKnown, demandOptions } from "../../../schema/schema-error.ts";
 import type { Awaitable } from "../../../schema/types.ts";
 import { Queue } from "../../queue.ts";
@@ -38,10 +39,10 @@ const BINDS_TO_CONNECTION = /(^|;)\s*(ATTACH\b|CREATE\s+TEMP|PRAGMA\s+(\w+\.)?lo
 
 /** SQLite's own busy timeout would stop the whole process while it waits, so this waits between attempts instead. */
 function patiently<T>(timeout: number, work: () => Awaitable<T>, deadline?: number): Promise<T> {
-  return Promise.try(work).catch(async (error) => {
+  return promised(work).catch(async (error) => {
     const end = deadline ?? performance.now() + timeout;
     if (!codeOf(error).startsWith("SQLITE_BUSY") || performance.now() > end) throw adapterError(error);
-    await Bun.sleep(1 + Math.random() * 4);
+    await sleep(1 + Math.random() * 4);
     return patiently(timeout, work, end);
   });
 }
@@ -185,7 +186,7 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
   }
 }
 
-/** A Prisma driver adapter on `bun:sqlite`: `new PrismaClient({ adapter: sqlite("file:app.db") })`. */
+/** A Prisma driver adapter on the runtime's own SQLite: `new PrismaClient({ adapter: sqlite("file:app.db") })`. */
 export function sqlite(url: string, options: SqliteOptions = {}): SqlMigrationAwareDriverAdapterFactory {
   demandOptions(options, ["busyTimeout", "synchronous"], "sqlite()");
   const { busyTimeout = 10_000, synchronous = "full" } = options;

@@ -1,31 +1,32 @@
-import { Database, type SQLQueryBindings, type Statement } from "bun:sqlite";
 import type { ColumnType, SqlQuery, SqlResultSet } from "@prisma/driver-adapter-utils";
 import { BoundedCache } from "../../../query/bounded-cache.ts";
+import { openSqlite } from "../../../runtime/index.ts";
+import type { SqliteDatabase, SqliteStatement, SqliteValue } from "../../../runtime/sqlite.ts";
 import { bindingsOf, declaredType, resultSet } from "./conversion.ts";
 
 interface Prepared {
-  readonly statement: Statement;
+  readonly statement: SqliteStatement;
   /** Known once the statement has run. */
   columns?: { names: string[]; types: (ColumnType | undefined)[] };
 }
 
 const CACHED_STATEMENTS = 500;
 
-/** Numbers cost much less than bigints. Bun's types lack this method. */
-function withSmallIntegers(statement: Statement): Statement {
-  (statement as Statement & { safeIntegers(on: boolean): void }).safeIntegers(false);
+/** Numbers cost much less than bigints. */
+function withSmallIntegers(statement: SqliteStatement): SqliteStatement {
+  statement.safeIntegers(false);
   return statement;
 }
 
 /** One SQLite connection, with its prepared statements. Every method runs to its end without waiting. */
 export class Connection {
   lastRowCount = 0;
-  private readonly database: Database;
+  private readonly database: SqliteDatabase;
   private readonly prepared = new BoundedCache<Prepared>(CACHED_STATEMENTS, ({ statement }) => statement.finalize());
-  private readonly reads = new BoundedCache<Statement>(CACHED_STATEMENTS, (statement) => statement.finalize());
+  private readonly reads = new BoundedCache<SqliteStatement>(CACHED_STATEMENTS, (statement) => statement.finalize());
 
   constructor(path: string, pragmas: string) {
-    this.database = new Database(path, { create: true, readwrite: true, safeIntegers: true });
+    this.database = openSqlite(path, { safeIntegers: true });
     try {
       this.database.run(pragmas);
     } catch (error) {
@@ -54,7 +55,7 @@ export class Connection {
   /** The rows of one of the store's own statements, which select large integers as text. */
   rows(sql: string, values: unknown[]): unknown[][] {
     const statement = this.reads.get(sql) ?? this.reads.set(sql, withSmallIntegers(this.database.prepare(sql)));
-    const rows = statement.values(...(values as SQLQueryBindings[])) ?? [];
+    const rows = statement.values(...(values as SqliteValue[])) ?? [];
     this.lastRowCount = rows.length;
     return rows;
   }

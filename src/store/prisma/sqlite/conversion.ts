@@ -1,4 +1,3 @@
-import type { SQLQueryBindings } from "bun:sqlite";
 import {
   type ColumnType,
   ColumnTypeEnum,
@@ -6,6 +5,7 @@ import {
   type SqlQuery,
   type SqlResultSet,
 } from "@prisma/driver-adapter-utils";
+import type { SqliteValue } from "../../../runtime/sqlite.ts";
 
 // Values go in and out as with Prisma's own SQLite adapters, so each opens the files that another wrote.
 
@@ -14,10 +14,10 @@ export const identity = { provider: "sqlite", adapterName: "elysia-jsonapi/sqlit
 /** Text in this form sorts in time order. */
 export const dateText = (date: Date): string => date.toISOString().replace("Z", "+00:00");
 
-export function bindingsOf({ args, argTypes }: SqlQuery): SQLQueryBindings[] {
+export function bindingsOf({ args, argTypes }: SqlQuery): SqliteValue[] {
   return args.map((value, at) => {
     if (value instanceof Date) return dateText(value);
-    if (typeof value !== "string") return value as SQLQueryBindings;
+    if (typeof value !== "string") return value as SqliteValue;
     switch (argTypes[at]?.scalarType) {
       case "bigint":
         return BigInt(value);

@@ -1,4 +1,5 @@
 import type { SqlQuery, SqlResultSet } from "@prisma/driver-adapter-utils";
+import { asSqliteError } from "../../../runtime/sqlite.ts";
 import type { Connection } from "./connection.ts";
 import { bindingsOf, declaredType, resultSet } from "./conversion.ts";
 import type { Address, Job, Outcome, SqliteWorker } from "./workers.ts";
@@ -34,7 +35,7 @@ export class WorkerConnection {
   private async send(job: Job): Promise<Outcome> {
     const outcome = await this.worker.send(this.address, job);
     this.inTransaction = outcome.inTransaction;
-    if (outcome.error) throw Object.assign(new Error(outcome.error.message), outcome.error);
+    if (outcome.error) throw asSqliteError(Object.assign(new Error(outcome.error.message), outcome.error));
     [this.lastRowCount, this.lastMilliseconds] = [outcome.rows.length, outcome.milliseconds];
     return outcome;
   }

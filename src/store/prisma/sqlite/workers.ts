@@ -1,4 +1,5 @@
 import type { Worker } from "node:worker_threads";
+import { SQLITE_IN_WORKER } from "../../../runtime/index.ts";
 import { Unavailable } from "../../store.ts";
 
 /** A connection as workers know it. Each opens its own, the first time that it is asked to use it. */
@@ -27,16 +28,16 @@ export interface Outcome {
   readonly error?: { readonly message: string };
 }
 
-// This is text, and not a module, so that it survives whatever bundles or compiles the server.
 const SOURCE = `
 const { parentPort } = require("node:worker_threads");
-const { Database } = require("bun:sqlite");
 const connections = new Map();
 
+${SQLITE_IN_WORKER}
+
 function open({ key, path, pragmas }) {
-  const database = new Database(path, { readwrite: true, safeIntegers: true });
+  const database = connect(path);
   try {
-    database.run(pragmas);
+    database.script(pragmas);
   } catch (error) {
     database.close();
     throw error;
@@ -46,14 +47,12 @@ function open({ key, path, pragmas }) {
 }
 
 function run(database, { kind, sql, values }) {
-  const statement = database.query(sql);
-  statement.safeIntegers(kind !== "rows");
   const start = performance.now();
-  const rows = statement.values(...values) ?? [];
+  const { rows, columns } = database.run(sql, values, kind !== "rows");
   const milliseconds = performance.now() - start;
-  const changes = kind === "changes" ? Number(database.query("SELECT changes()").values()[0][0]) : 0;
-  const names = kind === "result" ? statement.columnNames : [];
-  return { rows, names, declared: names.length > 0 ? statement.declaredTypes : [], changes, milliseconds };
+  const changes = kind === "changes" ? database.run("SELECT changes()", [], false).rows[0][0] : 0;
+  const [names, declared] = kind === "result" ? columns() : [[], []];
+  return { rows, names, declared, changes, milliseconds };
 }
 
 parentPort.on("message", ({ address, job }) => {
@@ -64,10 +63,10 @@ parentPort.on("message", ({ address, job }) => {
       connections.get(address.key)?.close();
       connections.delete(address.key);
     }
-  } catch ({ name, message, code, errno }) {
-    outcome = { error: { name, message, code, errno } };
+  } catch ({ name, message, code, errno, errcode }) {
+    outcome = { error: { name, message, code, errno, errcode } };
   }
-  parentPort.postMessage({ ...outcome, inTransaction: connections.get(address.key)?.inTransaction === true });
+  parentPort.postMessage({ ...outcome, inTransaction: connections.get(address.key)?.inTransaction() === true });
 });
 `;
 
@@ -128,7 +127,7 @@ class Pool {
       this.queue.add(entry);
       this.admit();
     });
-    const worker = this.idle.pop() ?? new SqliteWorker(new Worker(SOURCE, { eval: true }));
+    const worker = this.idle.pop() ?? new SqliteWorker(new Worker(SOURCE, { eval: true, execArgv: [] }));
     this.all.add(worker);
     const release = (): void => {
       if (worker.isAlive) this.idle.push(worker);
