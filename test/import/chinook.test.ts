@@ -2,6 +2,7 @@ import { Database } from "bun:sqlite";
 import { beforeAll, describe, expect, setDefaultTimeout, test } from "bun:test";
 import { chmodSync } from "node:fs";
 import { refusal } from "../cli/project.ts";
+import { expectExplorer } from "../support/browser.ts";
 import type { Http } from "../support/http.ts";
 import { SLOW, sharedFile } from "../support/shared.ts";
 import { document, importProjects, walk } from "./project.ts";
@@ -44,9 +45,10 @@ describe.skipIf(!original)("an imported copy of Chinook", () => {
     const options = { cwd: project.folder, env: { ...env, PORT: "0" }, timeout: 60_000 };
     await using server = Bun.spawn([process.execPath, "src/server.ts"], options);
     const { value } = await server.stdout.getReader().read();
-    const [url] = /http:\/\/127\.0\.0\.1\S+/.exec(new TextDecoder().decode(value)) as string[];
+    const [url] = /http:\/\/127\.0\.0\.1\S+api/.exec(new TextDecoder().decode(value)) as string[];
     const { data } = await (await fetch(`${url}/artists/1`)).json();
     expect([data.attributes.name]).toEqual(column("SELECT Name FROM Artist WHERE ArtistId = 1"));
+    await expectExplorer(url.replace(/api$/, "explorer"), "For Those About To Rock");
   });
 
   test("includes along keys, a join table and a relation to self", async () => {

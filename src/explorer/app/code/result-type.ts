@@ -64,7 +64,9 @@ function printGroup(types: Types, type: string, { by, period, measure }: Summary
   const [name, field = ""] = measure.split(" ");
   const of = typeIn(types, type).attributes[field];
   const measured = name === "avg" && of?.kind === "bigint" ? "decimal" : of?.kind;
-  const value = of ? printValue({ ...of, kind: measured ?? "number", nullable: true }) : "number";
+  const value = of
+    ? printValue({ ...of, kind: measured ?? "number", nullable: of.nullable || of.mayBeHidden === true })
+    : "number";
   return `{ group: ${printValue({ ...(key as Attribute), kind, nullable })}; value: ${value} }`;
 }
 
