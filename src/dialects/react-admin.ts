@@ -3,6 +3,9 @@ import { changeQuery, objectsIn, recordsIn } from "./documents.ts";
 
 type Type = Description["types"][string];
 
+/** The default limit, which the description leaves out. */
+const LARGEST_PAGE = 1000;
+
 /** The data provider sees only attributes, so each `belongsTo` is one as well: `artistId` for `artist`. */
 const keysOf = (type: Type | undefined): Map<string, string> =>
   new Map(
@@ -43,7 +46,7 @@ export const reactAdmin = (): ApiPlugin<None> =>
           ids.length > 1 &&
           ![...query.keys()].some((parameter) => parameter.startsWith("page["))
         )
-          query.set("page[size]", String(ids.length));
+          query.set("page[size]", String(Math.min(ids.length, type?.maxPageSize ?? LARGEST_PAGE)));
         for (const record of recordsIn(document)) {
           const [own, [attributes = {}]] = [types[String(record.type)], objectsIn(record.attributes)];
           for (const [key, link] of keysOf(own)) {

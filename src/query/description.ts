@@ -41,6 +41,8 @@ export interface RelationshipDescription {
   destroys?: true;
   /** Set on a to-one that is never null: it is required, and no rule hides its target. */
   certain?: true;
+  /** Set if only a create can set it. */
+  immutable?: true;
   /** Set if a rule may keep it from a caller. */
   mayBeHidden?: true;
   required: boolean;
@@ -75,6 +77,8 @@ export interface TypeDescription {
   searchable?: string[];
   actions: Record<string, ActionDescription>;
   defaultSort: readonly string[];
+  /** The largest page, where that is not the default limit. */
+  maxPageSize?: number;
   /** The named filters and sorts. */
   filters: string[];
   sorts: string[];

@@ -36,6 +36,12 @@ test("follows references, and gets every record of many ids", async () => {
   ]);
 });
 
+test("more ids than the largest page give that page", async () => {
+  const { url } = await open();
+  const response = await fetch(`${url}/albums?filter[id]=${Array.from({ length: 1001 }, (_, at) => at + 1)}`);
+  expect((await response.json()).data).toHaveLength(45);
+});
+
 test("creates, updates, deletes, and reads a validation error", async () => {
   const { send, stored, count } = await open();
   const { data } = await send("CREATE", { data: { title: "New", year: 2000, artistId: "2" } });

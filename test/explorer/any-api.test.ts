@@ -20,7 +20,7 @@ const desk = schema(
     .attr("extra", t.Json(), { default: {} })
     .searchable(["title"])
     .hasMany("remarks", "remark"),
-  resource("board").id("string", { clientGenerated: "required" }).attr("name", t.String()),
+  resource("board", { maxPageSize: 4 }).id("string", { clientGenerated: "required" }).attr("name", t.String()),
   resource("remark").attr("text", t.String()).belongsTo("subject", ["ticket", "board"]),
   resource("inbox", { operations: ["create"] }).attr("text", t.String()),
 );
@@ -33,7 +33,14 @@ const owned = jsonapi(desk, {
     if (!user) throw new UnauthorizedError("Say who you are.");
     return { user };
   },
-}).policy("ticket", { read: ({ user }) => ({ owner: user }), write: true });
+})
+  .policy("ticket", { read: ({ user }) => ({ owner: user }), write: true })
+  .action(
+    "inbox",
+    "ticketFor",
+    { on: "collection", input: t.Object({ password: t.String() }), output: t.String() },
+    ({ input }) => `T-${input.password.length}`,
+  );
 
 const large = jsonapi(
   schema(
@@ -166,7 +173,11 @@ describe.skipIf(!chromiumPath)("the explorer on any API", () => {
     await shows(".receipt", "Created board side");
     await button("inbox").click();
     await shows("#result", "does not list inbox");
-    await button("New inbox").waitFor();
+    await button("ticketFor").click();
+    await inForm("password").fill("hunter22");
+    await button("Run").click();
+    await shows(".receipt", "T-8");
+    expect(await page.locator("body").innerText()).not.toMatch(/hunter22|inbox\.list|Add filter/);
   });
 
   test("Swagger follows the group", async () => {

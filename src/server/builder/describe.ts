@@ -7,6 +7,8 @@ import type {
   RelationshipDescription,
   TypeDescription,
 } from "../../query/description.ts";
+import { defaultLimits } from "../../query/limits.ts";
+import { settingsFor } from "../../query/paging.ts";
 import { namesFor } from "../../query/scope.ts";
 import {
   type Attribute,
@@ -74,6 +76,7 @@ function describeRelationship(setup: Setup, link: Linking): RelationshipDescript
     inverse: branches.every((each) => each.inverse.declared && each.inverse.name === inverse.name)
       ? publicField(inverse).name
       : undefined,
+    ...(key?.immutable && { immutable: true }),
     ...(!canBeEmpty(setup, link) && { certain: true }),
     ...(isRuled(setup, link) && { mayBeHidden: true }),
     required: mustSend(setup, link),
@@ -117,6 +120,7 @@ function describeType(setup: Setup, resource: Resource): TypeDescription {
   const { actions } = setup.behaviour(resource);
   const { value, clientGenerated, parts } = resource.id;
   const fields = [...resource.fields.values()];
+  const [, { pageSize }] = settingsFor(resource, setup.paging, setup.limits);
   return {
     path: resource.path,
     description: resource.description,
@@ -133,6 +137,7 @@ function describeType(setup: Setup, resource: Resource): TypeDescription {
     searchable: resource.searchable?.map(({ name }) => name),
     actions: byName(actions.values(), describeAction),
     defaultSort: resource.defaultSort,
+    ...(pageSize !== defaultLimits.pageSize && Number.isFinite(pageSize) && { maxPageSize: pageSize }),
     filters: namesFor(resource, setup.vocabulary.filters),
     sorts: namesFor(resource, setup.vocabulary.sorts),
   };

@@ -9,9 +9,7 @@ import { Sorting } from "./sorting.tsx";
 import { SummaryPicker } from "./summary.tsx";
 
 export function Builder(): ReactNode {
-  const { types, query, change } = useExplorer();
-  const { type, summary, search = "" } = query;
-  const { operations, searchable } = typeIn(types, type);
+  const { types, query } = useExplorer();
   return (
     <aside id="query" className="builder" aria-label="Query" tabIndex={-1}>
       <section aria-labelledby="resources-title">
@@ -21,6 +19,17 @@ export function Builder(): ReactNode {
         </header>
         <Resources />
       </section>
+      {typeIn(types, query.type).operations.includes("list") && <Clauses />}
+    </aside>
+  );
+}
+
+function Clauses(): ReactNode {
+  const { types, query, change } = useExplorer();
+  const { type, summary, search = "" } = query;
+  const { operations, searchable } = typeIn(types, type);
+  return (
+    <>
       <section aria-labelledby="select-title">
         <header>
           <h2 id="select-title">Select</h2>
@@ -57,6 +66,6 @@ export function Builder(): ReactNode {
       )}
       <Filters />
       {!summary && <Sorting />}
-    </aside>
+    </>
   );
 }

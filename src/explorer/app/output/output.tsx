@@ -37,7 +37,7 @@ export function Output(): ReactNode {
   const type = printResultType(types, query);
   return (
     <div className="output">
-      <section className="request" aria-label="Request">
+      <section className="request" aria-label="Request" hidden={!enabled}>
         {exchange && (
           <RequestLine exchange={exchange}>
             {settings.live && (
@@ -57,7 +57,7 @@ export function Output(): ReactNode {
           </RequestLine>
         )}
       </section>
-      <div className="column">
+      <div className="column" hidden={!enabled}>
         <Panel
           id="call"
           title="TypeScript call"
@@ -86,7 +86,7 @@ export function Output(): ReactNode {
       </div>
       <div className="column">
         <ResultPanel result={result} />
-        <DocumentPanel body={exchange?.body ?? ""} />
+        {enabled && <DocumentPanel body={exchange?.body ?? ""} />}
       </div>
     </div>
   );

@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import type { ListResult } from "../../../client/index.ts";
 import { useExplorer } from "../frame/context.ts";
 import { IconButton } from "../frame/icon.tsx";
-import { type Cursor, PAGE_SIZES, type Row } from "../query/model.ts";
+import { type Cursor, type Row, sizesOf } from "../query/model.ts";
 import { counted } from "./units.ts";
 
 function cursorIn(link: string): Cursor {
@@ -12,7 +12,7 @@ function cursorIn(link: string): Cursor {
 }
 
 export function Pager({ result: { meta, links } }: { result: ListResult<Row> }): ReactNode {
-  const { query, change } = useExplorer();
+  const { types, query, change } = useExplorer();
   const { page, size, cursor } = query;
   const last = meta.totalPages === undefined ? Number.POSITIVE_INFINITY : Math.max(meta.totalPages, 1);
   const place =
@@ -24,7 +24,7 @@ export function Pager({ result: { meta, links } }: { result: ListResult<Row> }):
       <label>
         Per page
         <select value={size} onChange={({ target }) => change({ size: Number(target.value) })}>
-          {PAGE_SIZES.map((each) => (
+          {sizesOf(types, query.type).map((each) => (
             <option key={each}>{each}</option>
           ))}
         </select>

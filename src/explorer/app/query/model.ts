@@ -60,7 +60,10 @@ export interface Query extends Selection {
   summary?: Summary;
 }
 
-export const PAGE_SIZES = [3, 5, 10, 25, 50];
+/** The page sizes that are offered, each cut to what the type allows. */
+export const sizesOf = (types: Types, type: string): number[] => [
+  ...new Set([3, 5, 10, 25, 50].map((size) => Math.min(size, typeIn(types, type).maxPageSize ?? size))),
+];
 
 /** The API's default for `includeDepth`. */
 export const DEEPEST = 5;
@@ -102,5 +105,5 @@ export const startingQuery = (types: Types, type: string): Query => ({
   filters: [],
   sort: [],
   page: 1,
-  size: 10,
+  size: sizesOf(types, type).findLast((size) => size <= 10) as number,
 });

@@ -1,5 +1,5 @@
 import { useMutation } from "@tanstack/react-query";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useRef, useState } from "react";
 import { JsonApiError } from "../../../client/index.ts";
 import { printCall } from "../code/calls.ts";
 import { callAction, traced } from "../connection.ts";
@@ -9,7 +9,7 @@ import { Dialog } from "../frame/dialog.tsx";
 import { Refusal } from "../output/refusal.tsx";
 import { type TypeDescription, typeIn } from "../query/model.ts";
 import { typedValue } from "./draft.ts";
-import { Field, ValueInput } from "./field.tsx";
+import { Field, isSecret, ValueInput } from "./field.tsx";
 import type { Intent, Written } from "./write-dialog.tsx";
 
 export function ActionDialog({ intent, onClose }: { intent: Intent; onClose(written?: Written): void }): ReactNode {
@@ -18,7 +18,7 @@ export function ActionDialog({ intent, onClose }: { intent: Intent; onClose(writ
   const { members = {}, files, description } = typeIn(types, type).actions[name] as TypeDescription["actions"][string];
   const [texts, setTexts] = useState<Record<string, string>>({});
   const [chosen, setChosen] = useState<Record<string, File | undefined>>({});
-  const [written, setWritten] = useState<Written>();
+  const written = useRef<Written>(undefined);
   const target = id === undefined ? [] : [id];
   const run = useMutation({
     mutationFn: (input: object) => callAction(type, name, [...target, input, traced("write")]),
@@ -33,14 +33,15 @@ export function ActionDialog({ intent, onClose }: { intent: Intent; onClose(writ
     };
     run.mutate(input, {
       onSuccess(result) {
-        const call = printCall(type, name, [...target, ...(Object.keys(input).length > 0 ? [input] : [])]);
-        setWritten({
+        const shown = Object.entries(input).map(([key, value]) => [key, isSecret(key) ? "…" : value]);
+        const call = printCall(type, name, [...target, ...(shown.length > 0 ? [Object.fromEntries(shown)] : [])]);
+        written.current = {
           type,
           title: ["Ran", name, "on", type, ...target].join(" "),
           call,
           result,
           exchange: latestWrite(),
-        });
+        };
         close();
       },
     });
@@ -53,7 +54,7 @@ export function ActionDialog({ intent, onClose }: { intent: Intent; onClose(writ
       isReady
       isBusy={run.isPending}
       onSubmit={submit}
-      onClose={() => onClose(written)}
+      onClose={() => onClose(written.current)}
     >
       <div className="fields">
         {description && <p>{description}</p>}
@@ -62,6 +63,7 @@ export function ActionDialog({ intent, onClose }: { intent: Intent; onClose(writ
             {(control) => (
               <ValueInput
                 control={control}
+                name={key}
                 type={member}
                 text={texts[key] ?? ""}
                 onChange={(text) => setTexts({ ...texts, [key]: text })}

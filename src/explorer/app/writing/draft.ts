@@ -17,7 +17,7 @@ const settable = (types: Types, type: string): string[] =>
 export const formFields = (types: Types, type: string, isNew: boolean): string[] => [
   ...(isNew && typeIn(types, type).id.clientGenerated ? ["id"] : []),
   ...attributesOf(types, type, ({ readOnly, immutable }) => !readOnly && (isNew || !immutable)),
-  ...settable(types, type),
+  ...settable(types, type).filter((name) => isNew || !typeIn(types, type).relationships[name]?.immutable),
 ];
 
 /** The `select` that loads a record for its form. */

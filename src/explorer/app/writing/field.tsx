@@ -43,7 +43,10 @@ export function Field({ name, kind, required, isWide, messages, children }: Prop
 
 const inputTypes: Partial<Record<Value["kind"], string>> = { date: "date", dateTime: "datetime-local" };
 
+export const isSecret = (name: string): boolean => /password|passphrase/i.test(name);
+
 interface InputProps {
+  name: string;
   control: Control;
   type: Value;
   text: string;
@@ -51,7 +54,7 @@ interface InputProps {
   onChange(text: string): void;
 }
 
-export function ValueInput({ control, type, text, placeholder, onChange }: InputProps): ReactNode {
+export function ValueInput({ name, control, type, text, placeholder, onChange }: InputProps): ReactNode {
   const common = {
     ...control,
     value: text,
@@ -76,7 +79,7 @@ export function ValueInput({ control, type, text, placeholder, onChange }: Input
   return (
     <input
       {...common}
-      type={inputTypes[type.kind] ?? "text"}
+      type={inputTypes[type.kind] ?? (isSecret(name) ? "password" : "text")}
       step={1}
       inputMode={isNumeric(type) ? "decimal" : undefined}
       placeholder={placeholder}

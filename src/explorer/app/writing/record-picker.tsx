@@ -6,10 +6,10 @@ import { IconButton } from "../frame/icon.tsx";
 import { textOf } from "../output/records.tsx";
 import { selectOf } from "../query/arguments.ts";
 import { operatorsFor } from "../query/conditions.ts";
-import { labelFields, type Relationship, type Row, typeIn } from "../query/model.ts";
+import { labelFields, type Relationship, type Row, sizesOf, typeIn } from "../query/model.ts";
 import type { Control } from "./field.tsx";
 
-/** How many records are offered, and how many of those chosen are drawn. */
+/** How many of the chosen records are drawn. */
 const MOST = 50;
 
 interface Props {
@@ -39,7 +39,7 @@ export function RecordPicker({ name, link, control, chosen, onChange }: Props): 
       where,
       select: selectOf({ fields }),
       sort: sort.length > 0 ? sort : undefined,
-      page: { size: MOST },
+      page: { size: sizesOf(types, target).at(-1) },
     }),
     placeholderData: (last) => (last?.data[0]?.type === target ? last : undefined),
     enabled: operations.includes("list"),

@@ -110,7 +110,14 @@ export function WriteDialog({ intent, onClose }: { intent: Intent; onClose(writt
       >
         {(control) =>
           typeof entry === "string" ? (
-            <ValueInput control={control} type={value} text={entry} placeholder={placeholder} onChange={set} />
+            <ValueInput
+              name={name}
+              control={control}
+              type={value}
+              text={entry}
+              placeholder={placeholder}
+              onChange={set}
+            />
           ) : (
             <RecordPicker name={name} link={link} control={control} chosen={entry} onChange={set} />
           )
