@@ -52,20 +52,20 @@ function readerOf(page: Projection, total: boolean, joined: readonly Projection[
 /** A page, its total and its targets in one statement. Only the rows of the page are joined. */
 function compile(database: Database, query: FindQuery, joins: readonly Chosen[], total: boolean): Reading<Joined> {
   const { resource, where, sort } = query;
-  const { statement, place, projection, rest } = pageOf(database, query);
+  const { statement, place, projection, select: selectPage } = pageOf(database, query);
   const keysOf = (next: readonly Chosen[], parent: Place): string[] =>
     next.map(({ join }, at) => `${statement.parentKey(join.relationship, parent)} AS k${at}`);
   const own: string[] = [];
+  // No index gives such an order, so every row is looked at anyway, and a dear filter is better run once.
+  const seesAll = total && sort[0] && sort[0].operand.kind !== "field" && dependenciesOf(where).tables.size > 0;
   if (total) {
     const all = { alias: statement.alias(), depth: 0 };
-    // No index gives such an order, so every row is looked at anyway, and a dear filter is better run once.
-    const seesAll = sort[0] && sort[0].operand.kind !== "field" && dependenciesOf(where).tables.size > 0;
     const count = seesAll
       ? "COUNT(*) OVER ()"
       : `(SELECT COUNT(*) FROM ${statement.table(resource)} ${all.alias} WHERE ${statement.standalone(where, all)})`;
     own.push(`${count} AS total`);
   }
-  const page = `SELECT ${[projection.sql, ...own, ...keysOf(joins, place)].join(", ")} ${rest}`;
+  const page = selectPage([projection.sql, ...own, ...keysOf(joins, place)].join(", "), seesAll);
   const joined: Projection[] = [];
   const wanted = [...columnsOf("page", projection), ...(total ? ["page.total"] : [])];
   let clauses = "";

@@ -3,6 +3,7 @@ import type { Resource } from "../../schema/graph.ts";
 import { splitId } from "../../schema/scalars.ts";
 import type { ValueType } from "../../schema/value-type.ts";
 import type { FindQuery, FoundRow, RelatedCountQuery, RelatedQuery } from "../store.ts";
+import { postgresDialect } from "./dialects/postgres.ts";
 import { orderBy, shapeOfStretch, sortJoins, stretch } from "./order.ts";
 import type { Projection } from "./projection.ts";
 import { type Extra, project, projectionOf, type RawRow } from "./projection.ts";
@@ -18,11 +19,17 @@ export interface Reading<Result> extends Compiled {
 
 const modeOf = (where: Filter): "scanning" | undefined => (idsIn(where) ? undefined : "scanning");
 
-/** The parts of a statement that finds rows. `rest` starts at its `FROM`. */
+/** PostgreSQL converts the columns of the rows that it skips too, unless that is left to a query around the page. */
+function convertingLast(list: string, alias: string, rest: string): string {
+  const columns = new Set(list.match(new RegExp(`\\b${alias}\\."(?:[^"]|"")*"`, "g")));
+  return `SELECT ${list} FROM (SELECT ${[...columns].join(", ")} ${rest}) ${alias}`;
+}
+
+/** The parts of a statement that finds rows. `select` writes it; `overAll` says that the list needs the skipped rows. */
 export function pageOf(
   database: Database,
   query: FindQuery,
-): { statement: Statement; place: Place; projection: Projection; rest: string } {
+): { statement: Statement; place: Place; projection: Projection; select(list: string, overAll?: boolean): string } {
   const { resource, sort } = query;
   const statement = new Statement(
     database,
@@ -46,7 +53,10 @@ export function pageOf(
     orderBy(statement, sort, place, joins && ((at) => joins.values[at])) +
     stretch(statement, query) +
     (query.lock ? statement.lock([{ table: resource, alias, mode: query.lock }]) : "");
-  return { statement, place, projection, rest };
+  const skips = database.dialect === postgresDialect && !!query.offset && !query.lock && !query.withKeys;
+  const select = (list: string, overAll = false): string =>
+    skips && !overAll ? convertingLast(list, alias, rest) : `SELECT ${list} ${rest}`;
+  return { statement, place, projection, select };
 }
 
 /** All that decides what `pageOf` writes. */
@@ -58,8 +68,8 @@ export function shapeOfPage({ shapes }: Database, kind: string, query: FindQuery
 
 export const findQuery = (database: Database, query: FindQuery): Reading<FoundRow[]> =>
   database.shapes.statement(shapeOfPage(database, "find", query), () => {
-    const { statement, projection, rest } = pageOf(database, query);
-    const compiled = statement.finish(`SELECT ${projection.sql} ${rest}`);
+    const { statement, projection, select } = pageOf(database, query);
+    const compiled = statement.finish(select(projection.sql));
     return { ...compiled, read: projection.read, mayHideRows: statement.mayHideRows };
   });
 
