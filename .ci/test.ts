@@ -8,7 +8,7 @@ const count = given.length > 0 ? 1 : Math.min(availableParallelism(), 3);
 
 async function run(shard: number): Promise<number> {
   if (count === 1) return Bun.spawn([...command, ...given], { stdio: ["inherit", "inherit", "inherit"] }).exited;
-  const child = Bun.spawn([...command, `--shard=${shard}/${count}`], {
+  const child = Bun.spawn([...command, `--shard=${shard}/${count}`, "--timings=.ci/timings.json"], {
     stdout: "inherit",
     stderr: shard === 1 ? "inherit" : "pipe",
   });

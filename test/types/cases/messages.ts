@@ -1,7 +1,7 @@
 // No message here may print the graph: see the test of that.
 import { client } from "./fixture.ts";
 
-// error: type '"admin" | "reader" | undefined'
+// error: Did you mean '"admin"'
 client.user.create({ name: "a", password: "a", role: "admn" });
 // error: the enum field user.role
 client.user.list({ where: { role: "admn" } });
