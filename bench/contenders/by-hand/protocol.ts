@@ -25,3 +25,6 @@ export const respondToOperations = (results: object[]): Response =>
   respond({ "atomic:results": results, jsonapi: { ...jsonapi, ext: [ATOMIC] } }, 200, {
     "content-type": `${MEDIA_TYPE}; ext="${ATOMIC}"`,
   });
+
+/** The document about one record. */
+export const about = (data: { links: { self: string } }): object => ({ data, links: data.links, jsonapi });

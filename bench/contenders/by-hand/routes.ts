@@ -14,7 +14,7 @@ import {
   type Track,
   trackResource,
 } from "./documents.ts";
-import { id, jsonapi, refuse, respond, respondToOperations, toOne } from "./protocol.ts";
+import { about, id, refuse, respond, respondToOperations, toOne } from "./protocol.ts";
 
 export type NewTrack = Omit<Track, "id" | "unitPrice"> & { unitPrice: string };
 
@@ -89,7 +89,7 @@ export const routes = (queries: Queries): AnyElysia =>
         const track = await queries.track(Number(params.id));
         if (!track) return refuse(404, "Not found");
         const data = trackResource(track);
-        return respond({ data, links: data.links, jsonapi });
+        return respond(about(data));
       },
       { params: t.Object({ id }) },
     )
@@ -143,7 +143,7 @@ export const routes = (queries: Queries): AnyElysia =>
       "/tracks",
       async ({ body }) => {
         const data = trackResource(await queries.write(creation(body.data)));
-        return respond({ data, jsonapi }, 201, { location: data.links.self });
+        return respond(about(data), 201, { location: data.links.self });
       },
       { parse: "json", body: t.Object({ data: newTrack }) },
     )
@@ -151,7 +151,7 @@ export const routes = (queries: Queries): AnyElysia =>
       "/tracks/:id",
       async ({ params, body }) =>
         params.id === body.data.id
-          ? respond({ data: trackResource(await queries.write(change(body.data))), jsonapi })
+          ? respond(about(trackResource(await queries.write(change(body.data)))))
           : refuse(409, "The ids differ"),
       { parse: "json", body: t.Object({ data: changedTrack }) },
     )

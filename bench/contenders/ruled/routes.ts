@@ -1,7 +1,7 @@
 // The tracker's routes, written by hand.
 import { type AnyElysia, Elysia, type Static, t } from "elysia";
 import { slugOf } from "../../ruled/slug.ts";
-import { id, jsonapi, links, refuse, respond, respondToOperations, toOne } from "../by-hand/protocol.ts";
+import { about, id, links, refuse, respond, respondToOperations, toOne } from "../by-hand/protocol.ts";
 
 export interface Issue extends Static<typeof attributes> {
   id: number;
@@ -65,7 +65,7 @@ export const routes = (writes: Writes): AnyElysia =>
         const issue = await writes.create(headers["x-user"], creation(body.data));
         if (issue === "hidden") return refuse(404, "No such project");
         const data = issueResource(issue);
-        return respond({ data, jsonapi }, 201, { location: data.links.self, etag: `"${issue.version}"` });
+        return respond(about(data), 201, { location: data.links.self, etag: `"${issue.version}"` });
       },
       { parse: "json", body: t.Object({ data: newIssue }), headers: t.Object(caller) },
     )
@@ -77,7 +77,7 @@ export const routes = (writes: Writes): AnyElysia =>
         const issue = await writes.update(headers["x-user"], Number(data.id), version, data.attributes);
         if (issue === "hidden") return refuse(404, "Not found");
         if (issue === "stale") return refuse(412, "Stale version");
-        return respond({ data: issueResource(issue), jsonapi }, 200, { etag: `"${issue.version}"` });
+        return respond(about(issueResource(issue)), 200, { etag: `"${issue.version}"` });
       },
       {
         parse: "json",
