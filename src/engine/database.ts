@@ -33,7 +33,7 @@ function listResult(
   { items, links, meta = {} }: Listed,
 ): { data: AnyRecord[]; meta: object; links: object } {
   const entries = Object.entries(links).flatMap(([name, params]) =>
-    params === undefined ? [] : [[name, params && `?${pageQuery(params).join("&")}`]],
+    params === undefined ? [] : [[name, params && `?${pageQuery(params)}`]],
   );
   return { data: toRecords(selection, items), meta, links: Object.fromEntries(entries) };
 }

@@ -1,10 +1,14 @@
 import { pageQuery } from "../query/page-params.ts";
-import type { PageLinks } from "../query/paging.ts";
+import type { PageLinkName, PageLinks } from "../query/paging.ts";
 import type { Resource } from "../schema/graph.ts";
 import { type Parameter, writeParameter } from "./parameters.ts";
 
-const withQuery = (url: string, parts: readonly string[]): string =>
-  parts.length > 0 ? `${url}?${parts.join("&")}` : url;
+/** What may not stand in a URL's path. */
+const UNSAFE = /[^\w!$&'()*+,;=:@%/.~-]/;
+
+const joined = (query: string, part: string): string => (query && part ? `${query}&${part}` : query || part);
+
+const withQuery = (url: string, query: string): string => (query ? `${url}?${query}` : url);
 
 /** Writes the links of one response. */
 export class Links {
@@ -23,13 +27,17 @@ export class Links {
 
   /** The top-level links of a response to `path`. Paging links differ from the request in the page alone. */
   top(path: string, parameters: readonly Parameter[], pages?: PageLinks): Record<string, string | null> {
-    const url = `${this.root}/${path.replace(/[^\w!$&'()*+,;=:@%/.~-]/gu, encodeURIComponent)}`;
-    const written = parameters.map(writeParameter);
-    const links: Record<string, string | null> = { self: withQuery(url, written) };
-    if (!pages) return links;
-    const kept = written.filter((_, at) => parameters[at]?.family !== "page");
-    for (const [name, params] of Object.entries(pages)) {
-      if (params !== undefined) links[name] = params && withQuery(url, [...kept, ...pageQuery(params)]);
+    const url = `${this.root}/${UNSAFE.test(path) ? path.replace(new RegExp(UNSAFE, "gu"), encodeURIComponent) : path}`;
+    let [all, kept] = ["", ""];
+    for (const parameter of parameters) {
+      const written = writeParameter(parameter);
+      all = joined(all, written);
+      if (parameter.family !== "page") kept = joined(kept, written);
+    }
+    const links: Record<string, string | null> = { self: withQuery(url, all) };
+    for (const name in pages) {
+      const params = pages[name as PageLinkName];
+      if (params !== undefined) links[name] = params && withQuery(url, joined(kept, pageQuery(params)));
     }
     return links;
   }

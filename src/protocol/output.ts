@@ -1,3 +1,5 @@
+import { INSTANT_BYTES, writeInstant } from "./instants.ts";
+
 type Bytes = Buffer<ArrayBuffer>;
 
 export type Writer<Item> = (out: Output, item: Item) => void;
@@ -5,8 +7,10 @@ export type Writer<Item> = (out: Output, item: Item) => void;
 /** JSON that is written many times, and so is encoded once. */
 export const piece = (json: string): Uint8Array => Buffer.from(json);
 
-export const [QUOTE, END] = [piece('"'), piece("}")];
-const [LIST_START, COMMA, LIST_END] = [piece("["), piece(","), piece("]")];
+const codeOf = (character: string): number => character.charCodeAt(0);
+
+export const [QUOTE, END] = [codeOf('"'), codeOf("}")];
+const [LIST_START, COMMA, LIST_END] = [codeOf("["), codeOf(","), codeOf("]")];
 
 /** What stands between the quotes of a JSON string. */
 export const escapeText = (text: string): string => JSON.stringify(text).slice(1, -1);
@@ -14,11 +18,24 @@ export const escapeText = (text: string): string => JSON.stringify(text).slice(1
 /** A UTF-16 unit takes at most this many bytes in UTF-8. */
 const MOST_BYTES = 3;
 
-/** Up to this many bytes are copied faster by a loop than by a call. */
-const FEW_BYTES = 12;
-
 /** Longer text is escaped faster by JSON.stringify. */
 const SHORT_TEXT = 100;
+
+/** Whether each character of ASCII stands for itself in a JSON string. */
+const IS_PLAIN = Uint8Array.from({ length: 128 }, (_, code) =>
+  Number(escapeText(String.fromCharCode(code)).length === 1),
+);
+
+/** Copies ASCII in which nothing needs escaping. For any other text, it returns false. */
+function copyIfPlain(text: string, buffer: Bytes, start: number): boolean {
+  const { length } = text;
+  for (let at = 0; at < length; at++) {
+    const code = text.charCodeAt(at);
+    if (code > 127 || IS_PLAIN[code] === 0) return false;
+    buffer[start + at] = code;
+  }
+  return true;
+}
 
 /** A buffer up to this size is kept for good. A larger one is let go once no document has needed it for some time. */
 const KEPT_BYTES = 2 ** 21;
@@ -50,41 +67,53 @@ export class Output {
   }
 
   piece(bytes: Uint8Array): void {
-    this.reserve(bytes.length);
-    const { buffer, length } = this;
-    if (bytes.length > FEW_BYTES) buffer.set(bytes, length);
-    else for (let at = 0; at < bytes.length; at++) buffer[length + at] = bytes[at] as number;
-    this.length = length + bytes.length;
+    this.reserve(bytes.length).set(bytes, this.length);
+    this.length += bytes.length;
+  }
+
+  /** Writes one character of ASCII, by its code. */
+  character(code: number): void {
+    this.reserve(1)[this.length++] = code;
   }
 
   /** Writes text that is JSON already. */
   verbatim(json: string): void {
-    this.reserve(json.length * MOST_BYTES);
-    this.length += this.buffer.write(json, this.length);
+    this.length += this.reserve(json.length * MOST_BYTES).write(json, this.length);
   }
 
   /** Writes what stands between the quotes of a string. */
   escaped(text: string): void {
-    if (!this.copyIfPlain(text)) this.verbatim(escapeText(text));
+    const { length } = text;
+    if (length <= SHORT_TEXT && copyIfPlain(text, this.reserve(length), this.length)) this.length += length;
+    else this.verbatim(escapeText(text));
   }
 
   /** Writes what JSON.stringify would, for a member of a list. NaN and the infinities, which JSON lacks, become strings. */
   value(value: unknown): void {
-    if (typeof value === "string") {
-      this.piece(QUOTE);
-      this.escaped(value);
-      this.piece(QUOTE);
-    } else if (value === null || typeof value === "boolean" || Number.isFinite(value)) this.escaped(String(value));
+    if (typeof value === "string") this.string(value);
+    else if (value === null || typeof value === "boolean" || Number.isFinite(value)) this.escaped(String(value));
     else this.verbatim(typeof value === "number" ? `"${value}"` : (JSON.stringify(value) ?? "null"));
   }
 
+  /** Writes a time as `toISOString` would, if its year has four digits. Otherwise it returns false. */
+  instant(time: Date): boolean {
+    const isWritten = writeInstant(time.getTime(), this.reserve(INSTANT_BYTES), this.length);
+    if (isWritten) this.length += INSTANT_BYTES;
+    return isWritten;
+  }
+
   list<Item>(items: readonly Item[], write: Writer<Item>): void {
-    this.piece(LIST_START);
+    this.character(LIST_START);
+    this.members(items, write);
+    this.character(LIST_END);
+  }
+
+  /** Writes some of a list's members, with commas between them. */
+  members<Item>(items: readonly Item[], write: Writer<Item>): void {
     for (let at = 0; at < items.length; at++) {
-      if (at > 0) this.piece(COMMA);
+      if (at > 0) this.character(COMMA);
       write(this, items[at] as Item);
     }
-    this.piece(LIST_END);
   }
 
   [Symbol.dispose](): void {
@@ -99,23 +128,19 @@ export class Output {
     return Date.now() - this.neededAt < KEPT_MILLISECONDS;
   }
 
-  /** Writes short ASCII in which nothing needs escaping. For any other text, it writes nothing and returns false. */
-  private copyIfPlain(text: string): boolean {
-    if (text.length > SHORT_TEXT) return false;
-    this.reserve(text.length);
-    const { buffer, length } = this;
-    for (let at = 0; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if (code < 0x20 || code > 0x7e || code === 0x22 || code === 0x5c) return false;
-      buffer[length + at] = code;
-    }
-    this.length = length + text.length;
-    return true;
+  private string(text: string): void {
+    const start = this.length;
+    const end = start + text.length + 1;
+    if (text.length <= SHORT_TEXT && copyIfPlain(text, this.reserve(text.length + 2), start + 1)) {
+      this.buffer[start] = this.buffer[end] = QUOTE;
+      this.length = end + 1;
+    } else this.verbatim(JSON.stringify(text));
   }
 
   /** Makes room ahead, which spares a large document the copies of growing step by step. */
-  reserve(size: number): void {
+  reserve(size: number): Bytes {
     if (this.length + size > this.buffer.length) this.grow(this.length + size);
+    return this.buffer;
   }
 
   private grow(least: number): void {

@@ -1,3 +1,4 @@
+import { BoundedCache } from "../query/bounded-cache.ts";
 import { refusal } from "../query/errors.ts";
 import { isMemberName, nearest, quote } from "../schema/names.ts";
 
@@ -6,6 +7,8 @@ export interface Parameter {
   readonly name: string;
   readonly family: string;
   readonly keys: readonly string[];
+  /** The name as it stands in a link. */
+  readonly encoded: string;
   readonly value: string;
 }
 
@@ -47,20 +50,29 @@ function decode(text: string, parameter: string): string {
   }
 }
 
+/** The names that have been read, as they were written. Most requests have the same few. */
+const names = new BoundedCache<Omit<Parameter, "value">>(1000);
+const LONGEST_KEPT = 100;
+
+function readName(given: string): Omit<Parameter, "value"> {
+  const isKept = given.length <= LONGEST_KEPT;
+  // A piece of a string may hold on to the whole, which has the caller's values.
+  const written = isKept ? [...given].join("") : given;
+  const name = decode(written, written);
+  const [, family = name, brackets] = /^([^[\]]*)((?:\[[^[\]]*])+)$/.exec(name) ?? [];
+  const read = { name, family, keys: brackets?.slice(1, -1).split("][") ?? [], encoded: encode(name) };
+  return isKept ? names.set(written, read) : read;
+}
+
 export function parseQueryString(search: string): Parameter[] {
   const parameters: Parameter[] = [];
   if (search === "") return parameters;
   for (const pair of search.split("&")) {
     if (pair === "") continue;
-    const split = pair.includes("=") ? pair.indexOf("=") : pair.length;
-    const name = decode(pair.slice(0, split), pair.slice(0, split));
-    const [, family = name, brackets] = /^([^[\]]*)((?:\[[^[\]]*])+)$/.exec(name) ?? [];
-    parameters.push({
-      name,
-      family,
-      keys: brackets?.slice(1, -1).split("][") ?? [],
-      value: decode(pair.slice(split + 1), name),
-    });
+    const split = pair.indexOf("=");
+    const written = split < 0 ? pair : pair.slice(0, split);
+    const { name, family, keys, encoded } = names.get(written) ?? readName(written);
+    parameters.push({ name, family, keys, encoded, value: split < 0 ? "" : decode(pair.slice(split + 1), name) });
   }
   return parameters;
 }
@@ -108,4 +120,4 @@ const encode = (text: string): string =>
   /^[\w,.-]*$/.test(text) ? text : encodeURIComponent(text).replaceAll("%2C", ",");
 
 /** A parameter as it stands in a link. */
-export const writeParameter = ({ name, value }: Parameter): string => `${encode(name)}=${encode(value)}`;
+export const writeParameter = ({ encoded, value }: Parameter): string => `${encoded}=${encode(value)}`;

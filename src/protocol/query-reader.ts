@@ -51,8 +51,8 @@ const MAX_KEY = 2000;
 
 /** Reads the query parameters of one request. */
 export class QueryReader {
-  private readonly fieldsets = new Map<Resource, Field[]>();
-  private readonly filters: FilterReader;
+  private fieldsets?: Map<Resource, Field[]>;
+  private filterReader?: FilterReader;
   private aggregateReader?: AggregateReader;
 
   constructor(
@@ -60,8 +60,8 @@ export class QueryReader {
     private readonly resources: ReadonlyMap<string, Resource>,
     private readonly parameters: readonly Parameter[],
   ) {
-    this.filters = new FilterReader(scope);
-    for (const parameter of ofFamily(parameters, "fields")) {
+    for (const parameter of parameters) {
+      if (parameter.family !== "fields") continue;
       const source = { parameter: parameter.name };
       const [type = ""] = parameter.keys;
       const resource = resources.get(type);
@@ -69,6 +69,7 @@ export class QueryReader {
         throw refusal("unknown_name", `There is no type ${quote(type)}.${suggest(type, resources.keys())}`, source);
       const names = namesIn([parameter]).filter((name) => name !== "id" && name !== "type");
       const fields = names.map((name) => selectableField(resource, name, source));
+      this.fieldsets ??= new Map();
       this.fieldsets.set(resource, [...new Set([...(this.fieldsets.get(resource) ?? []), ...fields])]);
     }
   }
@@ -96,6 +97,11 @@ export class QueryReader {
     );
   }
 
+  private get filters(): FilterReader {
+    this.filterReader ??= new FilterReader(this.scope);
+    return this.filterReader;
+  }
+
   private get aggregates(): AggregateReader {
     this.aggregateReader ??= new AggregateReader(this.scope, this.filters);
     return this.aggregateReader;
@@ -119,7 +125,8 @@ export class QueryReader {
   }
 
   selection(resource: Resource, pathFor?: PathFor): Selection {
-    const own = [...this.parameters.filter(({ family }) => selecting.includes(family as Family)), ...this.measuring];
+    const own = this.parameters.filter(({ family }) => selecting.includes(family as Family));
+    if (own.length < this.parameters.length) own.push(...this.measuring);
     if (own.length === 0 && !this.scope.vocabulary.alwaysLinks) return defaultSelection(resource);
     // Filters hold a caller's values, and a named sort can depend on who is asking, so those are not kept.
     const varies = ({ family }: Parameter): boolean =>
@@ -192,7 +199,7 @@ export class QueryReader {
   }
 
   private draft(resource: Resource): Draft {
-    const fieldset = this.fieldsets.get(resource);
+    const fieldset = this.fieldsets?.get(resource);
     return {
       resource,
       fields: fieldset ?? defaultSelection(resource).fields,

@@ -32,9 +32,9 @@ export function identifierWriter(resource: Resource): Writer<Loaded> {
   return (out, { row, cursor }) => {
     out.piece(start);
     out.escaped(row.id);
-    out.piece(QUOTE);
+    out.character(QUOTE);
     if (cursor) writeCursor(out, cursor);
-    out.piece(END);
+    out.character(END);
   };
 }
 
@@ -72,7 +72,8 @@ function branchWriter(link: Relationship, base: string | undefined): Relationshi
   const hasKey = link.kind === "belongsTo";
   return (out, { row, related, counts, aggregates, hidden }, url, isFirst) => {
     if (hidden?.includes(link)) return false;
-    const [loaded, key] = [related?.[own], hasKey ? row[own] : undefined];
+    const loaded = related?.[own];
+    const key = !hasKey ? undefined : loaded ? (loaded as Loaded).row.id : loaded === null ? null : row[own];
     const meta = (counts || aggregates) && metaOf(counts?.[own], aggregates?.[own]);
     const hasData = loaded !== undefined || key !== undefined;
     if (!between && !hasData && !meta) return false;
@@ -82,7 +83,7 @@ function branchWriter(link: Relationship, base: string | undefined): Relationshi
       out.piece(between);
       out.escaped(url);
     }
-    if (loaded === undefined && typeof key === "string") {
+    if (typeof key === "string") {
       out.piece(keyStart);
       out.escaped(key);
       out.piece(END_TEXT_AND_TWO);
@@ -95,8 +96,9 @@ function branchWriter(link: Relationship, base: string | undefined): Relationshi
     if (meta) {
       out.verbatim(`${hasData ? "," : linksEnd + comma}"meta":`);
       out.value(meta);
-      out.piece(END);
-    } else out.piece(hasData ? END : closing);
+      out.character(END);
+    } else if (hasData) out.character(END);
+    else out.piece(closing);
     return true;
   };
 }
@@ -121,19 +123,20 @@ function resourceWriter(resource: Resource, fields: readonly Field[], base: stri
       const value = row[name];
       if (value === undefined) continue;
       out.piece(isFirst ? first : later);
-      out.value(shape ? toJson(shape, value) : value);
+      if (!shape) out.value(value);
+      else if (!(shape === "dateTime" && value instanceof Date && out.instant(value))) out.value(toJson(shape, value));
       isFirst = false;
     }
-    out.piece(isFirst ? QUOTE : END);
+    out.character(isFirst ? QUOTE : END);
     isFirst = true;
     for (const write of relationships) if (write(out, item, url, isFirst)) isFirst = false;
-    if (!isFirst) out.piece(END);
+    if (!isFirst) out.character(END);
     if (cursor) writeCursor(out, cursor);
     if (self) {
       out.piece(self);
       out.escaped(url);
-    }
-    out.piece(self ? END_TEXT_AND_TWO : END);
+      out.piece(END_TEXT_AND_TWO);
+    } else out.character(END);
   };
 }
 

@@ -14,8 +14,13 @@ export function pageParams(page: unknown): Record<string, string> {
   );
 }
 
-/** Writes `page[…]` parameters as parts of a query string. */
-export const pageQuery = (params: Record<string, string | number | undefined>): string[] =>
-  Object.entries(params).flatMap(([name, value]) =>
-    value === undefined ? [] : [`page%5B${encodeURIComponent(name)}%5D=${encodeURIComponent(value)}`],
-  );
+/** Writes `page[…]` parameters as a query string. */
+export function pageQuery(params: Record<string, string | number | undefined>): string {
+  let query = "";
+  for (const name of Object.keys(params)) {
+    const value = params[name];
+    if (value !== undefined)
+      query += `${query && "&"}page%5B${encodeURIComponent(name)}%5D=${encodeURIComponent(value)}`;
+  }
+  return query;
+}

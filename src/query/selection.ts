@@ -63,6 +63,8 @@ export interface Loaded {
   /** The relationships that a rule hides on this record. */
   hidden?: Field[];
   cursor?: string;
+  /** The list that it was last put in while a document was gathered. Telling so costs less than a set does. */
+  gatheredIn?: readonly Loaded[];
 }
 
 const defaults = new WeakMap<Resource, Selection>();

@@ -17,11 +17,18 @@ export interface Wishes {
   readonly total: boolean;
 }
 
+/** Each target of a join once, and the way to them from the rows that the join started at. */
+export interface Targets {
+  readonly rows: readonly FoundRow[];
+  readonly parents: readonly FoundRow[];
+  /** For each parent, the position of its target, or -1. */
+  readonly positions: readonly number[];
+}
+
 export interface Found {
   readonly rows: FoundRow[];
   readonly total?: number;
-  /** Each target once. */
-  readonly joined?: ReadonlyMap<Join, FoundRow[]>;
+  readonly joined?: ReadonlyMap<Join, Targets>;
 }
 
 export interface Joining {

@@ -33,7 +33,8 @@ export async function loadOne(
   const rows =
     found?.rows ??
     (await (returned ? reread(session, resource, [returned], fields, where) : storeOf(session).find(query)));
-  return (await new Loader(session, tally, returned && [returned], found?.ahead).load(planned, rows))[0];
+  const items = new Loader(session, tally, returned && [returned], found?.ahead).load(planned, rows);
+  return (items instanceof Promise ? await items : items)[0];
 }
 
 async function fromHandlers(session: Session, planned: Plan, id: string, rule: Filter): Promise<Loaded | undefined> {
@@ -50,8 +51,10 @@ export function get(outer: Session, selection: Selection, given: string): Promis
   const { resource } = selection;
   const isHooked = hasHooks(outer, resource, "get");
   const run = async (session: Session): Promise<Loaded> => {
-    const rule = await session.access.rows(resource, "get");
-    const planned = await plan(session, selection);
+    const ruling = session.access.rows(resource, "get");
+    const rule = ruling instanceof Promise ? await ruling : ruling;
+    const planning = plan(session, selection);
+    const planned = planning instanceof Promise ? await planning : planning;
     const id = readId(resource, given);
     if (id === undefined) throw notFound(resource, given);
     if (isHooked) await runHooks(session, resource, "before", "get", () => ({ id }));

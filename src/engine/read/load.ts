@@ -3,10 +3,11 @@ import { giveTurn } from "../../query/event-loop.ts";
 import { and, type Filter, NONE, withIds } from "../../query/filter.ts";
 import type { Loaded } from "../../query/selection.ts";
 import type { BelongsTo, Computed, Field, Has, ManyToMany, Row } from "../../schema/graph.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import type { Session } from "../context/session.ts";
 import { isStored } from "../context/user-code.ts";
 import { storeOf } from "../storage/records.ts";
-import type { Ahead } from "./ahead.ts";
+import type { Ahead, Owners } from "./ahead.ts";
 import type { Edge, Plan } from "./plan.ts";
 import { listed } from "./returned.ts";
 import type { Tally } from "./tally.ts";
@@ -34,10 +35,14 @@ export class Loader {
     private readonly ahead?: Ahead,
   ) {}
 
-  async load(plan: Plan, rows: readonly Row[]): Promise<Loaded[]> {
+  load(plan: Plan, rows: readonly Row[]): Awaitable<Loaded[]> {
     this.tally.addRows(plan.resource, rows);
-    const items = rows.map((row): Loaded => ({ row }));
-    if (items.length === 0) return items;
+    const items = rows.map((row): Loaded => ({ row, related: undefined, gatheredIn: undefined }));
+    const isComplete = items.length === 0 || plan.guarded.size + plan.computed.length + plan.edges.length === 0;
+    return isComplete ? items : this.complete(plan, items);
+  }
+
+  private async complete(plan: Plan, items: Loaded[]): Promise<Loaded[]> {
     if (plan.guarded.size > 0) await this.hideFields(plan, items);
     for (const field of plan.computed) await compute(field, showing(items, field));
     const inner = this.returned ? new Loader(this.session, this.tally) : this;
@@ -77,20 +82,29 @@ export class Loader {
   }
 
   private async loadOwners(edge: Edge, link: BelongsTo, items: readonly Loaded[]): Promise<void> {
-    const { plan, where } = edge;
+    const { plan } = edge;
     if (!plan) return;
-    const { name } = link;
-    const owners = new Map<unknown, Loaded | null>();
-    for (const { row } of items) owners.set(row[name], null);
-    owners.delete(null);
-    const find = (): Promise<Row[]> => {
-      const filter = and(withIds(link.target, [...owners.keys()] as string[]), where);
-      return storeOf(this.session).find({ resource: link.target, fields: plan.columns, where: filter, sort: [] });
+    const { rows, positions } = this.ahead?.(edge, items) ?? (await this.findOwners(plan, edge.where, link, items));
+    const owners = await this.load(plan, rows);
+    items.forEach((item, at) => {
+      const position = positions[at] as number;
+      relate(item, link.name, position < 0 ? null : (owners[position] as Loaded));
+    });
+  }
+
+  private async findOwners(plan: Plan, rule: Filter, link: BelongsTo, items: readonly Loaded[]): Promise<Owners> {
+    const keys = items.map(({ row }) => row[link.name]);
+    const ids = [...new Set(keys)].filter((key) => key !== null) as string[];
+    const query = {
+      resource: link.target,
+      fields: plan.columns,
+      where: and(withIds(link.target, ids), rule),
+      sort: [],
     };
-    // A page is read with one row more than it shows.
-    const rows = owners.size === 0 ? [] : (this.ahead?.(edge)?.filter(({ id }) => owners.has(id)) ?? (await find()));
-    for (const owner of await this.load(plan, rows)) owners.set(owner.row.id, owner);
-    for (const item of items) relate(item, name, owners.get(item.row[name]) ?? null);
+    const rows = ids.length === 0 ? [] : await storeOf(this.session).find(query);
+    const byId = new Map<unknown, number>();
+    rows.forEach(({ id }, at) => void byId.set(id, at));
+    return { rows, positions: keys.map((key) => byId.get(key) ?? -1) };
   }
 
   private async measure(

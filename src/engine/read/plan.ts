@@ -46,6 +46,7 @@ export async function orderFor(
   asked: readonly SortTerm[],
 ): Promise<readonly SortTerm[]> {
   const isDefault = asked.length === 0;
+  if (isDefault && resource.defaultSort.length === 0) return withTieBreak(resource, []);
   const sort = isDefault ? readSort(trustedScope(session), resource, resource.defaultSort, undefined) : asked;
   return withTieBreak(resource, await secureSort(session.access, sort, isDefault));
 }

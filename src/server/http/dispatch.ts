@@ -44,10 +44,11 @@ function operationAt(
 function serve(exchange: Exchange, route: Route | undefined): Promise<Reply> {
   const { session, request } = exchange;
   if (!route) return observed(session, undefined, "atomic", () => serveAtomic(exchange));
-  return observed(session, ...operationAt(exchange, route), () => {
+  const run = (): Promise<Reply> => {
     if (route.kind === "action") return serveAction(exchange, route);
     return isRead(request.method) ? serveRead(exchange, route) : serveWrite(exchange, route);
-  });
+  };
+  return session.runtime.observers.length === 0 ? run() : observed(session, ...operationAt(exchange, route), run);
 }
 
 const searching: readonly string[] = [

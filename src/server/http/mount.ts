@@ -19,11 +19,7 @@ function rootOf(baseUrl: MountOptions["baseUrl"]): (mountPath: string) => string
   return (mountPath) => url.origin + (trimmed(url.pathname) || mountedAt() + mountPath);
 }
 
-function segmentsIn(path: string): number {
-  let count = 0;
-  for (let at = 0; at < path.length; at++) if (path[at] !== "/" && (at === 0 || path[at - 1] === "/")) count++;
-  return count;
-}
+const segmentsIn = (path: string): number => path.split("/").filter(Boolean).length;
 
 /** Whether a function's source shows that it can reach nothing but the request and the token. */
 const isModest = (context: unknown): boolean =>
@@ -42,7 +38,11 @@ export function mount(setup: Setup, options: MountOptions): Elysia {
   const serve = (method: string, path: string, custom?: CustomRoute): void => {
     const own = segmentsIn(path);
     // The route that Elysia matched has the host's groups in front, so its length tells where the API's root is.
-    const answer = (host: Host): Promise<Response> => responder.respond(host, segmentsIn(host.route) - own, custom);
+    let [matched, rootSegments] = [path, 0];
+    function answer(host: Host): Promise<Response> {
+      if (host.route !== matched) [matched, rootSegments] = [host.route, segmentsIn(host.route) - own];
+      return responder.respond(host, rootSegments, custom);
+    }
     // Elysia reads a handler's source, and parses headers and cookies only for one that might use them.
     const handler =
       !isModest(setup.options.context) || setup.options.live || custom

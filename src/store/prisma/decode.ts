@@ -1,4 +1,5 @@
 import { refusal } from "../../query/errors.ts";
+import { daysSince1970 } from "../../schema/calendar.ts";
 import { normalDecimal, withScale } from "../../schema/decimal.ts";
 import { parseKeepingDigits } from "../../schema/long-integers.ts";
 import { END_OF_TIME, fromJson } from "../../schema/shape.ts";
@@ -48,13 +49,13 @@ function twoDigits(text: string, at: number): number {
   return text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 528;
 }
 
-/** Prisma's own form, for the days that every month has. It is read several times faster than `Date` would. */
-const USUAL = /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}\+00:00$/;
+/** Prisma's own form. It is read several times faster than `Date` would, and as there, a day too many runs over. */
+const USUAL = /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}\+00:00$/;
 
 function usualTime(text: string): Date {
-  const day = Date.UTC(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5) - 1, twoDigits(text, 8));
+  const day = daysSince1970(twoDigits(text, 0) * 100 + twoDigits(text, 2), twoDigits(text, 5), twoDigits(text, 8));
   const seconds = (twoDigits(text, 11) * 60 + twoDigits(text, 14)) * 60 + twoDigits(text, 17);
-  return new Date(day + seconds * 1000 + twoDigits(text, 20) * 10 + text.charCodeAt(22) - 48);
+  return new Date((day * 86_400 + seconds) * 1000 + twoDigits(text, 20) * 10 + text.charCodeAt(22) - 48);
 }
 
 function toDate(selected: string | number): Date {
@@ -88,7 +89,14 @@ function toInteger(selected: unknown): unknown {
   return value;
 }
 
-function toIntegerId(selected: unknown): string {
+/** The digits of small numbers. Most keys lead to small tables, and making a string is most of the cost of reading one. */
+const numerals: (string | undefined)[] = new Array(2 ** 14).fill(undefined);
+
+function toIntegerId(selected: number | string): string {
+  if (typeof selected === "number" && (selected & (numerals.length - 1)) === selected) {
+    numerals[selected] ??= String(selected);
+    return numerals[selected];
+  }
   if (!Number.isSafeInteger(selected)) assertSafe(selected, '.id("bigint")');
   return String(selected);
 }

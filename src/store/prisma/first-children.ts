@@ -1,5 +1,6 @@
 import { hasCount } from "../../query/filter.ts";
 import { keyFields } from "../../schema/graph.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import type { FoundRow, RelatedQuery } from "../store.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
 import { sqliteDialect } from "./dialects/sqlite.ts";
@@ -22,7 +23,7 @@ function hasIndex(
   { indexes }: Shared,
   executor: Executor,
   { relationship: link, sort }: RelatedQuery,
-): Promise<boolean> | false {
+): Awaitable<boolean> {
   const fields = sort.flatMap(({ operand }) => (operand.kind === "field" ? [operand.field] : []));
   const [first] = fields;
   if (!first || fields.length < sort.length) return false;
@@ -44,8 +45,10 @@ export async function firstChildrenQuery(
     return undefined;
   if (!(await hasIndex(shared, executor, query))) return undefined;
   const isFew = parentIds.length <= MOST_PARENTS;
-  const shape = shapeOfRelated(shared, "first children", query).add(isFew);
-  return shared.shapes.statement(shape, () => compile(shared, query, isFew));
+  // SQLite sorts more slowly under a limit, so one that cannot be reached is left out.
+  const needed = parentIds.length * limitPerParent <= (query.limit ?? 0) ? { ...query, limit: undefined } : query;
+  const shape = shapeOfRelated(shared, "first children", needed).add(isFew);
+  return shared.shapes.statement(shape, () => compile(shared, needed, isFew));
 }
 
 function compile(shared: Shared, query: RelatedQuery, isFew: boolean): Reading<FoundRow[]> | undefined {

@@ -1,4 +1,6 @@
+import { andThen } from "../../query/awaitable.ts";
 import type { Resource } from "../../schema/graph.ts";
+import type { Awaitable } from "../../schema/types.ts";
 import type { Provider } from "./dialects/dialect.ts";
 import type { Executor } from "./executor.ts";
 import { type Database, Sources } from "./sources.ts";
@@ -34,11 +36,14 @@ const questions: Readonly<Record<Provider, (sql: Sources, table: Table) => strin
 /** An index that a migration adds or drops is noticed within this time. */
 const KEPT_MILLISECONDS = 10_000;
 
-const startOf = (...columns: readonly unknown[]): string => columns.join("\0").toLowerCase();
+/** The first column of each index, with those that come second after it. Names are in lower case. */
+type Starts = ReadonlyMap<string, readonly string[]>;
+
+const lower = (column: unknown): string => String(column ?? "").toLowerCase();
 
 /** Tells which orders the indexes of a store's tables give. */
 export class Indexes {
-  private readonly known = new WeakMap<Table, { starts: ReadonlySet<string>; until: number }>();
+  private readonly known = new WeakMap<Table, { starts: Starts; until: number }>();
 
   constructor(
     private readonly provider: Provider,
@@ -46,17 +51,20 @@ export class Indexes {
   ) {}
 
   /** Whether an index of a table starts with this column, or these two. */
-  async has(executor: Executor, table: Table, ...columns: [string, string?]): Promise<boolean> {
-    let known = this.known.get(table);
-    if (!known || Date.now() > known.until) {
-      const sql = new Sources(this.database);
-      const rows = await executor.unobserved(sql.finish(questions[this.provider](sql, table).trim()));
-      known = {
-        starts: new Set(rows.flatMap(([one, two]) => [startOf(one), startOf(one, two)])),
-        until: Date.now() + KEPT_MILLISECONDS,
-      };
-      this.known.set(table, known);
-    }
-    return known.starts.has(startOf(...columns));
+  has(executor: Executor, table: Table, first: string, second?: string): Awaitable<boolean> {
+    const known = this.known.get(table);
+    return andThen(known && Date.now() <= known.until ? known.starts : this.ask(executor, table), (starts) => {
+      const seconds = starts.get(lower(first));
+      return seconds !== undefined && (second === undefined || seconds.includes(lower(second)));
+    });
+  }
+
+  private async ask(executor: Executor, table: Table): Promise<Starts> {
+    const sql = new Sources(this.database);
+    const rows = await executor.unobserved(sql.finish(questions[this.provider](sql, table).trim()));
+    const starts = new Map<string, string[]>();
+    for (const [one, two] of rows) starts.set(lower(one), [...(starts.get(lower(one)) ?? []), lower(two)]);
+    this.known.set(table, { starts, until: Date.now() + KEPT_MILLISECONDS });
+    return starts;
   }
 }

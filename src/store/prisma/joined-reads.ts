@@ -1,7 +1,8 @@
 import { dependenciesOf } from "../../query/dependencies.ts";
-import { idsIn } from "../../query/filter.ts";
-import type { Found, Join, Joining, Wishes } from "../joining.ts";
+import { ALL, type Filter, idsIn } from "../../query/filter.ts";
+import type { Found, Join, Joining, Targets, Wishes } from "../joining.ts";
 import { type FindQuery, type FoundRow, Unavailable } from "../store.ts";
+import type { Dialect } from "./dialects/dialect.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
 import type { Executor } from "./executor.ts";
 import { columnsOf, type Projection, project, type RawRow } from "./projection.ts";
@@ -22,39 +23,66 @@ interface Chosen {
   readonly next: readonly Chosen[];
 }
 
-/** The distinct targets in the columns of a result that start at `from`. */
-function targetsIn(raws: readonly RawRow[], from: number, projection: Projection): FoundRow[] {
-  const seen = new Set<unknown>([null]);
-  return projection.read(
-    raws.filter((raw) => !seen.has(raw[from]) && seen.add(raw[from])),
-    from,
-  );
+/** A join's columns, and the joins whose columns follow them. */
+interface Joined {
+  readonly projection: Projection;
+  readonly next: readonly Joined[];
 }
 
 /** A page, with the targets of each join in the order of `everyOf`. */
-interface Joined extends Omit<Found, "joined"> {
-  readonly targets: readonly FoundRow[][];
+interface Result extends Omit<Found, "joined"> {
+  readonly targets: readonly Targets[];
 }
 
-const everyOf = (chosen: readonly Chosen[]): Chosen[] => chosen.flatMap((each) => [each, ...everyOf(each.next)]);
+function everyOf(chosen: readonly Chosen[], every: Chosen[] = []): Chosen[] {
+  for (const each of chosen) {
+    every.push(each);
+    everyOf(each.next, every);
+  }
+  return every;
+}
 
-function readerOf(page: Projection, total: boolean, joined: readonly Projection[]): (raws: RawRow[]) => Joined {
+/** The first row of a result for each value in a column, and the place among those of every row. */
+function distinctBy(column: number, raws: readonly RawRow[]): { distinct: RawRow[]; positions: number[] } {
+  const distinct: RawRow[] = [];
+  const known = new Map<unknown, number>();
+  const positions = raws.map((raw) => {
+    const id = raw[column];
+    if (id === null) return -1;
+    const position = known.get(id);
+    if (position !== undefined) return position;
+    known.set(id, distinct.length);
+    return distinct.push(raw) - 1;
+  });
+  return { distinct, positions };
+}
+
+function readerOf(page: Projection, total: boolean, joined: readonly Joined[]): (raws: RawRow[]) => Result {
   return (raws) => {
-    let end = page.width + Number(total);
-    const targets = joined.map((projection) => {
-      end += projection.width;
-      return targetsIn(raws, end - projection.width, projection);
-    });
-    return { rows: page.read(raws), total: total && raws[0] ? Number(raws[0][page.width]) : undefined, targets };
+    const targets: Targets[] = [];
+    let from = page.width + Number(total);
+    function follow(joins: readonly Joined[], ofParents: readonly RawRow[], parents: readonly FoundRow[]): void {
+      for (const { projection, next } of joins) {
+        const { distinct, positions } = distinctBy(from, ofParents);
+        const rows = projection.read(distinct, from);
+        from += projection.width;
+        targets.push({ rows, parents, positions });
+        follow(next, distinct, rows);
+      }
+    }
+    const rows = page.read(raws);
+    // The caller may reorder its rows.
+    follow(joined, raws, rows.slice());
+    return { rows, total: total && raws[0] ? Number(raws[0][page.width]) : undefined, targets };
   };
 }
 
 /** A page, its total and its targets in one statement. Only the rows of the page are joined. */
-function compile(database: Database, query: FindQuery, joins: readonly Chosen[], total: boolean): Reading<Joined> {
+function compile(database: Database, query: FindQuery, joins: readonly Chosen[], total: boolean): Reading<Result> {
   const { resource, where, sort } = query;
   const { statement, place, projection, select: selectPage } = pageOf(database, query);
   const keysOf = (next: readonly Chosen[], parent: Place): string[] =>
-    next.map(({ join }, at) => `${statement.parentKey(join.relationship, parent)} AS k${at}`);
+    next.map(({ join }) => statement.parentKey(join.relationship, parent));
   const own: string[] = [];
   // No index gives such an order, so every row is looked at anyway, and a dear filter is better run once.
   const seesAll = total && sort[0] && sort[0].operand.kind !== "field" && dependenciesOf(where).tables.size > 0;
@@ -65,24 +93,24 @@ function compile(database: Database, query: FindQuery, joins: readonly Chosen[],
       : `(SELECT COUNT(*) FROM ${statement.table(resource)} ${all.alias} WHERE ${statement.standalone(where, all)})`;
     own.push(`${count} AS total`);
   }
-  const page = selectPage([projection.sql, ...own, ...keysOf(joins, place)].join(", "), seesAll);
-  const joined: Projection[] = [];
+  const keys = keysOf(joins, place).map((key, at) => `${key} AS k${at}`);
+  const page = selectPage([projection.sql, ...own, ...keys].join(", "), seesAll);
   const wanted = [...columnsOf("page", projection), ...(total ? ["page.total"] : [])];
   let clauses = "";
-  function add({ join, next }: Chosen, parentKey: string): void {
+  function add({ join, next }: Chosen, parentKey: string): Joined {
     const { relationship, fields } = join;
     const { from, place: target, key } = statement.targets(relationship, 1);
-    const [projection, name] = [project(statement, relationship.target, fields, target, []), statement.alias()];
-    const select = `SELECT ${[projection.sql, ...keysOf(next, target)].join(", ")}`;
-    joined.push(projection);
-    wanted.push(...columnsOf(name, projection));
-    clauses += statement.dialect.joinOne?.(
-      { select, from, key, where: statement.condition(join.where, target), name },
+    const projection = project(statement, relationship.target, fields, target, []);
+    const where = statement.condition(join.where, target);
+    const { clause, columns, keys } = (statement.dialect as Required<Dialect>).joinOne(
+      { projection, keys: keysOf(next, target), from, key, where, name: statement.alias() },
       parentKey,
     );
-    for (const [at, each] of next.entries()) add(each, `${name}.k${at}`);
+    wanted.push(columns);
+    clauses += clause;
+    return { projection, next: next.map((each, at) => add(each, keys[at] as string)) };
   }
-  for (const [at, join] of joins.entries()) add(join, `page.k${at}`);
+  const joined = joins.map((join, at) => add(join, `page.k${at}`));
   const text = joins.length > 0 ? `SELECT ${wanted.join(", ")} FROM (${page}) page${clauses}` : page;
   return { ...statement.finish(text), read: readerOf(projection, total, joined) };
 }
@@ -100,7 +128,13 @@ async function findJoined(
     shape.add(join.relationship).add(next.length).list(join.fields).filter(join.where);
   const reading = shared.shapes.statement(shape, () => compile(shared, query, joins, withTotal));
   const { rows, total, targets } = await read(executor, reading);
-  return { rows, total, joined: new Map(every.map(({ join }, at) => [join, targets[at] as FoundRow[]])) };
+  return { rows, total, joined: new Map(every.map(({ join }, at) => [join, targets[at] as Targets])) };
+}
+
+function isOnOwnRow(filter: Filter): boolean {
+  if (filter === ALL) return true;
+  const { tables, hasSql } = dependenciesOf(filter);
+  return tables.size === 0 && !hasSql;
 }
 
 /** Saves statements, where nobody but the database would see the difference. */
@@ -143,11 +177,11 @@ export class JoinedReads implements Joining {
     const chosen: Chosen[] = [];
     for (const join of joins) {
       const { target, references = target.id } = join.relationship;
-      const { tables, hasSql } = dependenciesOf(join.where);
-      if (room.left === 0 || tables.size > 0 || hasSql || join.relationship.keyParts) continue;
-      if (!(await this.shared.indexes.has(this.executor, target, references.column))) continue;
+      if (room.left === 0 || join.relationship.keyParts || !isOnOwnRow(join.where)) continue;
+      const isIndexed = this.shared.indexes.has(this.executor, target, references.column);
+      if (isIndexed !== true && !(await isIndexed)) continue;
       room.left--;
-      chosen.push({ join, next: await this.choose(join.joins, room) });
+      chosen.push({ join, next: join.joins.length > 0 ? await this.choose(join.joins, room) : [] });
     }
     return chosen;
   }

@@ -28,14 +28,14 @@ export interface Extra extends Member {
 /** The columns of a `SELECT`, and the way back from the driver's rows to ours. */
 export interface Projection {
   readonly sql: string;
+  readonly names: readonly string[];
   readonly width: number;
   /** `from` is the position of its first column. */
   read(rows: readonly RawRow[], from?: number): FoundRow[];
 }
 
 /** The columns of a projection, as a query around it refers to them. */
-export const columnsOf = (alias: string, { width }: Projection): string[] =>
-  Array.from({ length: width }, (_, at) => `${alias}.c${at}`);
+export const columnsOf = (alias: string, { names }: Projection): string[] => names.map((name) => `${alias}.${name}`);
 
 type RowReader = (decoders: readonly Decoder[], raw: RawRow, from: number) => FoundRow;
 
@@ -87,6 +87,7 @@ export function projectionOf(dialect: Dialect, members: readonly (Member & { may
         }
       return found;
     },
+    names: columns.map((_, at) => `c${at}`),
     width: columns.length,
   };
 }

@@ -26,8 +26,19 @@ export interface Lock {
   readonly alias: string;
 }
 
-/** The parts of a query for a key's target, whose columns are to be known under `name`. */
-interface JoinedTarget extends Readonly<Record<"select" | "from" | "where" | "key" | "name", string>> {}
+/** The parts of a query for a key's target. `name` is an alias that is free. */
+interface JoinedTarget extends Readonly<Record<"from" | "where" | "key" | "name", string>> {
+  readonly projection: { readonly sql: string; readonly names: readonly string[] };
+  /** The target's own keys, which further joins start from. */
+  readonly keys: readonly string[];
+}
+
+/** A join, and how the statement around it refers to the target's columns and keys. */
+interface JoinClause {
+  readonly clause: string;
+  readonly columns: string;
+  readonly keys: readonly string[];
+}
 
 /** All that differs between databases. The `sql` arguments are expressions; a result is safe inside `AND`. */
 export interface Dialect {
@@ -80,7 +91,7 @@ export interface Dialect {
   /** A query with a row for each id, as `value`. `like` is a query for the column that they are to be compared with. */
   eachOf?(binder: Binder, type: ValueType, ids: readonly string[], like: string): string;
   /** Adds to each row of a page the one target that its key leads to, or nulls, and keeps the page's order. */
-  joinOne?(target: JoinedTarget, parentKey: string): string;
+  joinOne?(target: JoinedTarget, parentKey: string): JoinClause;
   /** Ends a `SELECT` that keeps the rows of some of its tables from being changed. */
   lock(locks: readonly Lock[]): string;
   /** A value for a column that is not of one of the kinds which `value` takes. Absent without `RETURNING`. */

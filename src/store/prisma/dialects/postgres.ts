@@ -173,8 +173,14 @@ export const postgresDialect: Dialect = {
     `SELECT unnest(coalesce(${arrayOf(binder, ids)}, ARRAY(${like} LIMIT 0))) AS value`,
 
   // With the limit, this can only be planned as a loop, and never scans all of the targets.
-  joinOne: ({ select, from, where, key, name }, parentKey) =>
-    ` LEFT JOIN LATERAL (${select} FROM ${from} WHERE ${key} = ${parentKey} AND ${where} LIMIT 1) ${name} ON TRUE`,
+  joinOne({ projection, keys, from, where, key, name }, parentKey) {
+    const list = [projection.sql, ...keys.map((each, at) => `${each} AS k${at}`)].join(", ");
+    return {
+      clause: ` LEFT JOIN LATERAL (SELECT ${list} FROM ${from} WHERE ${key} = ${parentKey} AND ${where} LIMIT 1) ${name} ON TRUE`,
+      columns: projection.names.map((column) => `${name}.${column}`).join(", "),
+      keys: keys.map((_, at) => `${name}.k${at}`),
+    };
+  },
 
   selectKey(sql, type) {
     // JSON has ISO 8601 whatever the session's DateStyle is.

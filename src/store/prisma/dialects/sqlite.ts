@@ -159,9 +159,12 @@ export const sqliteDialect: Dialect = {
 
   eachOf: (binder, type, ids) => listOf(binder, type, ids),
 
-  // The planner flattens this, and never moves a LEFT JOIN ahead of its left side.
-  joinOne: ({ select, from, where, key, name }, parentKey) =>
-    ` LEFT JOIN (${select}, ${key} AS own FROM ${from} WHERE ${where}) ${name} ON ${name}.own = ${parentKey}`,
+  // The planner never moves a LEFT JOIN ahead of its left side.
+  joinOne: ({ projection, keys, from, where, key }, parentKey) => ({
+    clause: ` LEFT JOIN ${from} ON ${key} = ${parentKey} AND ${where}`,
+    columns: projection.sql,
+    keys,
+  }),
 
   // `quote` ends text at a U+0000.
   selectKey: (sql, { kind }) =>

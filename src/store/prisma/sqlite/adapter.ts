@@ -9,7 +9,7 @@ import type {
 } from "@prisma/driver-adapter-utils";
 import { DriverAdapterError } from "@prisma/driver-adapter-utils";
 import { isSearch } from "../../../query/searching.ts";
-import { promised, sleep } from "../../../runtime/promises.ts";
+import { sleep } from "../../../runtime/promises.ts";
 import { demand, demandKnown, demandOptions } from "../../../schema/schema-error.ts";
 import type { Awaitable } from "../../../schema/types.ts";
 import { Queue } from "../../queue.ts";
@@ -31,20 +31,23 @@ export interface SqliteOptions {
 
 const MEMORY = ":memory:";
 
-/** The store's own reads, by their first alias. An app's SQL may count on its connection, as `changes()` does. */
-const OF_THE_STORE = /" t0\b/;
-
 /** After one of these, another connection would not see what this one does, or could not open the file. */
 const BINDS_TO_CONNECTION = /(^|;)\s*(ATTACH\b|CREATE\s+TEMP|PRAGMA\s+(\w+\.)?locking_mode\s*[=(])/i;
 
 /** SQLite's own busy timeout would stop the whole process while it waits, so this waits between attempts instead. */
 function patiently<T>(timeout: number, work: () => Awaitable<T>, deadline?: number): Promise<T> {
-  return promised(work).catch(async (error) => {
+  const again = async (error: unknown): Promise<T> => {
     const end = deadline ?? performance.now() + timeout;
     if (!codeOf(error).startsWith("SQLITE_BUSY") || performance.now() > end) throw adapterError(error);
     await sleep(1 + Math.random() * 4);
     return patiently(timeout, work, end);
-  });
+  };
+  try {
+    const result = work();
+    return result instanceof Promise ? result.catch(again) : Promise.resolve(result);
+  } catch (error) {
+    return again(error);
+  }
 }
 
 /**
@@ -126,7 +129,7 @@ class SqliteAdapter implements SqlDriverAdapter, Driver {
     read: (connection: AnyConnection) => Awaitable<T>,
     timeout?: number,
   ): Awaitable<T> {
-    return this.usesWorkers && OF_THE_STORE.test(sql) ? this.reads.run(sql, local, read, timeout) : read(local);
+    return this.usesWorkers ? this.reads.run(sql, local, read, timeout) : read(local);
   }
 
   /** Inside a transaction this takes no lock of its own, which is most of its cost. */

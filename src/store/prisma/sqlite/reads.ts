@@ -20,6 +20,9 @@ const [MOST_SELECTS, MOST_VALUES] = [10, 40];
 /** The milliseconds that a read may block the process for. Its rows cost the main thread wherever they come from. */
 const allowance = (rows: number): number => 10 + rows / 200;
 
+/** The store's own reads, by their first alias. An app's SQL may count on its connection, as `changes()` does. */
+const OF_THE_STORE = /" t0\b/;
+
 function firstStanding(sql: string): Standing {
   const isSlow = sql.split("SELECT ").length - 1 > MOST_SELECTS || sql.split("?").length - 1 > MOST_VALUES;
   return { isSlow, probation: isSlow ? Number.POSITIVE_INFINITY : 1 };
@@ -41,7 +44,9 @@ export class Reads {
 
   /** Runs a read of what is committed, on `local` or in a worker. Only the wait for a worker can have a time limit. */
   run<Result>(sql: string, local: Connection, read: Read<Result>, timeout?: number): Awaitable<Result> {
-    const standing = this.standings.get(sql) ?? this.standings.set(sql, firstStanding(sql));
+    let standing = this.standings.get(sql);
+    if (!standing && !OF_THE_STORE.test(sql)) return read(local);
+    standing ??= this.standings.set(sql, firstStanding(sql));
     if (standing.probation > 0) return this.inWorker(standing, read, timeout);
     const start = performance.now();
     const result = read(local);
