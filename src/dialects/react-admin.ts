@@ -1,18 +1,22 @@
 import { type ApiPlugin, type Description, definePlugin, type None } from "../index.ts";
+import { defaultLimits } from "../query/limits.ts";
 import { changeQuery, objectsIn, recordsIn } from "./documents.ts";
 
 type Type = Description["types"][string];
 
-/** The default limit, which the description leaves out. */
-const LARGEST_PAGE = 1000;
+const keysByType = new WeakMap<Type, ReadonlyMap<string, string>>();
 
 /** The data provider sees only attributes, so each `belongsTo` is one as well: `artistId` for `artist`. */
-const keysOf = (type: Type | undefined): Map<string, string> =>
-  new Map(
-    Object.entries(type?.relationships ?? {})
-      .filter(([name, { kind, types }]) => kind === "belongsTo" && !types && !type?.attributes[`${name}Id`])
-      .map(([name]) => [`${name}Id`, name]),
-  );
+function keysOf(type: Type | undefined): ReadonlyMap<string, string> {
+  if (!type) return new Map();
+  if (!keysByType.has(type)) {
+    const links = Object.entries(type.relationships).filter(
+      ([name, { kind, types }]) => kind === "belongsTo" && !types && !type.attributes[`${name}Id`],
+    );
+    keysByType.set(type, new Map(links.map(([name]) => [`${name}Id`, name])));
+  }
+  return keysByType.get(type) as ReadonlyMap<string, string>;
+}
 
 /** Without a search of its own, a type is searched in each text that can be filtered by. */
 function searchFor({ searchable, attributes }: Type, val: string): readonly [string, string] {
@@ -46,7 +50,7 @@ export const reactAdmin = (): ApiPlugin<None> =>
           ids.length > 1 &&
           ![...query.keys()].some((parameter) => parameter.startsWith("page["))
         )
-          query.set("page[size]", String(Math.min(ids.length, type?.maxPageSize ?? LARGEST_PAGE)));
+          query.set("page[size]", String(Math.min(ids.length, type?.maxPageSize ?? defaultLimits.pageSize)));
         for (const record of recordsIn(document)) {
           const [own, [attributes = {}]] = [types[String(record.type)], objectsIn(record.attributes)];
           for (const [key, link] of keysOf(own)) {

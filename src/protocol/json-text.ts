@@ -1,4 +1,4 @@
-import { Output, type Writer } from "./output.ts";
+import { COLON, COMMA, END, Output, piece, START, type Writer } from "./output.ts";
 
 /** JSON that is made only when it is written, straight into the document that it is part of. */
 export class JsonText {
@@ -48,10 +48,10 @@ export function jsonOf(value: unknown): string {
 
 /** A value that many documents have, which is serialised once. */
 export class Constant {
-  readonly json: string;
+  readonly json: Uint8Array;
 
   constructor(private readonly value: unknown) {
-    this.json = jsonOf(value);
+    this.json = piece(jsonOf(value));
   }
 
   toJSON(): unknown {
@@ -63,29 +63,30 @@ type Members = Readonly<Record<string, unknown>>;
 
 /** Writes an object, in as many steps as its members become known. Those that are `undefined` are left out. */
 export class ObjectWriter {
-  /** What is still to be written. */
-  private pending = "{";
-  private comma = "";
+  private isEmpty = true;
 
-  constructor(private readonly out: Output) {}
+  constructor(private readonly out: Output) {
+    out.character(START);
+  }
 
   add(members: Members | undefined, except?: string): this {
+    const { out } = this;
     for (const name in members) {
       const value = members[name];
       if (value === undefined || name === except) continue;
-      this.pending += `${this.comma}"${name}":`;
-      this.comma = ",";
-      if (value instanceof JsonText) {
-        this.out.verbatim(this.pending);
-        this.pending = "";
-        value.writeTo(this.out);
-      } else this.pending += value instanceof Constant ? value.json : jsonOf(value);
+      if (!this.isEmpty) out.character(COMMA);
+      this.isEmpty = false;
+      out.value(name);
+      out.character(COLON);
+      if (value instanceof JsonText) value.writeTo(out);
+      else if (value instanceof Constant) out.piece(value.json);
+      else out.verbatim(jsonOf(value));
     }
     return this;
   }
 
   end(): void {
-    this.out.verbatim(`${this.pending}}`);
+    this.out.character(END);
   }
 }
 

@@ -9,8 +9,8 @@ export const piece = (json: string): Uint8Array => Buffer.from(json);
 
 const codeOf = (character: string): number => character.charCodeAt(0);
 
-export const [QUOTE, END] = [codeOf('"'), codeOf("}")];
-const [LIST_START, COMMA, LIST_END] = [codeOf("["), codeOf(","), codeOf("]")];
+export const [START, END, QUOTE, COLON, COMMA] = [codeOf("{"), codeOf("}"), codeOf('"'), codeOf(":"), codeOf(",")];
+const [LIST_START, LIST_END] = [codeOf("["), codeOf("]")];
 
 /** What stands between the quotes of a JSON string. */
 export const escapeText = (text: string): string => JSON.stringify(text).slice(1, -1);

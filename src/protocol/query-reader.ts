@@ -125,6 +125,7 @@ export class QueryReader {
   }
 
   selection(resource: Resource, pathFor?: PathFor): Selection {
+    if (this.parameters.length === 0 && !this.scope.vocabulary.alwaysLinks) return defaultSelection(resource);
     const own = this.parameters.filter(({ family }) => selecting.includes(family as Family));
     if (own.length < this.parameters.length) own.push(...this.measuring);
     if (own.length === 0 && !this.scope.vocabulary.alwaysLinks) return defaultSelection(resource);

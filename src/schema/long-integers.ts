@@ -49,3 +49,11 @@ export function parseKeepingDigits(text: string): unknown {
   }
   return json;
 }
+
+/** Parses JSON that will be written again, and keeps the text of any number beyond the safe integers. */
+export function parseForRewriting(text: string, parsed?: unknown): unknown {
+  if (!/(?:^|[\s:,[-])(?:\d{16}|[\d.]+e)/i.test(text)) return parsed ?? JSON.parse(text);
+  const keep: Reviver = (_, value, { source = "" } = {}) =>
+    typeof value === "number" && !(Math.abs(value) <= Number.MAX_SAFE_INTEGER) ? rawJSON(source) : value;
+  return JSON.parse(text, keep);
+}

@@ -62,6 +62,7 @@ const page = pick(
   "page[size]=20&page[number]=2",
   "page[offset]=99",
   "page[size]=5&page[after]=",
+  "page[size]=5&page[before]=",
 );
 const limited = (name: string) =>
   fc

@@ -33,8 +33,10 @@ const CACHING = new Headers({ vary: "Accept, Authorization, Cookie", "cache-cont
 /** Splits a URL at the API's root. The host name is never looked at. */
 function splitUrl(url: string, rootSegments: number): { mountPath: string; path: string; search: string } {
   const start = url.indexOf("/", url.indexOf("//") + 2);
-  const end = url.includes("#") ? url.indexOf("#") : url.length;
-  const mark = url.lastIndexOf("?", end) < 0 ? end : url.indexOf("?");
+  const hash = url.indexOf("#", start);
+  const query = url.indexOf("?", start);
+  const end = hash < 0 ? url.length : hash;
+  const mark = query < 0 || query > end ? end : query;
   const pathname = url.slice(start, url[mark - 1] === "/" ? mark - 1 : mark);
   let split = 0;
   for (let count = 0; count < rootSegments && split >= 0; count++) split = pathname.indexOf("/", split + 1);
@@ -197,25 +199,22 @@ export class Responder {
     } catch (error) {
       return this.finish(request, context, this.failure(error), headers, hooks);
     }
-    for (const [name, value] of reply instanceof Response
-      ? reply.headers
-      : reply.headers
-        ? Object.entries(reply.headers)
-        : [])
-      headers[name === "set-cookie" || name === "vary" ? "append" : "set"](name, value);
-    const meta = { ...given };
-    for (const hook of hooks) await hook({ request, context, status, headers, meta });
+    if (reply.headers)
+      for (const [name, value] of reply instanceof Response ? reply.headers : Object.entries(reply.headers))
+        headers[name === "set-cookie" || name === "vary" ? "append" : "set"](name, value);
+    const meta = hooks.length > 0 ? { ...given } : undefined;
+    if (meta) for (const hook of hooks) await hook({ request, context, status, headers, meta });
     if (reply instanceof Response) return new Response(reply.body, { status, headers });
     if (!document) return new Response(null, { status, headers });
     const { ext, profile } = reply;
     headers.set("content-type", MEDIA_TYPE + (ext ? `; ext="${ext}"` : "") + (profile ? `; profile="${profile}"` : ""));
-    body.add(closingMembers(reply, Object.keys(meta).length > 0 ? meta : given)).end();
+    body.add(closingMembers(reply, meta && Object.keys(meta).length > 0 ? meta : given)).end();
     const { bytes } = out;
     if (bytes.length > LARGE) await giveTurn();
     const isFound = status === 200 && isRead(request.method);
     if (isFound || reply.version !== undefined) {
       // A write compares a tag with the document as it is before the hooks, so what they add must not hide that.
-      const isAmended = hooks.length > 0 && !isEqual(meta, { ...given });
+      const isAmended = meta && !isEqual(meta, { ...given });
       const stamp =
         reply.version === undefined && isAmended
           ? hashOf(jsonObject({ ...document, meta: undefined }).text)

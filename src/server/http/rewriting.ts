@@ -4,6 +4,7 @@ import { jsonObject } from "../../protocol/json-text.ts";
 import { type Parameter, parseQueryString } from "../../protocol/parameters.ts";
 import { acceptPluralTypes } from "../../protocol/plural-types.ts";
 import type { Description } from "../../query/description.ts";
+import { parseForRewriting } from "../../schema/long-integers.ts";
 import { isObject } from "../../schema/shape.ts";
 import type { PlainDocument } from "../builder/callbacks.ts";
 import { describe } from "../builder/describe.ts";
@@ -11,20 +12,13 @@ import type { Setup } from "../builder/setup.ts";
 import type { Addressed, Exchange, Reply } from "./exchange.ts";
 import { isRead } from "./methods.ts";
 
+/** The API's root makes its own, which an `afterResponse` hook may change for one caller. */
 const descriptions = new WeakMap<Setup, Description>();
 
 function descriptionOf(setup: Setup): Description {
   if (!descriptions.has(setup)) descriptions.set(setup, describe(setup));
   return descriptions.get(setup) as Description;
 }
-
-const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
-
-/** Keeps the digits of a number that a float would change. */
-const parseExactly = (text: string): unknown =>
-  JSON.parse(text, (_, value, { source = "" }: { source?: string } = {}) =>
-    typeof value === "number" && !(Math.abs(value) <= Number.MAX_SAFE_INTEGER) ? rawJSON(source) : value,
-  );
 
 const queryOf = (parameters: readonly Parameter[] = []): URLSearchParams =>
   new URLSearchParams(parameters.map(({ name, value }) => [name, value]));
@@ -42,7 +36,8 @@ export async function rewriteExchange(exchange: Exchange): Promise<Exchange> {
     /json/i.test(request.headers.get("content-type") ?? "") &&
     !request.headers.has("content-encoding");
   const text = isJson ? await readText(request, setup.limits) : "";
-  const given = text && isObject(parseJson(text, setup.limits)) ? (parseExactly(text) as PlainDocument) : undefined;
+  const json = text && parseJson(text, setup.limits);
+  const given = isObject(json) ? (parseForRewriting(text, json) as PlainDocument) : undefined;
   const args = {
     request,
     description: descriptionOf(setup),
@@ -72,7 +67,7 @@ export async function rewriteReply(
 ): Promise<Reply> {
   const response = {
     status: reply.status,
-    document: reply.document && (parseExactly(jsonObject(reply.document).text) as PlainDocument),
+    document: reply.document && (parseForRewriting(jsonObject(reply.document).text) as PlainDocument),
   };
   const args = { request, description: descriptionOf(setup), type, operation, query: queryOf(parameters), response };
   for (const hook of setup.responseRewriters) await hook(args);

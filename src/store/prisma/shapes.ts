@@ -18,7 +18,8 @@ type Step = { at: number; key: string; form: Form; sql: string } | { fixed: read
 
 interface Kept extends Pick<Reading<unknown>, "text" | "read" | "mayHideRows"> {
   readonly steps: readonly Step[];
-  readonly order: readonly number[];
+  /** Absent if the parameters are the bindings, as they come. */
+  readonly order?: readonly number[];
 }
 
 class Node {
@@ -164,7 +165,7 @@ function valuesFor({ steps, order }: Kept, holders: readonly object[]): unknown[
     if ("fixed" in step) bindings.values.push(...step.fixed);
     else if (step.form(bindings, valueIn(holders[step.at], step.key)) !== step.sql) return undefined;
   }
-  return order.map((at) => bindings.values[at]);
+  return order ? order.map((at) => bindings.values[at]) : bindings.values;
 }
 
 /** The statements that one store has compiled. */
@@ -191,7 +192,9 @@ export class Shapes {
     const { text, read, mayHideRows, recipe } = compiled;
     const steps = stepsOf(recipe, holders);
     if (steps && !kept) this.kept++;
-    if (steps) node.kept = { text, read, mayHideRows, steps, order: recipe.order };
+    const { order, bindings } = recipe;
+    const isInOrder = order.length === bindings.length && order.every((binding, at) => binding === at);
+    if (steps) node.kept = { text, read, mayHideRows, steps, order: isInOrder ? undefined : order };
     return compiled;
   }
 
