@@ -45,8 +45,8 @@ describe.each(sqlKinds)("on %s", (kind) => {
       const { store } = await openDatabase(kind, events);
       const db = jsonapi(events, { store, defaultAccess: "allow" }).caller();
       const times = daysOf("1900", "2000", "2023").map((day, n) => new Date(day.getTime() + ((n * 7_919_777) % DAY)));
-      await db.event.createMany(times.map((at) => ({ at })));
-      expect((await db.event.all()).map(({ at }) => at)).toEqual(times);
+      for (const some of [times.slice(0, 600), times.slice(600)]) await db.event.createMany(some.map((at) => ({ at })));
+      expect(await Array.fromAsync(db.event.all(), ({ at }) => at)).toEqual(times);
     },
     SLOW,
   );
