@@ -98,7 +98,7 @@ test.skipIf(!chromiumPath).each(providers)(
 
     await ada.submit("Import", { lines: "GH-1 Acme login\nGH-2 =Acme formula" });
     await ada.shows("Issue 3", "formula");
-    await ada.submit("Import", { lines: "GH-1 Acme logout" });
+    await ada.submit("Import", { lines: "GH-1\tAcme logout" });
     await cy.shows("Issue 2", "logout");
     await ada.shows("Dashboard", "web: 2 todo");
     await ada.press(2, "Delete");

@@ -6,7 +6,8 @@ import { Form } from "./form.tsx";
 const importLines = (project: string, text: string) =>
   client.atomic((tx) => {
     for (const line of text.split("\n").filter((each) => each.trim())) {
-      const [externalId, ...words] = line.trim().split(" ");
+      // Cells that are pasted from a spreadsheet have tabs between them.
+      const [externalId, ...words] = line.trim().split(/\s+/);
       tx.issue.upsert({ project, externalId, title: words.join(" ") }, { on: ["project", "externalId"] });
     }
   });

@@ -119,6 +119,8 @@ client.profile.delete("1");
 client.user.deleteMany({ where: { name: "a" } });
 // error: Property 'users' does not exist
 client.users.list();
+// error: Did you mean 'user'
+client.usr.list();
 // error: post has no field "titl"
 client.post.deleteMany({ where: { published: true, titl: "a" } });
 client.atomic((tx) => {
