@@ -20,6 +20,7 @@ const modules = {
   forumPostgraphile: () => import("./forum/postgraphile.ts"),
   forumPrisma: () => import("./forum/prisma.ts"),
   forumDriver: () => import("./forum/driver.ts"),
+  forumDocuments: () => import("./forum/documents.ts"),
   linear: () => import("./linear.ts"),
 };
 

@@ -4,7 +4,7 @@ import { createForum } from "./dataset.ts";
 import { records } from "./records.ts";
 import { inRivalTerms, workloadNames, workloads } from "./workloads.ts";
 
-/** The rivals answer with plain nested rows, not with JSON:API. */
+/** The rivals have routes of their own, and all but the last answer with plain nested rows. */
 const rival = { translate: inRivalTerms, outline: records };
 
 export const forumSuite: Suite = {
@@ -22,6 +22,7 @@ export const forumSuite: Suite = {
     },
     { name: "prisma", label: "Prisma by hand", server: "forumPrisma", ...rival },
     { name: "driver", label: "Driver by hand", server: "forumDriver", ...rival },
+    { name: "documents", label: "Driver, as JSON:API", server: "forumDocuments", ...rival },
   ],
   load: async () => ({ title: "reads on a million rows", workloads, seed: createForum, readOnly: true }),
 };

@@ -5,7 +5,7 @@ import { postgresDriver, sqliteDriver } from "../by-hand/statements.ts";
 import type { Contender } from "../contender.ts";
 import { routes } from "./routes.ts";
 
-interface Post {
+export interface Post {
   id: number;
   title: string;
   body: string | null;
@@ -13,6 +13,23 @@ interface Post {
   createdAt: Date | string;
   channelId: number;
   authorId: number;
+}
+
+export interface PostWithOwners extends Post {
+  author: { id: number; name: string; email: string };
+  channel: { id: number; name: string };
+}
+
+export interface Channel {
+  id: number;
+  name: string;
+  posts: Post[];
+}
+
+interface DriverReads {
+  post(id: number): Promise<Post | undefined>;
+  posts(after: number): Promise<PostWithOwners[]>;
+  channels(after: number): Promise<Channel[]>;
 }
 
 type PostInPage = Post & { authorName: string; email: string; channelName: string };
@@ -40,14 +57,14 @@ const postOf = ({ id, title, body, score, createdAt, channelId, authorId }: Post
   authorId,
 });
 
-export async function open(database: Database): Promise<Contender> {
+export async function connect(database: Database): Promise<{ reads: DriverReads; close(): unknown }> {
   const isSqlite = database.provider === "sqlite";
   const driver = isSqlite ? sqliteDriver(database) : await postgresDriver(database);
   // SQLite has no LATERAL, but a correlated subquery stops after its limit too.
   const withLatest = channelPage(
     isSqlite ? `"Post" p ON p.id IN (SELECT id ${latest})` : `LATERAL (SELECT * ${latest}) p ON true`,
   );
-  const app = routes({
+  const reads: DriverReads = {
     post: async (id) => (await driver.all<Post>('SELECT * FROM "Post" WHERE id = $1', [id]))[0],
     posts: async (after) =>
       (await driver.all<PostInPage>(postPage, [after])).map((row) =>
@@ -57,13 +74,18 @@ export async function open(database: Database): Promise<Contender> {
         }),
       ),
     async channels(after) {
-      const channels: { id: number; name: string; posts: Post[] }[] = [];
+      const channels: Channel[] = [];
       for (const row of await driver.all<PostInChannel>(withLatest, [after])) {
         if (channels.at(-1)?.id !== row.parentId) channels.push({ id: row.parentId, name: row.name, posts: [] });
         if (row.id !== null) channels.at(-1)?.posts.push(postOf(row));
       }
       return channels;
     },
-  });
-  return { app, close: driver.close };
+  };
+  return { reads, close: driver.close };
+}
+
+export async function open(database: Database): Promise<Contender> {
+  const { reads, close } = await connect(database);
+  return { app: routes(reads), close };
 }

@@ -7,9 +7,9 @@ type Answer<Value> = Value | Promise<Value>;
 export interface Reads {
   post(id: number): Answer<object | null | undefined>;
   /** Each with its `author` and its `channel`. */
-  posts(after: number): Answer<object[]>;
+  posts(after: number): Answer<object>;
   /** Each with its latest `posts`. */
-  channels(after: number): Answer<object[]>;
+  channels(after: number): Answer<object>;
 }
 
 const digits = t.String({ pattern: "^\\d{1,9}$" });
