@@ -17,7 +17,7 @@ function serve(max: number) {
     .use(
       cors({
         origin,
-        methods: ["GET", "POST", "PATCH", "DELETE"],
+        methods: ["GET", "QUERY", "POST", "PATCH", "DELETE"],
         allowedHeaders: ["Authorization", "Content-Type", "Accept", "If-Match", "If-None-Match", "Idempotency-Key"],
         exposeHeaders: ["ETag", "Location", "Retry-After", "Idempotent-Replayed", "WWW-Authenticate"],
       }),
