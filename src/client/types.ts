@@ -1,8 +1,9 @@
 import type { JsonApiError } from "../query/api-error.ts";
 import type { Description } from "../query/description.ts";
 import type * as Input from "../query/typed/input.ts";
-import type { Conditional, Endpoint, MethodName, RecordQuery, Relink, UpsertQuery } from "../query/typed/methods.ts";
+import type { Conditional, Endpoint, MethodName, Relink } from "../query/typed/methods.ts";
 import type { FieldName, Model, Modelled, RelationshipName, ToMany, TypeName } from "../query/typed/model.ts";
+import type { RecordQuery, UpsertQuery } from "../query/typed/options.ts";
 import type * as Selecting from "../query/typed/select.ts";
 import type * as Sorting from "../query/typed/sort.ts";
 import type * as Filtering from "../query/typed/where.ts";

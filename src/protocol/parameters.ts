@@ -60,7 +60,7 @@ function readName(given: string): Omit<Parameter, "value"> {
   const written = isKept ? [...given].join("") : given;
   const name = decode(written, written);
   const [, family = name, brackets] = /^([^[\]]*)((?:\[[^[\]]*])+)$/.exec(name) ?? [];
-  const read = { name, family, keys: brackets?.slice(1, -1).split("][") ?? [], encoded: encode(name) };
+  const read = { name, family, keys: brackets?.slice(1, -1).split("][") ?? [], encoded: encode(name.toWellFormed()) };
   return isKept ? names.set(written, read) : read;
 }
 

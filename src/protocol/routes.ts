@@ -59,7 +59,7 @@ export class Router {
       const start = segments.slice(0, length).join("/");
       if (this.byPath.has(start)) segments = [start, ...segments.slice(length)];
     }
-    const { 0: first = "", 1: id, 2: name, 3: last } = segments;
+    const [first = "", id, name, last] = segments;
     const resource = this.byPath.get(first) ?? missing(suggest(first, this.byPath.keys()));
     if (id === undefined) return { kind: "collection", resource };
     if (name === undefined) {

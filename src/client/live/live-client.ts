@@ -1,8 +1,9 @@
 import { JsonApiError } from "../../query/api-error.ts";
 import type { AggregateQuery, Group } from "../../query/typed/aggregate.ts";
 import type { Reference } from "../../query/typed/input.ts";
-import type { FirstQuery, FreeMethodName, ListQuery, ListResult, RecordQuery } from "../../query/typed/methods.ts";
+import type { FreeMethodName, ListResult } from "../../query/typed/methods.ts";
 import type { Model, Modelled, TypeName } from "../../query/typed/model.ts";
+import type { FirstQuery, ListQuery, RecordQuery } from "../../query/typed/options.ts";
 import type { ResultOf } from "../../query/typed/select.ts";
 import { type ClientOptions, createClient } from "../create-client.ts";
 import { byName } from "../proxy.ts";

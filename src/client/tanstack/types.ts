@@ -14,15 +14,10 @@ import type {
   ActionQuery,
   ActionResult,
   ActionsOf,
-  FirstQuery,
   FreeMethodName,
-  ListQuery,
   ListResult,
-  RecordQuery,
   RelatedInput,
-  RelatedQuery,
   RelatedResult,
-  UpsertQuery,
 } from "../../query/typed/methods.ts";
 import type {
   ActionExtra,
@@ -35,6 +30,7 @@ import type {
   ToMany,
   TypeName,
 } from "../../query/typed/model.ts";
+import type { FirstQuery, ListQuery, RecordQuery, RelatedQuery, UpsertQuery } from "../../query/typed/options.ts";
 import type { ResultOf } from "../../query/typed/select.ts";
 import type { Where } from "../../query/typed/where.ts";
 import type { RequestOptions } from "../transport.ts";

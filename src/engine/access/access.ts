@@ -35,8 +35,6 @@ function noneIfRefused(error: unknown): Filter {
   throw error;
 }
 
-const isTrue = (rule: Rule): boolean => rule === true;
-
 /** What one caller may do. Each guard and rule runs at most once, however many paths lead to its resource. */
 export class Access {
   /** How often a rule or a guard has been consulted. */
@@ -73,7 +71,7 @@ export class Access {
     const { rules, ruled, guards } = this.runtime.behaviour(resource);
     const granted = ruled.has(operation) || this.runtime.defaultAccess === "allow";
     const all = rules.get(operation) ?? [];
-    if (granted && guards.size === 0 && all.every(isTrue)) return ALL;
+    if (granted && guards.size === 0 && all.every((rule) => rule === true)) return ALL;
     return this.once(operation, resource, async () => {
       const context = await this.contextFor(resource, operation);
       const rows = granted && (await this.evaluate(resource, all, context));

@@ -2,9 +2,9 @@ import type { Schema } from "../../schema/schema.ts";
 import { demand } from "../../schema/schema-error.ts";
 import { Catalogue, type Read } from "./check/catalogue.ts";
 import { type CheckReport, Comparison } from "./check/comparison.ts";
+import { connect, type PrismaStoreOptions } from "./connect.ts";
 import { emulatesRelations } from "./data-model.ts";
 import type { PrismaClientLike } from "./executor.ts";
-import { connect, type PrismaStoreOptions } from "./prisma-store.ts";
 
 /** As `checkDatabase`. With `read`, the database is read through that and the client is never connected. */
 export async function checkThrough(

@@ -2,7 +2,7 @@ import type { AggregateQuery, Group } from "../../query/aggregates.ts";
 import type { Filter } from "../../query/filter.ts";
 import { ALL } from "../../query/filter.ts";
 import { fieldLabel, type ManyToMany, type Resource, type Row } from "../../schema/graph.ts";
-import { demand, demandKnown, demandOptions } from "../../schema/schema-error.ts";
+import { demand } from "../../schema/schema-error.ts";
 import type { BatchWrite, WriteKind } from "../batching.ts";
 import { grant } from "../built-in.ts";
 import {
@@ -16,18 +16,16 @@ import {
   violations,
 } from "../store.ts";
 import { aggregateQuery } from "./aggregates.ts";
-import { ColumnFacts } from "./column-facts.ts";
 import { CompiledWrites } from "./compiled-writes.ts";
+import { connect, type PrismaStoreOptions } from "./connect.ts";
 import { hasForeignKeys } from "./data-model.ts";
-import { type Dialect, type Provider, providers } from "./dialects/dialect.ts";
 import { mysqlDialect } from "./dialects/mysql.ts";
 import { postgresDialect } from "./dialects/postgres.ts";
-import { sqliteDialect } from "./dialects/sqlite.ts";
-import { Executor, type PrismaClientLike } from "./executor.ts";
+import type { Executor, PrismaClientLike } from "./executor.ts";
 import { writeFailure } from "./failures.ts";
 import { firstChildrenQuery } from "./first-children.ts";
 import { Indexes } from "./indexes.ts";
-import { adapterOf, isTransactionClient, plainAdapterOf, providerOf } from "./internals.ts";
+import { isTransactionClient } from "./internals.ts";
 import { JoinedReads } from "./joined-reads.ts";
 import { ModelWrites } from "./model-writes.ts";
 import { nativeTypeOf } from "./native-types.ts";
@@ -35,30 +33,11 @@ import { appendStatements, reorderStatements } from "./ordered-links.ts";
 import { assertLinked } from "./outcomes.ts";
 import { demandIndexes } from "./print-indexes.ts";
 import { countQuery, findQuery, relatedCountQuery, relatedQuery } from "./queries.ts";
-import { Shapes } from "./shapes.ts";
 import type { Shared } from "./shared.ts";
 import { mayBeUnnumbered, modelOf, read } from "./shared.ts";
-import type { Compiled, Database } from "./sources.ts";
+import type { Compiled } from "./sources.ts";
 import { Inspector } from "./table-facts.ts";
 import { linkStatement } from "./write-statements.ts";
-
-export interface PrismaStoreOptions {
-  provider: Provider;
-  /** The PostgreSQL schema that the tables are in. Default: the adapter's. */
-  schema?: string;
-  /** How many milliseconds to wait for one statement. Default 20,000. */
-  statementTimeout?: number;
-  /** How many milliseconds a transaction may take, and may wait for a connection. Default 20,000. */
-  transactionTimeout?: number;
-  /** With false, every target is looked up before it is linked. By default the client's Prisma schema decides. */
-  foreignKeys?: boolean;
-}
-
-const dialects: Readonly<Record<Provider, Dialect>> = {
-  sqlite: sqliteDialect,
-  postgresql: postgresDialect,
-  mysql: mysqlDialect,
-};
 
 const WITHOUT_PARTIAL_KEYS: readonly StoreFeature[] = [
   "uniqueKeys",
@@ -249,36 +228,6 @@ class PrismaStore implements Store {
     for (const statement of statements)
       await this.executor.execute(statement).catch((error) => Promise.reject(writeFailure(error, resource, {})));
   }
-}
-
-/** The SQL dialect and the executor for a client, once it is known to be for a database that is supported. */
-export function connect(
-  client: PrismaClientLike,
-  options: PrismaStoreOptions,
-  caller: string,
-): { database: Database; executor: Executor } {
-  demandKnown(options?.provider, providers, `a provider that ${caller} supports`);
-  demandOptions(options, ["provider", "schema", "statementTimeout", "transactionTimeout", "foreignKeys"], caller);
-  const { provider, statementTimeout = 20_000, transactionTimeout = 20_000 } = options;
-  const actual = providerOf(client) ?? provider;
-  demand(actual === provider, `${caller} was told "${provider}", but the client was generated for "${actual}".`);
-  const dialect = dialects[provider];
-  const schema = options.schema ?? (provider === "postgresql" ? adapterOf(client)?.options?.schema : undefined);
-  const executor = new Executor(
-    { provider, dialect, adapter: plainAdapterOf(client), statementTimeout, transactionTimeout },
-    client,
-  );
-  return {
-    database: {
-      dialect,
-      schema,
-      facts: new Map(),
-      columns: new ColumnFacts(provider),
-      projections: new WeakMap(),
-      shapes: new Shapes(),
-    },
-    executor,
-  };
 }
 
 /**
