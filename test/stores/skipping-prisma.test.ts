@@ -16,7 +16,7 @@ const missing = { op: "remove", ref: { type: "memo", id: "999999" } };
 
 describe.each(providers)("%s", (provider) => {
   /** `throughPrisma` gets the SQL that Prisma sends for rows. */
-  async function open({ poolSize = 5, options = {} } = {}) {
+  async function open({ poolSize = 5, options = {}, transactionTimeout = 20_000 } = {}) {
     const { url, prisma: outside } = await openDatabase(provider, memos);
     const adapter = provider === "sqlite" ? sqlite(url) : postgres(url, { poolSize });
     const throughPrisma: string[] = [];
@@ -38,7 +38,7 @@ describe.each(providers)("%s", (provider) => {
     const prisma = new (await clientClass(prismaSchema(memos, { provider })))({ adapter, ...options });
     atEnd(() => prisma.$disconnect());
     await prisma.$connect();
-    const store = prismaStore(prisma, { provider });
+    const store = prismaStore(prisma, { provider, transactionTimeout });
     const api = jsonapi(memos, { store, defaultAccess: "allow", logError() {} });
     const texts = async () => (await outside.memo.findMany()).map(({ text }) => text).sort();
     return { ...http(api), url, prisma, store, memo: memos.resources.get("memo"), throughPrisma, texts };
@@ -96,7 +96,8 @@ describe.each(providers)("%s", (provider) => {
   });
 
   test("nothing is written by a transaction whose client disconnects midway", async () => {
-    const { prisma, store, memo, texts } = await open();
+    // On SQLite, disconnecting waits for the transaction, which therefore runs into its time limit.
+    const { prisma, store, memo, texts } = await open({ transactionTimeout: 1500 });
     const writing = store.transaction(async (inner) => {
       await inner.save(memo, { text: "before" });
       await prisma.$disconnect();
