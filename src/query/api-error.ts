@@ -15,17 +15,18 @@ export interface ErrorObject {
 
 /** A failed operation: what the client throws, and what server code throws to answer with an error. */
 export class JsonApiError<FieldName extends string = string> extends Error {
+  // Members that the constructor sets are only declared, which keeps them out of the client's bundle.
   override name = "JsonApiError";
   /** The HTTP status. 0 if no response arrived. */
-  readonly status: number;
+  declare readonly status: number;
   /** The code of the first error. */
-  readonly code: string;
-  readonly errors: readonly ErrorObject[];
+  declare readonly code: string;
+  declare readonly errors: readonly ErrorObject[];
   /** Response headers, such as `Allow` or `Retry-After`. Their names are in lower case. */
-  readonly headers: Readonly<Record<string, string>>;
+  declare readonly headers: Readonly<Record<string, string>>;
 
   constructor(errors: readonly ErrorObject[], options: ErrorOptions & { headers?: Record<string, string> } = {}) {
-    super(errors.map((error) => error.detail ?? error.title).join(" "), options);
+    super([...new Set(errors.map((error) => error.detail ?? error.title))].join(" "), options);
     const [first] = errors;
     this.status = errors.every((error) => error.status === first?.status) ? Number(first?.status ?? 500) : 400;
     this.code = first?.code ?? "";

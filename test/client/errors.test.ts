@@ -80,3 +80,15 @@ describe("attempt", () => {
     expect((await failureOf(attempt(client.tag.get("")))).name).toBe("TypeError");
   });
 });
+
+test("a message says once what several fields have in common", () => {
+  const clash = (name: string) => ({
+    status: "409",
+    code: "unique_violation",
+    title: "Taken",
+    detail: "Another project has the same org and slug.",
+    source: { pointer: `/data/attributes/${name}` },
+  });
+  const { message, fields } = new JsonApiError([clash("org"), clash("slug")]);
+  expect([message, Object.keys(fields)]).toEqual(["Another project has the same org and slug.", ["org", "slug"]]);
+});
