@@ -4,7 +4,8 @@ import { availableParallelism } from "node:os";
 
 const given = Bun.argv.slice(2);
 const command = [process.execPath, "test", "--timeout", "60000"];
-const count = given.length > 0 ? 1 : Math.min(availableParallelism(), 3);
+// A shard spends much of its time waiting for a database, so there is one more than there are cores.
+const count = given.length > 0 ? 1 : Math.min(availableParallelism() + 1, 3);
 
 async function run(shard: number): Promise<number> {
   if (count === 1) return Bun.spawn([...command, ...given], { stdio: ["inherit", "inherit", "inherit"] }).exited;
