@@ -1,4 +1,5 @@
 import { Elysia } from "elysia";
+import { mountPoint } from "../schema/routing.ts";
 import { demand, demandOptions } from "../schema/schema-error.ts";
 import type { Awaitable } from "../schema/types.ts";
 import { type Configurable, setupOf } from "../server/builder/jsonapi.ts";
@@ -25,8 +26,6 @@ export interface ExplorerOptions {
   examples?: readonly ExplorerExample[];
 }
 
-const normal = (path: string): string => path.replace(/^\/*/, "/").replace(/\/+$/, "");
-
 /** An Elysia plugin with a page for building queries and editing records, and Swagger. Both work offline. */
 export function explorer(
   api: { openapi(options?: OpenApiOptions): OpenApiDocument },
@@ -35,8 +34,8 @@ export function explorer(
   demand(Object(api)[setupOf], "The first argument of explorer() must be what jsonapi() returns.");
   demandOptions(options, ["prefix", "path", "docsPath", "openapi", "sql", "identities", "examples"], "explorer()");
   const { sql = false, identities = {}, examples = [] } = options;
-  const [prefix, path] = [normal(options.prefix ?? ""), normal(options.path ?? "/explorer")];
-  const [own, docs] = [`${path}/_explorer`, normal(options.docsPath ?? `${path}/docs`)];
+  const [prefix, path] = [mountPoint(options.prefix ?? ""), mountPoint(options.path ?? "/explorer")];
+  const [own, docs] = [`${path}/_explorer`, mountPoint(options.docsPath ?? `${path}/docs`)];
   demand(path !== prefix, "The explorer and the API's root cannot have one path. Set `path` or `prefix`.");
   demand(!/[:*]/.test(prefix + path + docs), "The explorer's paths cannot have parameters. Put it in the API's group.");
   const setup = (api as unknown as Configurable)[setupOf]();

@@ -1,7 +1,7 @@
 import type { Loaded, Selection } from "../query/selection.ts";
 import { quickHash } from "../runtime/index.ts";
 import type { Attribute, Resource } from "../schema/graph.ts";
-import { jsonOf } from "./json-text.ts";
+import { jsonOf } from "../schema/shape.ts";
 
 // An entity tag is `VERSION-HASH_STAMP` for one versioned record, and otherwise `HASH` or `HASH_STAMP`. The hash is of
 // the whole document, for caches. The version and the stamp are what a write compares, so that the tag of any view of

@@ -1,11 +1,10 @@
-import { dateAfter } from "../schema/calendar.ts";
+import { DAY, dateAfter } from "../schema/calendar.ts";
 
 const BLANK = Buffer.from('"0000-00-00T00:00:00.000Z"');
 
 /** With its quotes. */
 export const INSTANT_BYTES: number = BLANK.length;
 
-const DAY = 86_400_000;
 const [FIRST, LAST] = [Date.parse("0001-01-01T00:00:00.000Z"), Date.parse("9999-12-31T23:59:59.999Z")];
 
 const ZERO = "0".charCodeAt(0);

@@ -1,3 +1,4 @@
+import { jsonOf } from "../schema/shape.ts";
 import { COLON, COMMA, END, Output, piece, START, type Writer } from "./output.ts";
 
 /** JSON that is made only when it is written, straight into the document that it is part of. */
@@ -34,17 +35,6 @@ export const joinedArray = (items: readonly JsonText[]): JsonText =>
     out.reserve(items.reduce((sum, { size }) => sum + size + 1, SLACK));
     out.list(items, (_, item) => item.writeTo(out));
   });
-
-const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
-
-export function jsonOf(value: unknown): string {
-  try {
-    return JSON.stringify(value);
-  } catch {
-    // A replacer is slow, and few values need one.
-    return JSON.stringify(value, bigintAsText);
-  }
-}
 
 /** A value that many documents have, which is serialised once. */
 export class Constant {

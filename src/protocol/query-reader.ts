@@ -2,7 +2,7 @@ import { AggregateReader, type AggregateRequest } from "../query/aggregate-reade
 import { BoundedCache } from "../query/bounded-cache.ts";
 import { FilterReader } from "../query/conditions.ts";
 import { refusal, type Source } from "../query/errors.ts";
-import { and, type Filter } from "../query/filter.ts";
+import type { Filter } from "../query/filter.ts";
 import { enforce } from "../query/limits.ts";
 import { findField, findRelationship, leadsFrom, type QueryScope } from "../query/scope.ts";
 import { readSearch, SEARCH, type Search } from "../query/search.ts";
@@ -11,28 +11,17 @@ import {
   demandToMany,
   type Include,
   type ListQuery,
-  readIncludeLimit,
   type Selection,
   selectableField,
   withLinkage,
 } from "../query/selection.ts";
 import { readSort } from "../query/sort.ts";
-import {
-  branchesOf,
-  type Field,
-  fieldLabel,
-  isRelationship,
-  publicField,
-  type Relationship,
-  type Resource,
-} from "../schema/graph.ts";
+import { branchesOf, type Field, fieldLabel, isRelationship, publicField, type Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { aggregateText, termsIn, wellFormed } from "./aggregate-parameters.ts";
-import { readFilters, readJsonFilter } from "./filter-parameters.ts";
+import { readFilters } from "./filter-parameters.ts";
+import { type Edges, shapeIncludes, shaping } from "./include-shapes.ts";
 import { type Family, namesIn, ofFamily, onlyValue, type Parameter, selecting } from "./parameters.ts";
-
-/** The includes that a path leads to, by each way to spell that path. Only a polymorphic step makes several of either. */
-type Edges = Map<string, Set<Include>>;
 
 type Draft = Selection & { includes: Include[]; explicit: boolean };
 
@@ -41,8 +30,6 @@ type PathFor = (path: string) => string | undefined;
 
 /** The families that name paths. */
 type Reaching = "include" | "withCount" | "withAggregate";
-
-const shaping: readonly Family[] = ["includeFilter", "includeSort", "includeLimit"];
 
 /** Selections by their parameters. Each API has its own object of limits, which stands for the API here. */
 const kept = new WeakMap<object, BoundedCache<Selection>>();
@@ -125,9 +112,8 @@ export class QueryReader {
   }
 
   selection(resource: Resource, pathFor?: PathFor): Selection {
-    if (this.parameters.length === 0 && !this.scope.vocabulary.alwaysLinks) return defaultSelection(resource);
     const own = this.parameters.filter(({ family }) => selecting.includes(family as Family));
-    if (own.length < this.parameters.length) own.push(...this.measuring);
+    own.push(...this.measuring);
     if (own.length === 0 && !this.scope.vocabulary.alwaysLinks) return defaultSelection(resource);
     // Filters hold a caller's values, and a named sort can depend on who is asking, so those are not kept.
     const varies = ({ family }: Parameter): boolean =>
@@ -169,7 +155,9 @@ export class QueryReader {
       ({ family, keys }) => shaping.includes(family as Family) && pathFor(keys[0] ?? "") !== undefined,
     );
     if (shapes.length > 0)
-      this.shape(
+      shapeIncludes(
+        this.scope,
+        this.filters,
         edges,
         Map.groupBy(shapes, ({ keys }) => pathFor(keys[0] ?? "") as string),
       );
@@ -249,59 +237,7 @@ export class QueryReader {
     });
     return all.filter(({ relationship }) => branchesOf(link).includes(relationship));
   }
-
-  private shape(edges: Edges, byPath: ReadonlyMap<string, Parameter[]>): void {
-    const { scope } = this;
-    const shapes = new Map<Include, Shaping>();
-    for (const [path, parameters] of byPath) {
-      const source = { parameter: parameters[0]?.name };
-      const reached = edges.get(path);
-      if (!reached)
-        throw refusal(
-          "invalid_parameter",
-          `${quote(path)} is not included or counted.${suggest(path, edges.keys())}`,
-          source,
-        );
-      for (const edge of reached) {
-        demandToMany(edge.relationship, source);
-        shapes.set(edge, { path, parameters: [...(shapes.get(edge)?.parameters ?? []), ...parameters] });
-      }
-    }
-    for (const [edge, { path, parameters }] of shapes) {
-      const source = (family: Family): Source => ({ parameter: `${family}[${path}]` });
-      const { target } = edge.relationship;
-      const limit = onlyValue(ofFamily(parameters, "includeLimit"));
-      edge.where = and(
-        ...ofFamily(parameters, "includeFilter").map((each) => readJsonFilter(scope, this.filters, target, each)),
-      );
-      edge.sort = readSort(scope, target, namesIn(ofFamily(parameters, "includeSort")), source("includeSort"));
-      edge.limit = limit === undefined ? undefined : readIncludeLimit(limit, source("includeLimit"));
-    }
-    for (const family of shaping) demandOneShape(edges, shapes, family);
-  }
-}
-
-interface Shaping {
-  readonly path: string;
-  readonly parameters: readonly Parameter[];
 }
 
 const sizeOf = ({ includes }: Selection): number =>
   includes.reduce((sum, { selection }) => sum + 1 + (selection ? sizeOf(selection) : 0), 0);
-
-/** A document has one object for each resource, so it can hold only one version of each of its relationships. */
-function demandOneShape(edges: Edges, shapes: ReadonlyMap<Include, Shaping>, family: Family): void {
-  const first = new Map<Relationship, { path: string; shape: string }>();
-  for (const [path, edge] of [...edges].flatMap(([path, all]) => Array.from(all, (each) => [path, each] as const))) {
-    const { relationship, selection } = edge;
-    if (!selection && family !== "includeFilter") continue;
-    const shape = ofFamily(shapes.get(edge)?.parameters ?? [], family)
-      .map(({ value }) => value)
-      .join();
-    const other = first.get(relationship) ?? { path, shape };
-    first.set(relationship, other);
-    if (other.shape === shape) continue;
-    const detail = `"${other.path}" and "${path}" both reach ${fieldLabel(relationship)}, so they need the same ${family}.`;
-    throw refusal("invalid_parameter", detail, { parameter: `${family}[${shape ? path : other.path}]` });
-  }
-}

@@ -1,3 +1,4 @@
+import { DAY } from "../schema/calendar.ts";
 import type { Resource } from "../schema/graph.ts";
 import { quote, suggest } from "../schema/names.ts";
 import { expectation, readLoosely } from "../schema/scalars.ts";
@@ -12,7 +13,7 @@ import { enforce } from "./limits.ts";
 import { fieldComparisons } from "./operators.ts";
 import type { QueryScope } from "./scope.ts";
 import type { Search } from "./search.ts";
-import { DAY, zoneNamed } from "./time-zones.ts";
+import { zoneNamed } from "./time-zones.ts";
 
 /** A value of a group as the caller names it, and gets it. */
 export interface Output {

@@ -1,3 +1,4 @@
+import { DAY } from "../schema/calendar.ts";
 import { BoundedCache } from "./bounded-cache.ts";
 import type { TimePart } from "./derived.ts";
 
@@ -5,8 +6,6 @@ import type { TimePart } from "./derived.ts";
 
 /** From each instant on, in milliseconds, a zone is some seconds ahead of UTC. The first holds before its instant too. */
 export type Offsets = readonly (readonly [from: number, seconds: number])[];
-
-export const DAY = 86_400_000;
 
 const [FIRST, LAST] = [Date.UTC(1900, 0), Date.UTC(2100, 0)];
 

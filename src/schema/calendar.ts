@@ -1,6 +1,9 @@
 // The Gregorian calendar in arithmetic, for the years 0 to 9999. Reading and writing a page of times through `Date`'s
 // own text takes several times as long. Years start in March here, so that a leap day is the last of its year.
 
+/** In milliseconds. */
+export const DAY = 86_400_000;
+
 /** The days from the 1st of March of the year 0 to the end of 1969. */
 const BEFORE_1970 = 719_468;
 

@@ -37,3 +37,6 @@ export function readPageSizes(
   );
   return { pageSize, maxPageSize, unpaged };
 }
+
+/** A path to mount something at, with one slash in front and none behind. The root is the empty text. */
+export const mountPoint = (path: string): string => path.replace(/^\/*/, "/").replace(/\/+$/, "");

@@ -58,3 +58,15 @@ export const isObject = (value: unknown): value is Record<string, unknown> =>
 
 /** Escapes one step of a JSON pointer. */
 export const pointerStep = (name: string): string => name.replaceAll("~", "~0").replaceAll("/", "~1");
+
+const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
+
+/** `JSON.stringify`, with bigints as text. */
+export function jsonOf(value: unknown): string {
+  try {
+    return JSON.stringify(value);
+  } catch {
+    // A replacer is slow, and few values need one.
+    return JSON.stringify(value, bigintAsText);
+  }
+}

@@ -5,7 +5,7 @@ import { createLiveClient } from "../../client/live/index.ts";
 import { queryHelpers } from "../../client/tanstack/index.ts";
 import { forgetDemoHeaders, headersOf } from "./credentials.ts";
 import { recordingFetch, SHOWN_HEADER } from "./exchanges.ts";
-import { base, settings } from "./page.ts";
+import { apiRoot } from "./page.ts";
 import { OWN } from "./query/address.ts";
 import type { Row } from "./query/model.ts";
 import type { Group } from "./query/summaries.ts";
@@ -27,7 +27,7 @@ export const queryClient = new QueryClient({
   defaultOptions: { queries: { ...requests, gcTime: 0, refetchOnWindowFocus: false }, mutations: requests },
 });
 
-export const client = createLiveClient(base + settings.prefix || "/", {
+export const client = createLiveClient(apiRoot, {
   headers: () => headersOf(identity),
   fetch: recordingFetch,
 });

@@ -5,7 +5,7 @@ import { client, queryClient } from "./connection.ts";
 import { App } from "./frame/app.tsx";
 import { SignIn } from "./frame/sign-in.tsx";
 import { createNavigation } from "./navigation.ts";
-import { base, root, settings } from "./page.ts";
+import { apiRoot, root } from "./page.ts";
 
 async function start(): Promise<ReactNode> {
   try {
@@ -22,8 +22,7 @@ async function start(): Promise<ReactNode> {
         <h1>The API did not describe itself</h1>
         <p role="alert">{(error as Error).message}</p>
         <p>
-          The explorer looked for it at <code>{base + settings.prefix || "/"}</code>. If that is wrong, set its{" "}
-          <code>prefix</code>.
+          The explorer looked for it at <code>{apiRoot}</code>. If that is wrong, set its <code>prefix</code>.
         </p>
         <div className="buttons">
           <SignIn />

@@ -1,7 +1,7 @@
 import type { KeyName } from "./input.ts";
 import type { At, IsPolymorphic, Model, Only, PagingExtra, TargetOf, ToMany } from "./model.ts";
 import type { Searched } from "./search.ts";
-import type { PolymorphicOptions, Select } from "./select.ts";
+import type { PolymorphicOptions, RecordOptions } from "./select.ts";
 import type { Sort } from "./sort.ts";
 import type { Where } from "./where.ts";
 
@@ -15,11 +15,6 @@ export type PageChoice<M extends Model> =
   | { after?: string; before?: string; size?: number; number?: never; offset?: never; limit?: never }
   | CustomPage<M["extras"]>
   | string;
-
-interface RecordOptions<in out M extends Model, in out T extends string, in out Given> {
-  /** The fields to return. Default: every attribute. */
-  select: Select<M, T, At<Given, "select">>;
-}
 
 interface FirstOptions<in out M extends Model, in out T extends string, in out Given>
   extends RecordOptions<M, T, Given> {

@@ -17,13 +17,13 @@ import type { Absence } from "./paths.ts";
 import type { Sort } from "./sort.ts";
 import type { Where } from "./where.ts";
 
-interface ToOneOptions<in out M extends Model, in out T extends string, in out Given> {
+export interface RecordOptions<in out M extends Model, in out T extends string, in out Given> {
   /** The fields to return. Default: every attribute. */
   select: Select<M, T, At<Given, "select">>;
 }
 
 interface ToManyOptions<in out M extends Model, in out T extends string, in out Given>
-  extends ToOneOptions<M, T, Given> {
+  extends RecordOptions<M, T, Given> {
   where: Where<M, T, At<Given, "where">>;
   sort: Sort<M, T, At<Given, "sort">>;
   /** The most records for each parent. */
@@ -43,7 +43,7 @@ export interface PolymorphicOptions<in out M extends Model, in out Targets exten
       ?
           | boolean
           | Only<
-              ToOneOptions<M, T, At<At<Given, "on">, T>>,
+              RecordOptions<M, T, At<At<Given, "on">, T>>,
               At<At<Given, "on">, T>,
               "is not an option here. Put fields under select"
             >
@@ -67,7 +67,7 @@ type Choice<M extends Model, Label extends string, Field, Given> = Field extends
                 `is not an option of the polymorphic ${Label}. Put a query for each type under on`
               >
             : Only<
-                ToOneOptions<M, TargetOf<Field>, Given>,
+                RecordOptions<M, TargetOf<Field>, Given>,
                 Given,
                 `is not an option of the to-one ${Label}. Put fields under select`
               >)

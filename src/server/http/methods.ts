@@ -1,45 +1,44 @@
 import type { DataRoute, Route } from "../../protocol/routes.ts";
 import { JsonApiError } from "../../query/api-error.ts";
 import { problem } from "../../query/errors.ts";
+import type { Operation, Resource } from "../../schema/graph.ts";
 import type { Setup } from "../builder/setup.ts";
 
-const METHODS = ["GET", "POST", "PATCH", "DELETE"];
-
-/** Every set of those, by a bit for each. */
-const SETS = Array.from({ length: 2 ** METHODS.length }, (_, bits) => METHODS.filter((_, at) => bits & (1 << at)));
-
-const among = (get: boolean, post: boolean, patch = false, remove = false): readonly string[] =>
-  SETS[+get | (+post << 1) | (+patch << 2) | (+remove << 3)] as string[];
-
 /** The methods that a route has, given the operations that its resources have. */
-export function methodsOf(setup: Setup, route: Route): readonly string[] {
-  const { operations, actions } = setup.behaviour("link" in route ? route.link.resource : route.resource);
+export function methodsOf(setup: Setup, route: Route): string[] {
+  const has = (resource: Resource, operation: Operation): boolean =>
+    setup.behaviour(resource).operations.has(operation);
+  const among = (methods: Record<string, boolean>): string[] =>
+    Object.keys(methods).filter((method) => methods[method]);
   switch (route.kind) {
     case "action":
-      return [actions.get(route.name)?.method ?? "POST"];
+      return [setup.behaviour(route.resource).actions.get(route.name)?.method ?? "POST"];
     case "collection": {
-      const { bulkUpdate, bulkDelete } = route.resource;
-      return among(
-        operations.has("list"),
-        operations.has("create"),
-        bulkUpdate === true && operations.has("update"),
-        bulkDelete && operations.has("delete"),
-      );
+      const { resource } = route;
+      return among({
+        GET: has(resource, "list"),
+        POST: has(resource, "create"),
+        PATCH: resource.bulkUpdate === true && has(resource, "update"),
+        DELETE: resource.bulkDelete && has(resource, "delete"),
+      });
     }
-    case "item":
-      return among(operations.has("get"), false, operations.has("update"), operations.has("delete"));
+    case "item": {
+      const { resource } = route;
+      return among({ GET: has(resource, "get"), PATCH: has(resource, "update"), DELETE: has(resource, "delete") });
+    }
     case "relationship": {
-      const writable = operations.has("update");
-      return among(operations.has("get"), writable && route.link.many, writable, writable && route.link.many);
+      const { resource, many } = route.link;
+      const writable = has(resource, "update");
+      return among({ GET: has(resource, "get"), POST: writable && many, PATCH: writable, DELETE: writable && many });
     }
     case "related": {
       const { link } = route;
-      if (!operations.has("get")) return [];
+      if (!has(link.resource, "get")) return [];
       // What may be done to its record would depend on the type, and so tell that of a hidden one.
       if (link.kind === "polymorphic") return ["GET"];
-      const ofTarget = setup.behaviour(link.target).operations;
-      if (link.many) return among(true, route.memberId === undefined && ofTarget.has("create"));
-      return among(true, false, ofTarget.has("update"), ofTarget.has("delete"));
+      const { target, many } = link;
+      if (many) return among({ GET: true, POST: route.memberId === undefined && has(target, "create") });
+      return among({ GET: true, PATCH: has(target, "update"), DELETE: has(target, "delete") });
     }
   }
 }

@@ -1,5 +1,6 @@
 import { Elysia } from "elysia";
 import { pathsOf } from "../../schema/graph.ts";
+import { mountPoint } from "../../schema/routing.ts";
 import { demand, demandOptions } from "../../schema/schema-error.ts";
 import type { MountOptions } from "../builder/options.ts";
 import type { CustomRoute, Setup } from "../builder/setup.ts";
@@ -31,7 +32,7 @@ const isModest = (context: unknown): boolean =>
 /** The Elysia plugin. It has no hooks, parsers or error handlers, so the host's other routes are as they were. */
 export function mount(setup: Setup, options: MountOptions): Elysia {
   demandOptions(options, ["prefix", "baseUrl"], "plugin()");
-  const prefix = (options.prefix ?? "").replace(/^\/*/, "/").replace(/\/+$/, "");
+  const prefix = mountPoint(options.prefix ?? "");
   const app = new Elysia();
   const responder = new Responder(setup, rootOf(options.baseUrl), readmitter(app));
 

@@ -147,7 +147,7 @@ export function aggregateQuery(database: Database, query: AggregateQuery): Readi
   function read(raws: RawRow[]): Group[] {
     const ids = parents?.read(raws);
     return raws.map((raw, row) => {
-      const rest = raw.slice(parents?.width) as never[];
+      const rest = raw.slice(parents?.names.length) as never[];
       const own = values.map(({ selected, read }) => [rest.splice(0, selected.length), read] as const);
       return {
         values: own.map(([given, read]) => (given[0] === null ? null : read(given))),

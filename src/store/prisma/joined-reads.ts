@@ -60,12 +60,12 @@ function distinctBy(column: number, raws: readonly RawRow[]): { distinct: RawRow
 function readerOf(page: Projection, total: boolean, joined: readonly Joined[]): (raws: RawRow[]) => Result {
   return (raws) => {
     const targets: Targets[] = [];
-    let from = page.width + Number(total);
+    let from = page.names.length + Number(total);
     function follow(joins: readonly Joined[], ofParents: readonly RawRow[], parents: readonly FoundRow[]): void {
       for (const { projection, next } of joins) {
         const { distinct, positions } = distinctBy(from, ofParents);
         const rows = projection.read(distinct, from);
-        from += projection.width;
+        from += projection.names.length;
         targets.push({ rows, parents, positions });
         follow(next, distinct, rows);
       }
@@ -73,7 +73,7 @@ function readerOf(page: Projection, total: boolean, joined: readonly Joined[]): 
     const rows = page.read(raws);
     // The caller may reorder its rows.
     follow(joined, raws, rows.slice());
-    return { rows, total: total && raws[0] ? Number(raws[0][page.width]) : undefined, targets };
+    return { rows, total: total && raws[0] ? Number(raws[0][page.names.length]) : undefined, targets };
   };
 }
 

@@ -29,7 +29,6 @@ export interface Extra extends Member {
 export interface Projection {
   readonly sql: string;
   readonly names: readonly string[];
-  readonly width: number;
   /** `from` is the position of its first column. */
   read(rows: readonly RawRow[], from?: number): FoundRow[];
 }
@@ -88,7 +87,6 @@ export function projectionOf(dialect: Dialect, members: readonly (Member & { may
       return found;
     },
     names: columns.map((_, at) => `c${at}`),
-    width: columns.length,
   };
 }
 

@@ -148,9 +148,9 @@ function compileRelated(database: Database, query: RelatedQuery): Reading<FoundR
 }
 
 const countsIn =
-  ({ read, width }: Projection) =>
+  ({ read, names }: Projection) =>
   (raws: RawRow[]): Map<string, number> =>
-    new Map(read(raws).map(({ $parent }, at) => [$parent as string, Number(raws[at]?.[width])]));
+    new Map(read(raws).map(({ $parent }, at) => [$parent as string, Number(raws[at]?.[names.length])]));
 
 export const relatedCountQuery = (database: Database, query: RelatedCountQuery): Reading<Map<string, number>> =>
   database.shapes.statement(shapeOfLinks(database, "counts", query), () => {

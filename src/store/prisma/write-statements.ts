@@ -71,7 +71,7 @@ function assignments(
 /** The tests that are `tried` follow the row's columns. */
 function readerOf(projection: Projection, tried: readonly boolean[]): (raws: RawRow[]) => WrittenRow[] {
   function passedBy(raw: RawRow): boolean[] {
-    let column = projection.width;
+    let column = projection.names.length;
     return tried.map((isTried) => !isTried || Number(raw[column++]) === 1);
   }
   return (raws) => projection.read(raws).map((row, at) => ({ row, passed: passedBy(raws[at] as RawRow) }));

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { typedHeaders } from "../credentials.ts";
-import { base, settings } from "../page.ts";
+import { apiRoot, base, settings } from "../page.ts";
 import { OWN } from "../query/address.ts";
 import { useExplorer } from "./context.ts";
 import { SignIn } from "./sign-in.tsx";
@@ -36,7 +36,7 @@ export function Header(): ReactNode {
       )}
       <SignIn />
       <nav aria-label="The API">
-        <a href={base + settings.prefix || "/"} className="wide-only">
+        <a href={apiRoot} className="wide-only">
           API root
         </a>
         <a href={base + settings.docs}>API docs</a>

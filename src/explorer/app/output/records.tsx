@@ -1,9 +1,9 @@
 import { type ReactNode, useState } from "react";
+import { jsonOf } from "../../../schema/shape.ts";
 import { useExplorer } from "../frame/context.ts";
 import { Icon } from "../frame/icon.tsx";
 import { isNumeric } from "../query/conditions.ts";
 import { type Include, type Row, type Selection, typeIn } from "../query/model.ts";
-import { jsonOf } from "./units.ts";
 
 /** How many records of a list are drawn at first. It is the largest page, so only a to-many is ever cut. */
 const AT_FIRST = 50;

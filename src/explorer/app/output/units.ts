@@ -8,6 +8,3 @@ export function sizeOf(text: string): string {
   const { size } = new Blob([text]);
   return size < 1000 ? counted(size, "byte") : `${(size / 1000).toFixed(1)} kB`;
 }
-
-export const jsonOf = (value: unknown): string =>
-  JSON.stringify(value, (_, member) => (typeof member === "bigint" ? String(member) : member));

@@ -1,3 +1,4 @@
+import { isObject } from "../../../schema/shape.ts";
 import { isTemporal, operatorsFor } from "./conditions.ts";
 import {
   DEEPEST,
@@ -37,9 +38,6 @@ export function writeAddress({ identity, query: { type, page, size, ...rest } }:
   const query = JSON.stringify({ fields, include, filters, sort, search, summary, cursor });
   return `?${new URLSearchParams({ type, as: identity, page: String(page), size: String(size), query })}`;
 }
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 const isCursor = (value: unknown): boolean =>
   isObject(value) && Object.keys(value).length === 1 && typeof (value.after ?? value.before) === "string";

@@ -1,4 +1,4 @@
-import { jsonOf } from "../output/units.ts";
+import { jsonOf } from "../../../schema/shape.ts";
 import { selectOf } from "../query/arguments.ts";
 import { isStructured, parseValue, type Value } from "../query/conditions.ts";
 import { attributesOf, labelFields, linksOf, type Row, readable, type Types, typeIn } from "../query/model.ts";

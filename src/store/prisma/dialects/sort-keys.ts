@@ -1,10 +1,9 @@
 import { StoredKey } from "../../../query/stored-key.ts";
+import { DAY } from "../../../schema/calendar.ts";
 import { withScale } from "../../../schema/decimal.ts";
 import { exactTime } from "../../../schema/exact-time.ts";
 import { readScalar } from "../../../schema/scalars.ts";
 import type { ValueType } from "../../../schema/value-type.ts";
-
-const DAY = 86_400_000;
 
 function timeKey({ kind }: ValueType, text: string): Date | undefined {
   const whole = text.length === 10 ? `${text}T00:00Z` : /T[\d:.]+$/.test(text) ? `${text}Z` : text;

@@ -5,7 +5,7 @@ import {
   type SqlQuery,
   type SqlResultSet,
 } from "@prisma/driver-adapter-utils";
-import type { SqliteValue } from "../../../runtime/sqlite.ts";
+import { isSqliteError, type SqliteValue } from "../../../runtime/sqlite.ts";
 
 // Values go in and out as with Prisma's own SQLite adapters, so each opens the files that another wrote.
 
@@ -105,8 +105,8 @@ export const codeOf = (error: unknown): string => String((error as { code?: unkn
 
 /** A failure of SQLite as Prisma understands it. */
 export function adapterError(error: unknown): unknown {
-  if (!(error instanceof Error) || error.name !== "SQLiteError") return error;
-  const { message, errno } = error as Error & { errno: number };
+  if (!isSqliteError(error)) return error;
+  const { message, errno } = error;
   const code = codeOf(error);
   const subject = message.slice(message.indexOf(": ") + 2);
   const fields = subject.split(", ").map((column) => column.slice(column.indexOf(".") + 1));
